@@ -1,0 +1,1 @@
+//! The agent: links, sources, the OPC UA server and the block executor.

@@ -1,0 +1,218 @@
+//! Where the words of the handshake lie in a translated program's memory.
+//!
+//! The three regions have the same bounds in every build. So a write that arrives late, after the
+//! controller was given another program, can only land in that program's inbox, where its ticket
+//! does not match.
+//!
+//! | Region | Integers | Floats | Written by |
+//! |---|---|---|---|
+//! | Control | I0..I999 | | the script, except [`EPOCH`] |
+//! | Inbox | I1000..I9999 | F0..F4999 | the agent |
+//! | Variables | from I10000 | from F5000 | the script |
+
+use core::ops::Range;
+
+use crate::{Address, Memory, Span};
+
+/// Names the agent's current stay. The script zeroes it when it starts; only the agent sets it.
+pub const EPOCH: u32 = 0;
+/// The two words, high first, that identify the build.
+pub const FINGERPRINT: u32 = 1;
+/// The epoch that the script last saw. [`WRITE_TAKEN`] belongs to this epoch.
+pub const EPOCH_SEEN: u32 = 3;
+/// The sequence number of the last write parcel that the script applied; 0 in a new epoch.
+pub const WRITE_TAKEN: u32 = 4;
+/// The words of the first block instance. The others follow without gaps.
+pub const FIRST_CALL: u32 = 8;
+/// The most block instances in one program.
+pub const MOST_CALLS: u32 = (INTEGER_INBOX.start - FIRST_CALL) / call::WORDS;
+
+/// The integers that the agent may write, besides [`EPOCH`].
+pub const INTEGER_INBOX: Range<u32> = 1_000..10_000;
+/// The floats that the agent may write.
+pub const FLOAT_INBOX: Range<u32> = 0..5_000;
+
+/// The first address of a memory that holds variables.
+pub const fn first_variable(memory: Memory) -> u32 {
+    match memory {
+        Memory::Integer => INTEGER_INBOX.end,
+        Memory::Float => FLOAT_INBOX.end,
+    }
+}
+
+/// The most items in a slot, so that even one Modbus request of 123 registers carries it whole.
+pub const fn slot_items(memory: Memory) -> u32 {
+    match memory {
+        Memory::Integer => 60,
+        Memory::Float => 30,
+    }
+}
+
+/// Every slot begins with its ticket: the epoch, then a call or sequence number.
+pub const TICKET_ITEMS: u32 = 2;
+
+/// The control words of one block instance, as offsets from its cmd word.
+pub mod call {
+    /// 1 while a call is wanted, else 0.
+    pub const CMD: u32 = 0;
+    /// The epoch of the ticket.
+    pub const EPOCH: u32 = 1;
+    /// The call number of the ticket. It counts from 1 to [`LAST_NUMBER`], then begins again.
+    pub const NUMBER: u32 = 2;
+    /// The number of the last call whose result the script took.
+    pub const TAKEN: u32 = 3;
+    /// How many words an instance has.
+    pub const WORDS: u32 = 4;
+    /// The call number after which 1 follows.
+    pub const LAST_NUMBER: i32 = 1 << 30;
+
+    /// The cmd word of the block instance with this index.
+    pub const fn cmd_word(index: u32) -> u32 {
+        super::FIRST_CALL + index * WORDS
+    }
+}
+
+/// The values of stat, which is the first integer of a result. ErrorID is the second.
+pub mod stat {
+    /// The agent is at work. This only informs.
+    pub const RUNNING: i32 = 1;
+    /// The call succeeded.
+    pub const DONE: i32 = 2;
+    /// The call failed.
+    pub const FAILED: i32 = 3;
+    /// The integers that come before a block's own results: stat and ErrorID.
+    pub const HEAD_ITEMS: u32 = 2;
+}
+
+/// One memory's part of a result, cut into slots that follow one another in the inbox.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Slots {
+    /// The first item of the first slot.
+    pub start: Address,
+    /// How many items the slots carry, tickets not counted. With 0 there is no slot.
+    pub payload: u32,
+}
+
+impl Slots {
+    /// How many items a full slot carries after its ticket.
+    pub const fn payload_per_slot(self) -> u32 {
+        slot_items(self.start.memory) - TICKET_ITEMS
+    }
+
+    /// All the inbox that the slots take. Only the last slot may be short.
+    pub const fn span(self) -> Span {
+        let tickets = self.payload.div_ceil(self.payload_per_slot()) * TICKET_ITEMS;
+        self.start.span(self.payload.saturating_add(tickets))
+    }
+
+    /// Each slot, ticket included.
+    pub fn each(self) -> impl Iterator<Item = Span> {
+        self.span().pieces(slot_items(self.start.memory))
+    }
+
+    /// Where the payload item with this index lies.
+    pub const fn address_of(self, item: u32) -> Address {
+        let tickets = (item / self.payload_per_slot() + 1) * TICKET_ITEMS;
+        self.start.plus(item + tickets)
+    }
+}
+
+/// Where one block instance keeps its arguments and takes its results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CallPlan {
+    /// The integer arguments, among the variables.
+    pub integer_arguments: Span,
+    /// The float arguments, among the variables.
+    pub float_arguments: Span,
+    /// stat, ErrorID and the integer results, in the inbox.
+    pub integer_results: Slots,
+    /// The float results, in the inbox.
+    pub float_results: Slots,
+}
+
+/// The inbox slots through which clients' writes reach variables, one parcel at a time.
+///
+/// The head slot holds `epoch, sequence, integer slots used, float slots used`. Each used slot
+/// holds `epoch, sequence, address, count, items...` and is [`slot_items`] from the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct WritePlan {
+    /// The first integer of the head slot. The integer slots follow it.
+    pub head: u32,
+    /// How many integer slots there are.
+    pub integer_slots: u32,
+    /// The first float of the first float slot.
+    pub first_float: u32,
+    /// How many float slots there are.
+    pub float_slots: u32,
+}
+
+impl WritePlan {
+    /// The items of the head slot, and also those that come before the data in any other slot.
+    pub const HEAD_ITEMS: u32 = 4;
+    /// Sequence numbers count modulo this. The script applies a parcel only if its number is
+    /// ahead of [`WRITE_TAKEN`] by at least 1 and less than half of this.
+    pub const SEQUENCE_MODULUS: i32 = 1 << 30;
+
+    /// How many data items one slot carries.
+    pub const fn data_per_slot(memory: Memory) -> u32 {
+        slot_items(memory) - Self::HEAD_ITEMS
+    }
+
+    /// How many slots a memory has.
+    pub const fn slots(self, memory: Memory) -> u32 {
+        match memory {
+            Memory::Integer => self.integer_slots,
+            Memory::Float => self.float_slots,
+        }
+    }
+
+    /// The first item of a memory's slot with this index.
+    pub const fn slot(self, memory: Memory, index: u32) -> Address {
+        let first = match memory {
+            Memory::Integer => Address::integer(self.head).plus(Self::HEAD_ITEMS),
+            Memory::Float => Address::float(self.first_float),
+        };
+        first.plus(index.saturating_mul(slot_items(memory)))
+    }
+
+    /// All the inbox that writes take in a memory.
+    pub const fn span(self, memory: Memory) -> Span {
+        let start = match memory {
+            Memory::Integer => Address::integer(self.head),
+            Memory::Float => Address::float(self.first_float),
+        };
+        start.span(self.slot(memory, self.slots(memory)).index - start.index)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn a_payload_is_cut_into_slots_that_each_begin_with_a_ticket() {
+        let slots = Slots {
+            start: Address::integer(1000),
+            payload: 60,
+        };
+        let each: Vec<_> = slots
+            .each()
+            .map(|slot| (slot.start.index, slot.count))
+            .collect();
+        assert_eq!(each, [(1000, 60), (1060, 4)]);
+        assert_eq!(slots.address_of(0).index, 1002);
+        assert_eq!(slots.address_of(57).index, 1059);
+        assert_eq!(slots.address_of(58).index, 1062);
+        assert_eq!(
+            Slots {
+                payload: 0,
+                ..slots
+            }
+            .each()
+            .count(),
+            0
+        );
+    }
+}

@@ -1,0 +1,1 @@
+//! An implement as booms, bins and sections, in SI units.

@@ -1,0 +1,1 @@
+//! J1939 and ISO 11783 without I/O.

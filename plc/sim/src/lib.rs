@@ -1,0 +1,1 @@
+//! A simulated legacy controller that runs the emitted script.

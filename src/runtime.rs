@@ -1,0 +1,45 @@
+//! The async runtime of a command, and the signals that stop it.
+
+use std::io;
+use std::time::Duration;
+
+use crate::failure::Failure;
+
+/// Runs a command's work on one thread, which halves the cost of a small request.
+pub(crate) fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Result<T, Failure> {
+    /// A host-name lookup cannot be cancelled, and must not keep the process alive.
+    const LAST_WAIT: Duration = Duration::from_secs(1);
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(Failure::run)?;
+    let result = runtime.block_on(work);
+    runtime.shutdown_timeout(LAST_WAIT);
+    result
+}
+
+/// Starts to catch Ctrl-C and SIGTERM. The future ends when one has come.
+pub(crate) fn stop_signal() -> Result<impl Future<Output = ()>, Failure> {
+    catch_signals().map_err(|error| Failure::run(format!("cannot catch signals: {error}")))
+}
+
+#[cfg(unix)]
+fn catch_signals() -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut terminate = signal(SignalKind::terminate())?;
+    Ok(async move {
+        tokio::select! {
+            _ = interrupt.recv() => {}
+            _ = terminate.recv() => {}
+        }
+    })
+}
+
+#[cfg(windows)]
+fn catch_signals() -> io::Result<impl Future<Output = ()>> {
+    let mut interrupt = tokio::signal::windows::ctrl_c()?;
+    Ok(async move {
+        interrupt.recv().await;
+    })
+}

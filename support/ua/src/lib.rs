@@ -1,0 +1,1 @@
+//! How uagraft uses async-opcua: limits, certificates and a client that reconnects.

@@ -1,0 +1,1 @@
+//! Translates Structured Text into a program for a numeric-only controller.
