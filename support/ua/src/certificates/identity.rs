@@ -1,0 +1,240 @@
+//! Our own certificate and key: made once, then kept.
+
+use std::error::Error;
+use std::fs::{self, OpenOptions};
+use std::io::{self, Write};
+use std::net::IpAddr;
+use std::path::{Path, PathBuf};
+
+use opcua::crypto::{PrivateKey, random};
+use rsa::RsaPrivateKey;
+use rsa::pkcs1v15::SigningKey;
+use rsa::pkcs8::{EncodePrivateKey, LineEnding};
+use rsa::rand_core::OsRng;
+use rsa::sha2::Sha256;
+use x509_cert::builder::{Builder, CertificateBuilder, Profile};
+use x509_cert::der::DateTime;
+use x509_cert::der::asn1::Ia5String;
+use x509_cert::der::oid::db::rfc5280::{ID_KP_CLIENT_AUTH, ID_KP_SERVER_AUTH};
+use x509_cert::der::referenced::OwnedToRef;
+use x509_cert::ext::pkix::name::GeneralName;
+use x509_cert::ext::pkix::{
+    AuthorityKeyIdentifier, BasicConstraints, ExtendedKeyUsage, KeyUsage, KeyUsages,
+    SubjectAltName, SubjectKeyIdentifier,
+};
+use x509_cert::serial_number::SerialNumber;
+use x509_cert::spki::SubjectPublicKeyInfoOwned;
+use x509_cert::time::{Time, Validity};
+
+use super::{Certificate, StoreError, at};
+
+const CERTIFICATE_FILE: &str = "cert.der";
+const KEY_FILE: &str = "private.pem";
+/// The one size that every security policy accepts.
+const KEY_BITS: usize = 2048;
+/// Keeps the common name within the 64 characters that X.509 allows.
+const MAX_HOST_IN_SUBJECT: usize = 56;
+
+/// Who we are to OPC UA peers, as a server and as a client.
+#[derive(Debug, Clone)]
+pub struct Identity {
+    certificate: Certificate,
+    application_uri: String,
+    folder: PathBuf,
+}
+
+impl Identity {
+    /// Our certificate.
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
+    /// The ApplicationUri to announce. It comes from the certificate, so it outlasts a new host name.
+    pub fn application_uri(&self) -> &str {
+        &self.application_uri
+    }
+
+    /// The absolute path for a builder's `certificate_path`.
+    pub fn certificate_path(&self) -> PathBuf {
+        self.folder.join(CERTIFICATE_FILE)
+    }
+
+    /// The absolute path for a builder's `private_key_path`.
+    pub fn private_key_path(&self) -> PathBuf {
+        self.folder.join(KEY_FILE)
+    }
+
+    pub(super) fn load(folder: &Path) -> Result<Self, StoreError> {
+        let damaged = || StoreError::DamagedIdentity(folder.to_owned());
+        let damaged_unless_forbidden = |error| match &error {
+            StoreError::Io { source, .. } if source.kind() != io::ErrorKind::NotFound => error,
+            _ => damaged(),
+        };
+        let certificate =
+            Certificate::read(&folder.join(CERTIFICATE_FILE)).map_err(damaged_unless_forbidden)?;
+        let key_path = folder.join(KEY_FILE);
+        let pem = fs::read(&key_path)
+            .map_err(at(&key_path))
+            .map_err(damaged_unless_forbidden)?;
+        let key = PrivateKey::from_pem(&pem).map_err(|_| damaged())?;
+        if key.public_key_to_info().ok().as_ref() != Some(certificate.public_key()) {
+            return Err(damaged());
+        }
+        Ok(Self {
+            application_uri: certificate.application_uri().ok_or_else(damaged)?,
+            certificate,
+            folder: folder.to_owned(),
+        })
+    }
+
+    /// Makes `folder` with both files in one step, so a power cut leaves all or nothing.
+    pub(super) fn create(
+        parent: &Path,
+        folder: &Path,
+        extra_names: &[String],
+    ) -> Result<(), StoreError> {
+        if let Some(name) = extra_names.iter().find(|name| !is_host(name)) {
+            return Err(StoreError::BadName(name.clone()));
+        }
+        let (certificate, key) =
+            generate(extra_names).map_err(|error| StoreError::Creation(error.to_string()))?;
+
+        let staging = tempfile::tempdir_in(parent).map_err(at(parent))?;
+        write_new(
+            &staging.path().join(CERTIFICATE_FILE),
+            certificate.der(),
+            0o644,
+        )?;
+        write_new(&staging.path().join(KEY_FILE), key.as_bytes(), 0o600)?;
+        match fs::rename(staging.path(), folder) {
+            // Another process was first, and its certificate is the one to keep.
+            Err(_) if folder.exists() => Ok(()),
+            result => result.map_err(at(folder)),
+        }
+    }
+}
+
+/// Returns a self-signed certificate as OPC 10000-6 asks for, and its key as PEM.
+fn generate(extra_names: &[String]) -> Result<(Certificate, String), Box<dyn Error>> {
+    let key = RsaPrivateKey::new(&mut OsRng, KEY_BITS)?;
+    let pem = key.to_pkcs8_pem(LineEnding::LF)?.to_string();
+    let public_key = SubjectPublicKeyInfoOwned::from_key(key.to_public_key())?;
+    let key_id = SubjectKeyIdentifier::try_from(public_key.owned_to_ref())?;
+
+    let host = host_name();
+    let short_host: String = host.chars().take(MAX_HOST_IN_SUBJECT).collect();
+    let signer = SigningKey::<Sha256>::new(key);
+    let mut builder = CertificateBuilder::new(
+        Profile::Manual { issuer: None },
+        SerialNumber::from(random_number()),
+        validity()?,
+        format!("CN=uagraft@{short_host},O=uagraft").parse()?,
+        public_key,
+        &signer,
+    )?;
+    builder.add_extension(&key_id)?;
+    builder.add_extension(&AuthorityKeyIdentifier {
+        key_identifier: Some(key_id.0),
+        ..AuthorityKeyIdentifier::default()
+    })?;
+    builder.add_extension(&BasicConstraints {
+        ca: false,
+        path_len_constraint: None,
+    })?;
+    builder.add_extension(&KeyUsage(
+        KeyUsages::DigitalSignature
+            | KeyUsages::NonRepudiation
+            | KeyUsages::KeyEncipherment
+            | KeyUsages::DataEncipherment
+            | KeyUsages::KeyCertSign,
+    ))?;
+    builder.add_extension(&ExtendedKeyUsage(vec![
+        ID_KP_SERVER_AUTH,
+        ID_KP_CLIENT_AUTH,
+    ]))?;
+    builder.add_extension(&alternative_names(&host, extra_names)?)?;
+
+    let certificate = Certificate::new(builder.build()?).ok_or("it cannot be encoded")?;
+    Ok((certificate, pem))
+}
+
+/// Fixed dates: a box without a battery may not know the time at first boot, nor may its peers.
+fn validity() -> Result<Validity, x509_cert::der::Error> {
+    Ok(Validity {
+        not_before: Time::GeneralTime(DateTime::new(1970, 1, 1, 0, 0, 0)?.into()),
+        not_after: Time::GeneralTime(DateTime::new(2099, 12, 31, 23, 59, 59)?.into()),
+    })
+}
+
+fn alternative_names(
+    host: &str,
+    extra: &[String],
+) -> Result<SubjectAltName, x509_cert::der::Error> {
+    let interfaces = if_addrs::get_if_addrs().unwrap_or_default();
+    let addresses = interfaces
+        .iter()
+        .map(|interface| interface.ip().to_string());
+    let local = [host, "localhost", "127.0.0.1", "::1"].map(str::to_owned);
+
+    // async-opcua takes the first name for the URI. Cloned boxes share a host name, but not this.
+    let uri = format!("urn:{host}:uagraft:{:016x}", random_number());
+    let mut names = vec![GeneralName::UniformResourceIdentifier(Ia5String::new(
+        &uri,
+    )?)];
+    for text in local.into_iter().chain(addresses).chain(extra.to_vec()) {
+        let name = match unbracketed(&text).parse::<IpAddr>() {
+            Ok(address) => GeneralName::from(address),
+            Err(_) => GeneralName::DnsName(Ia5String::new(&text)?),
+        };
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    Ok(SubjectAltName(names))
+}
+
+fn host_name() -> String {
+    let name = gethostname::gethostname().to_string_lossy().into_owned();
+    if is_host_name(&name) {
+        name
+    } else {
+        "localhost".to_owned()
+    }
+}
+
+fn is_host(name: &str) -> bool {
+    is_host_name(name) || unbracketed(name).parse::<IpAddr>().is_ok()
+}
+
+fn is_host_name(name: &str) -> bool {
+    let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-._".contains(&byte);
+    !name.is_empty() && name.bytes().all(allowed)
+}
+
+fn unbracketed(name: &str) -> &str {
+    name.trim_matches(['[', ']'])
+}
+
+fn random_number() -> u64 {
+    let mut bytes = [0; 8];
+    random::bytes(&mut bytes);
+    u64::from_be_bytes(bytes)
+}
+
+fn write_new(
+    path: &Path,
+    bytes: &[u8],
+    #[cfg_attr(
+        not(unix),
+        expect(unused_variables, reason = "the folder's rights apply")
+    )]
+    mode: u32,
+) -> Result<(), StoreError> {
+    let mut options = OpenOptions::new();
+    options.write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+    let mut file = options.open(path).map_err(at(path))?;
+    file.write_all(bytes).map_err(at(path))?;
+    file.sync_all().map_err(at(path))
+}
