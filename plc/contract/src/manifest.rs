@@ -1,0 +1,113 @@
+//! `VAR_INPUT.json`: what the numbers in a script stand for.
+
+use serde::{Deserialize, Serialize};
+use uagraft_gateway_protocol::layout::{self, CallPlan, Slots, WritePlan, stat};
+use uagraft_gateway_protocol::{Address, Memory, Span};
+
+use crate::blocks::Block;
+use crate::{Member, Size};
+
+/// The strings, block instances and write slots of one build.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Manifest {
+    /// The program's strings, each once. Index 0 is the empty string.
+    pub strings: Vec<String>,
+    /// The slots for clients' writes.
+    #[serde(with = "WritePlanFields")]
+    pub writes: WritePlan,
+    /// The block instances, in the order of their control words.
+    pub calls: Vec<Call>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "WritePlan")]
+struct WritePlanFields {
+    head: u32,
+    integer_slots: u32,
+    first_float: u32,
+    float_slots: u32,
+}
+
+/// One instance of a UA block.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Call {
+    /// Its name for people, such as `Main.read`.
+    pub instance: String,
+    /// Its block.
+    pub block: Block,
+    /// Whether it is called by type name, and so repeats while Execute is held.
+    pub repeats: bool,
+    /// Where the script puts the arguments, among the variables. One that is left out is zero.
+    pub arguments: Area,
+    /// Where the slots of the results begin, in the inbox. stat and ErrorID come before the
+    /// parameters, and only parameters that are listed are sent.
+    pub results: Area,
+}
+
+/// Parameters packed one after another. A list parameter is always a list or a record here, also
+/// when the program passes a scalar.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Area {
+    /// The first address in the integer memory.
+    pub integers: u32,
+    /// The first address in the float memory.
+    pub floats: u32,
+    /// The parameters.
+    pub parameters: Vec<Member>,
+}
+
+impl Call {
+    /// The memory that the handshake reads and writes for this instance.
+    pub fn plan(&self) -> CallPlan {
+        let arguments = Size::of(&self.arguments.parameters);
+        let results = Size::of(&self.results.parameters);
+        CallPlan {
+            integer_arguments: Address::integer(self.arguments.integers).span(arguments.integers),
+            float_arguments: Address::float(self.arguments.floats).span(arguments.floats),
+            integer_results: Slots {
+                start: Address::integer(self.results.integers),
+                payload: results.integers.saturating_add(stat::HEAD_ITEMS),
+            },
+            float_results: Slots {
+                start: Address::float(self.results.floats),
+                payload: results.floats,
+            },
+        }
+    }
+}
+
+impl Manifest {
+    /// The most items of one memory in the arguments of one call.
+    pub const MOST_ARGUMENT_ITEMS: u32 = 100_000;
+
+    /// What would make the agent write outside the inbox, or read without bound.
+    pub(crate) fn flaw(&self) -> Option<String> {
+        if self.calls.len() > layout::MOST_CALLS as usize {
+            return Some(format!(
+                "there are more than {} block instances",
+                layout::MOST_CALLS
+            ));
+        }
+        let plans: Vec<CallPlan> = self.calls.iter().map(Call::plan).collect();
+        let mut arguments = plans
+            .iter()
+            .flat_map(|plan| [plan.integer_arguments, plan.float_arguments]);
+        if let Some(span) = arguments.find(|span| span.count > Self::MOST_ARGUMENT_ITEMS) {
+            return Some(format!("the arguments at {} are too long", span.start));
+        }
+        let results = plans
+            .iter()
+            .flat_map(|plan| [plan.integer_results.span(), plan.float_results.span()]);
+        let writes = [Memory::Integer, Memory::Float].map(|memory| self.writes.span(memory));
+        let stray = results.chain(writes).find(|span| !in_inbox(*span))?;
+        Some(format!("the slots {stray} lie outside the inbox"))
+    }
+}
+
+fn in_inbox(span: Span) -> bool {
+    let inbox = match span.start.memory {
+        Memory::Integer => layout::INTEGER_INBOX,
+        Memory::Float => layout::FLOAT_INBOX,
+    };
+    span.count == 0 || (inbox.contains(&span.start.index) && span.indexes().end <= inbox.end.into())
+}
