@@ -1,0 +1,65 @@
+//! What the `[server]` section of the configuration decides.
+
+use serde::Deserialize;
+
+/// Where the server listens, and whom it lets in. The default is closed to all but known users.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// `HOST:PORT`. Port 0 picks a free one.
+    pub listen: String,
+    /// The endpoints to offer. There must be at least one.
+    pub security: Vec<SecurityMode>,
+    /// What a client may do without logging in.
+    pub anonymous: Anonymous,
+    /// Names and addresses by which clients reach this machine, beyond those that it knows itself.
+    pub host_names: Vec<String>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            listen: "127.0.0.1:4840".to_owned(),
+            security: vec![SecurityMode::SignAndEncrypt],
+            anonymous: Anonymous::None,
+            host_names: Vec::new(),
+        }
+    }
+}
+
+impl Settings {
+    /// No encryption and no login: anyone who reaches `listen` may read and write.
+    pub fn unsecured(listen: impl Into<String>) -> Self {
+        Self {
+            listen: listen.into(),
+            security: vec![SecurityMode::None],
+            anonymous: Anonymous::Write,
+            ..Self::default()
+        }
+    }
+}
+
+/// How the messages on an endpoint are protected.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SecurityMode {
+    /// Not at all, apart from passwords.
+    None,
+    /// They cannot be forged, but can be read.
+    Sign,
+    /// They can neither be forged nor read.
+    SignAndEncrypt,
+}
+
+/// The rights of a client that does not log in.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Anonymous {
+    /// It gets no Session.
+    #[default]
+    None,
+    /// It may browse, read and subscribe.
+    Read,
+    /// It may also write and call methods.
+    Write,
+}

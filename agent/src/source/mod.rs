@@ -1,0 +1,153 @@
+//! The one interface under the server.
+//!
+//! Whatever has values to serve describes them as [`Nodes`], implements [`Source`], and mounts
+//! both in the [`Space`]. It keeps the [`Mount`], tells it which points have changed, and drops it
+//! to leave. The space needs no server, so a source can be checked and tested without one.
+
+mod node;
+mod nodes;
+mod slice;
+mod space;
+mod view;
+
+use async_trait::async_trait;
+use opcua::types::{DateTime, StatusCode, Variant};
+
+pub use self::node::{Name, Node, argument, child_id};
+pub use self::nodes::Nodes;
+pub use self::slice::Slice;
+pub use self::space::{Mount, MountId, Observer, Space, SpaceError};
+pub use self::view::{NodeRef, Reference, View};
+
+/// The values and commands behind a batch of nodes.
+///
+/// A *point* is the number that the source gave a variable or a method when it described it.
+#[async_trait]
+pub trait Source: Send + Sync + 'static {
+    /// The latest sample of a variable. Never waits for a device.
+    fn read(&self, point: u32) -> Sample;
+
+    /// Carries out one request's writes to this source, in order, and gives a status for each.
+    ///
+    /// Access, type, rank, length and index range have been checked. The future may be dropped
+    /// before it ends, and is never started a second time.
+    async fn write(&self, writes: Vec<Write>, _caller: &Caller) -> Vec<StatusCode> {
+        vec![StatusCode::BadNotWritable; writes.len()]
+    }
+
+    /// Runs a method, and gives its output arguments. The promises of [`Source::write`] hold.
+    async fn call(
+        &self,
+        _point: u32,
+        _inputs: Vec<Variant>,
+        _caller: &Caller,
+    ) -> Result<Vec<Variant>, StatusCode> {
+        Err(StatusCode::BadNotImplemented)
+    }
+
+    /// A hint that a variable has got its first subscriber, or has lost its last.
+    fn watch(&self, _point: u32, _watched: bool) {}
+}
+
+/// The source of a batch that has only constants.
+#[derive(Debug)]
+pub struct Constants;
+
+impl Source for Constants {
+    fn read(&self, _point: u32) -> Sample {
+        Sample::bad(StatusCode::BadNoData)
+    }
+}
+
+/// A value, how far it can be trusted, and when it was true.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sample {
+    /// Null if the status is Bad. An array of several dimensions is flat, last index fastest.
+    pub value: Variant,
+    /// Good only if the value is fresh and right.
+    pub status: StatusCode,
+    /// When the device had this value, if that is known.
+    pub source_time: Option<DateTime>,
+}
+
+impl Sample {
+    /// A sample of any status. A Bad one loses its value.
+    pub fn new(value: impl Into<Variant>, status: StatusCode, source_time: DateTime) -> Self {
+        let value = if status.is_bad() {
+            Variant::Empty
+        } else {
+            value.into()
+        };
+        Self {
+            value,
+            status,
+            source_time: Some(source_time),
+        }
+    }
+
+    /// A fresh value.
+    pub fn good(value: impl Into<Variant>, source_time: DateTime) -> Self {
+        Self::new(value, StatusCode::Good, source_time)
+    }
+
+    /// No value, and the reason.
+    pub fn bad(status: StatusCode) -> Self {
+        Self {
+            value: Variant::Empty,
+            status,
+            source_time: None,
+        }
+    }
+}
+
+/// One write to one variable.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Write {
+    /// The variable.
+    pub point: u32,
+    /// Of the variable's built-in type (Int32 for an enumeration). For an array, an array with
+    /// exactly as many elements as the variable has, or as `slice` selects.
+    pub value: Variant,
+    /// The elements to write, if not all.
+    pub slice: Option<Slice>,
+}
+
+impl Write {
+    /// A write of the whole value.
+    pub fn whole(point: u32, value: impl Into<Variant>) -> Self {
+        Self {
+            point,
+            value: value.into(),
+            slice: None,
+        }
+    }
+
+    /// A write of some elements of an array.
+    pub fn part(point: u32, slice: Slice, value: impl Into<Variant>) -> Self {
+        Self {
+            slice: Some(slice),
+            ..Self::whole(point, value)
+        }
+    }
+}
+
+/// Who gives a command.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Caller {
+    /// The OPC UA Session. No two have the same number while the process lives.
+    pub session: u32,
+    /// The user's name, or `anonymous`.
+    pub user: String,
+}
+
+impl Caller {
+    /// The user `user` in the Session `session`.
+    pub fn new(session: u32, user: impl Into<String>) -> Self {
+        Self {
+            session,
+            user: user.into(),
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! A batch of nodes, stored compactly: a plain variable takes 88 bytes, its two texts and two indexes.
+
+use std::collections::BTreeSet;
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
+use opcua::types::{
+    Argument, DataTypeDefinition, DataTypeId, EnumDefinition, EnumField, EnumValueType,
+    ExtensionObject, LocalizedText, NodeId, Variant,
+};
+
+use super::node::{Details, Name, Node, Shape};
+
+/// Nodes that are mounted and removed together. They may be added in any order.
+#[derive(Debug, Default)]
+pub struct Nodes {
+    pub(super) entries: Vec<Entry>,
+    by_id: HashTable<usize>,
+    hasher: DefaultHashBuilder,
+    pub(super) shapes: Interned<Shape>,
+    pub(super) parents: Interned<NodeId>,
+    /// The entries under each of `parents`.
+    children: Vec<Vec<usize>>,
+    /// Each further reference, under both of its ends.
+    pub(super) links: HashMap<NodeId, Vec<Link>>,
+    /// The first id that was added twice.
+    pub(super) duplicate: Option<NodeId>,
+}
+
+#[derive(Debug)]
+pub(super) struct Entry {
+    pub(super) id: NodeId,
+    pub(super) name: Box<str>,
+    pub(super) details: Option<Box<Details>>,
+    pub(super) point: Option<u32>,
+    pub(super) shape: u32,
+    pub(super) parent: u32,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Link {
+    pub(super) kind: NodeId,
+    pub(super) is_forward: bool,
+    pub(super) target: NodeId,
+}
+
+impl Nodes {
+    /// An empty batch.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a node. If its id is taken, the batch cannot be mounted.
+    pub fn add(&mut self, node: Node) {
+        if self.contains(&node.id) {
+            self.duplicate.get_or_insert(node.id);
+            return;
+        }
+        let at = self.entries.len();
+        let hash = self.hasher.hash_one(&node.id);
+        let parent = self.parents.intern(node.parent);
+        self.children.resize_with(self.parents.all.len(), Vec::new);
+        self.children[parent as usize].push(at);
+        self.entries.push(Entry {
+            id: node.id,
+            name: node.name,
+            details: (node.details != Details::default()).then(|| Box::new(node.details)),
+            point: node.point,
+            shape: self.shapes.intern(node.shape),
+            parent,
+        });
+        let rehash = |&at: &usize| self.hasher.hash_one(&self.entries[at].id);
+        self.by_id.insert_unique(hash, at, rehash);
+    }
+
+    /// Adds a method with its InputArguments and OutputArguments. See [`argument`](super::argument).
+    pub fn add_method(&mut self, mut method: Node, inputs: &[Argument], outputs: &[Argument]) {
+        let id = method.id.clone();
+        method.details.inputs = inputs.into();
+        self.add(method);
+        for (name, arguments) in [("InputArguments", inputs), ("OutputArguments", outputs)] {
+            if !arguments.is_empty() {
+                let arguments = arguments.iter().cloned();
+                let value: Vec<_> = arguments.map(ExtensionObject::from_message).collect();
+                self.add_standard_property(&id, name, DataTypeId::Argument, value.into());
+            }
+        }
+    }
+
+    /// Adds an enumeration, with EnumStrings if it counts from 0 without a gap, else EnumValues.
+    pub fn add_enumeration<'a>(
+        &mut self,
+        id: &NodeId,
+        name: impl Into<Name>,
+        members: impl IntoIterator<Item = (i64, &'a str)>,
+    ) {
+        let field = |(value, name): (i64, &str)| EnumField {
+            value,
+            name: name.into(),
+            display_name: name.into(),
+            description: LocalizedText::null(),
+        };
+        let fields: Vec<_> = members.into_iter().map(field).collect();
+
+        if fields.iter().zip(0..).all(|(field, at)| field.value == at) {
+            let texts: Vec<_> = fields.iter().map(|f| f.display_name.clone()).collect();
+            self.add_standard_property(id, "EnumStrings", DataTypeId::LocalizedText, texts.into());
+        } else {
+            let values: Vec<_> = fields.iter().map(enum_value).collect();
+            self.add_standard_property(id, "EnumValues", DataTypeId::EnumValueType, values.into());
+        }
+        let definition = DataTypeDefinition::Enum(EnumDefinition {
+            fields: Some(fields),
+        });
+        self.add(Node::data_type(id, name, DataTypeId::Enumeration).definition(definition));
+    }
+
+    /// Adds a further reference. Either end may lie outside the batch; it is shown while both exist.
+    pub fn add_reference(
+        &mut self,
+        from: impl Into<NodeId>,
+        kind: impl Into<NodeId>,
+        to: impl Into<NodeId>,
+    ) {
+        let (from, kind, to) = (from.into(), kind.into(), to.into());
+        for (end, target, is_forward) in [(&from, &to, true), (&to, &from, false)] {
+            self.links.entry(end.clone()).or_default().push(Link {
+                kind: kind.clone(),
+                is_forward,
+                target: target.clone(),
+            });
+        }
+    }
+
+    /// Whether a node with this id has been added.
+    pub fn contains(&self, id: &NodeId) -> bool {
+        self.find(id).is_some()
+    }
+
+    pub(super) fn find(&self, id: &NodeId) -> Option<&Entry> {
+        let is_it = |&at: &usize| self.entries[at].id == *id;
+        let at = self.by_id.find(self.hasher.hash_one(id), is_it)?;
+        Some(&self.entries[*at])
+    }
+
+    pub(super) fn children_of(&self, parent: &NodeId) -> &[usize] {
+        match self.parents.numbers.get(parent) {
+            Some(&number) => &self.children[number as usize],
+            None => &[],
+        }
+    }
+
+    /// The namespaces of the ids and of the browse names.
+    pub(super) fn namespaces(&self) -> BTreeSet<u16> {
+        let of_ids = self.entries.iter().map(|entry| entry.id.namespace);
+        let of_names = self.shapes.all.iter().map(|shape| shape.name_namespace);
+        of_ids.chain(of_names).collect()
+    }
+
+    fn add_standard_property(&mut self, of: &NodeId, name: &str, kind: DataTypeId, value: Variant) {
+        self.add(Node::property(of, Name::standard(name), kind, value));
+    }
+}
+
+fn enum_value(field: &EnumField) -> ExtensionObject {
+    ExtensionObject::from_message(EnumValueType {
+        value: field.value,
+        display_name: field.display_name.clone(),
+        description: LocalizedText::null(),
+    })
+}
+
+/// Values that many entries share, each known by a number.
+#[derive(Debug)]
+pub(super) struct Interned<T> {
+    pub(super) all: Vec<T>,
+    numbers: HashMap<T, u32>,
+}
+
+impl<T> Default for Interned<T> {
+    fn default() -> Self {
+        Self {
+            all: Vec::new(),
+            numbers: HashMap::new(),
+        }
+    }
+}
+
+impl<T: Clone + Eq + Hash> Interned<T> {
+    fn intern(&mut self, value: T) -> u32 {
+        *self.numbers.entry(value).or_insert_with_key(|value| {
+            self.all.push(value.clone());
+            u32::try_from(self.all.len() - 1).expect("memory ends before 2^32 nodes")
+        })
+    }
+
+    pub(super) fn get(&self, number: u32) -> &T {
+        &self.all[number as usize]
+    }
+}

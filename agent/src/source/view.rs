@@ -1,0 +1,430 @@
+//! An unchanging picture of the address space, which is read without a lock.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use hashbrown::HashSet;
+use opcua::types::{
+    Argument, DateTime, NodeClass, NodeId, QualifiedName, ReferenceTypeId, StatusCode, Variant,
+};
+
+use super::node::{Class, Details, Shape};
+use super::nodes::{Entry, Nodes};
+use super::{MountId, Sample, Source, SpaceError};
+
+const STANDARD_NAMESPACE: &str = "http://opcfoundation.org/UA/";
+
+/// Namespace 0 is the standard's, and namespace 1 the server's own.
+const FIRST_FREE_NAMESPACE: u16 = 2;
+
+static HAS_TYPE_DEFINITION: NodeId = standard(ReferenceTypeId::HasTypeDefinition);
+static HAS_MODELLING_RULE: NodeId = standard(ReferenceTypeId::HasModellingRule);
+
+const fn standard(id: ReferenceTypeId) -> NodeId {
+    NodeId {
+        namespace: 0,
+        identifier: opcua::types::Identifier::Numeric(id as u32),
+    }
+}
+
+/// The nodes of a [`Space`](super::Space) at one moment.
+#[derive(Debug, Clone)]
+pub struct View {
+    inner: Arc<Inner>,
+}
+
+#[derive(Debug, Clone)]
+struct Inner {
+    /// In the order of mounting.
+    batches: Vec<Arc<Batch>>,
+    namespaces: Vec<Namespace>,
+}
+
+#[derive(Debug, Clone)]
+struct Namespace {
+    uri: Arc<str>,
+    users: Vec<Arc<Batch>>,
+}
+
+/// Mounted nodes, with their source.
+pub(super) struct Batch {
+    id: MountId,
+    nodes: Nodes,
+    source: Arc<dyn Source>,
+    namespaces: BTreeSet<u16>,
+    mounted_at: DateTime,
+}
+
+/// A reference, seen from one of its ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Reference<'a> {
+    /// The reference type.
+    pub kind: &'a NodeId,
+    /// Whether it points away from this end.
+    pub is_forward: bool,
+    /// The other end.
+    pub target: &'a NodeId,
+}
+
+impl View {
+    /// The node with this id. Those of namespace 0 are the server's, and are not found.
+    pub fn node(&self, id: &NodeId) -> Option<NodeRef<'_>> {
+        let namespace = self.inner.namespaces.get(usize::from(id.namespace))?;
+        namespace.users.iter().find_map(|batch| {
+            let entry = batch.nodes.find(id)?;
+            Some(NodeRef { batch, entry })
+        })
+    }
+
+    /// The value of a variable, or BadNodeIdUnknown.
+    pub fn read(&self, id: &NodeId) -> Sample {
+        match self.node(id) {
+            Some(node) => node.sample(),
+            None => Sample::bad(StatusCode::BadNodeIdUnknown),
+        }
+    }
+
+    /// Every node, in the order of mounting and adding.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeRef<'_>> {
+        self.inner.batches.iter().flat_map(|batch| batch.nodes())
+    }
+
+    /// The nodes of the mounts that `other` lacks.
+    pub fn nodes_not_in<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = NodeRef<'a>> {
+        let batches = self.inner.batches.iter();
+        batches
+            .filter(|batch| other.inner.batches.iter().all(|b| b.id != batch.id))
+            .flat_map(|batch| batch.nodes())
+    }
+
+    /// The references of a node in both directions, also of one in namespace 0.
+    ///
+    /// HasTypeDefinition and HasModellingRule are seen from the instance only.
+    pub fn references<'a>(&'a self, id: &'a NodeId) -> impl Iterator<Item = Reference<'a>> {
+        let own = self.node(id).into_iter().flat_map(NodeRef::own_references);
+        let batches = self.inner.batches.iter();
+        own.chain(batches.flat_map(move |batch| batch.references_from(id)))
+            .filter(|reference| self.exists(reference.target))
+    }
+
+    /// The URI at each namespace index. One that no mount uses is empty, and so is the server's.
+    pub fn namespaces(&self) -> Vec<&str> {
+        let mut uris = vec![STANDARD_NAMESPACE, ""];
+        for (index, namespace) in self.inner.namespaces.iter().enumerate().skip(uris.len()) {
+            if !namespace.users.is_empty() {
+                uris.resize(index, "");
+                uris.push(&namespace.uri);
+            }
+        }
+        uris
+    }
+
+    pub(super) fn empty() -> Self {
+        let namespaces = vec![Namespace::new(STANDARD_NAMESPACE), Namespace::new("")];
+        let inner = Inner {
+            batches: Vec::new(),
+            namespaces,
+        };
+        Self {
+            inner: Arc::new(inner),
+        }
+    }
+
+    pub(super) fn reserve_namespace(&mut self, uri: &str) -> Result<u16, SpaceError> {
+        let namespaces = &self.inner.namespaces;
+        let known = namespaces.iter().position(|known| *known.uri == *uri);
+        let index = u16::try_from(known.unwrap_or(namespaces.len()))
+            .map_err(|_| SpaceError::TooManyNamespaces)?;
+        if known.is_none() {
+            let inner = Arc::make_mut(&mut self.inner);
+            inner.namespaces.push(Namespace::new(uri));
+        }
+        Ok(index)
+    }
+
+    pub(super) fn without(&self, mount: Option<MountId>) -> Self {
+        let mut view = self.clone();
+        let inner = Arc::make_mut(&mut view.inner);
+        let stays = |batch: &Arc<Batch>| Some(batch.id) != mount;
+        inner.batches.retain(stays);
+        for namespace in &mut inner.namespaces {
+            namespace.users.retain(stays);
+        }
+        view
+    }
+
+    pub(super) fn with(mut self, batch: Arc<Batch>) -> Result<Self, SpaceError> {
+        self.check_ids(&batch.nodes)?;
+        let inner = Arc::make_mut(&mut self.inner);
+        for &index in &batch.namespaces {
+            let namespace = inner.namespaces.get_mut(usize::from(index));
+            let namespace = namespace.ok_or(SpaceError::ForeignNamespace(index))?;
+            namespace.users.push(Arc::clone(&batch));
+        }
+        inner.batches.push(Arc::clone(&batch));
+        self.check_targets(&batch.nodes)?;
+        batch.nodes().try_for_each(|n| self.check_ancestry(n))?;
+        Ok(self)
+    }
+
+    fn check_ids(&self, nodes: &Nodes) -> Result<(), SpaceError> {
+        if let Some(id) = &nodes.duplicate {
+            return Err(SpaceError::Duplicate(id.clone()));
+        }
+        for Entry { id, .. } in &nodes.entries {
+            if id.namespace < FIRST_FREE_NAMESPACE {
+                return Err(SpaceError::ForeignNamespace(id.namespace));
+            }
+            if self.node(id).is_some() {
+                return Err(SpaceError::Duplicate(id.clone()));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_targets(&self, nodes: &Nodes) -> Result<(), SpaceError> {
+        let shapes = nodes.shapes.all.iter();
+        let types = shapes.flat_map(|s| [&s.parent_reference, &s.type_definition, &s.data_type]);
+        let mut targets = types.chain(&nodes.parents.all);
+        match targets.find(|id| !id.is_null() && !self.exists(id)) {
+            Some(id) => Err(SpaceError::Missing(id.clone())),
+            None => Ok(()),
+        }
+    }
+
+    /// Whoever follows supertypes relies on coming to an end.
+    fn check_ancestry(&self, node: NodeRef<'_>) -> Result<(), SpaceError> {
+        let mut seen = HashSet::new();
+        let mut next = node.supertype();
+        while let Some(id) = next {
+            if !seen.insert(id) {
+                return Err(SpaceError::CircularType(id.clone()));
+            }
+            next = self.node(id).and_then(NodeRef::supertype);
+        }
+        Ok(())
+    }
+
+    fn exists(&self, id: &NodeId) -> bool {
+        !id.is_null() && (id.namespace == 0 || self.node(id).is_some())
+    }
+}
+
+impl Namespace {
+    fn new(uri: &str) -> Self {
+        Self {
+            uri: uri.into(),
+            users: Vec::new(),
+        }
+    }
+}
+
+impl Batch {
+    pub(super) fn new(id: MountId, mut nodes: Nodes, source: Arc<dyn Source>) -> Self {
+        nodes.entries.shrink_to_fit();
+        Self {
+            id,
+            namespaces: nodes.namespaces(),
+            nodes,
+            source,
+            mounted_at: DateTime::now(),
+        }
+    }
+
+    fn nodes(&self) -> impl Iterator<Item = NodeRef<'_>> {
+        let entries = self.nodes.entries.iter();
+        entries.map(|entry| NodeRef { batch: self, entry })
+    }
+
+    fn references_from<'a>(&'a self, id: &NodeId) -> impl Iterator<Item = Reference<'a>> + use<'a> {
+        let children = self.nodes.children_of(id).iter().map(|&at| {
+            let child = &self.nodes.entries[at];
+            Reference {
+                kind: &self.nodes.shapes.get(child.shape).parent_reference,
+                is_forward: true,
+                target: &child.id,
+            }
+        });
+        let links = self.nodes.links.get(id).into_iter().flatten();
+        children.chain(links.map(|link| Reference {
+            kind: &link.kind,
+            is_forward: link.is_forward,
+            target: &link.target,
+        }))
+    }
+}
+
+impl fmt::Debug for Batch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?} of {} nodes", self.id, self.nodes.entries.len())
+    }
+}
+
+/// A mounted node.
+#[derive(Debug, Clone, Copy)]
+pub struct NodeRef<'a> {
+    batch: &'a Batch,
+    entry: &'a Entry,
+}
+
+impl<'a> NodeRef<'a> {
+    /// Its id.
+    pub fn id(self) -> &'a NodeId {
+        &self.entry.id
+    }
+
+    /// Its class.
+    pub fn class(self) -> NodeClass {
+        self.shape().class.into()
+    }
+
+    /// Its browse name.
+    pub fn browse_name(self) -> QualifiedName {
+        QualifiedName::new(self.shape().name_namespace, &*self.entry.name)
+    }
+
+    /// Whether this is its browse name.
+    pub fn is_named(self, name: &QualifiedName) -> bool {
+        *self.entry.name == *name.name.as_ref()
+            && self.shape().name_namespace == name.namespace_index
+    }
+
+    /// The text that clients show for it.
+    pub fn display_name(self) -> &'a str {
+        let own = self.details().and_then(|d| d.display_name.as_deref());
+        own.unwrap_or(&self.entry.name)
+    }
+
+    /// Its description.
+    pub fn description(self) -> Option<&'a str> {
+        self.details()?.description.as_deref()
+    }
+
+    /// The node that it hangs under.
+    pub fn parent(self) -> Option<&'a NodeId> {
+        present(self.batch.nodes.parents.get(self.entry.parent))
+    }
+
+    /// The supertype of a type.
+    pub fn supertype(self) -> Option<&'a NodeId> {
+        let is_type = self.shape().parent_reference == ReferenceTypeId::HasSubtype;
+        self.parent().filter(|_| is_type)
+    }
+
+    /// The type of an object or a variable.
+    pub fn type_definition(self) -> Option<&'a NodeId> {
+        present(&self.shape().type_definition)
+    }
+
+    /// The rule of an instance declaration.
+    pub fn modelling_rule(self) -> Option<&'a NodeId> {
+        present(&self.shape().modelling_rule)
+    }
+
+    /// Whether a type is abstract.
+    pub fn is_abstract(self) -> bool {
+        self.shape().is_abstract
+    }
+
+    /// What a reference type is called from its target.
+    pub fn inverse_name(self) -> Option<&'a str> {
+        self.details()?.inverse_name.as_deref()
+    }
+
+    /// The DataTypeDefinition of a data type.
+    pub fn definition(self) -> Option<&'a Variant> {
+        self.details()?.definition.as_ref()
+    }
+
+    /// The data type of a variable; null for other nodes.
+    pub fn data_type(self) -> &'a NodeId {
+        &self.shape().data_type
+    }
+
+    /// The number of a variable's dimensions, or -1 for a scalar.
+    pub fn value_rank(self) -> i32 {
+        self.shape().value_rank
+    }
+
+    /// The lengths of an array, with 0 for one that varies.
+    pub fn dimensions(self) -> &'a [u32] {
+        &self.shape().dimensions
+    }
+
+    /// Whether a variable takes writes.
+    pub fn is_writable(self) -> bool {
+        self.shape().writable
+    }
+
+    /// The input arguments of a method.
+    pub fn inputs(self) -> &'a [Argument] {
+        self.details().map_or(&[], |details| &details.inputs)
+    }
+
+    /// The source's number for a variable or a method. A constant has none.
+    pub fn point(self) -> Option<u32> {
+        self.entry.point
+    }
+
+    /// The mount that it belongs to.
+    pub fn mount(self) -> MountId {
+        self.batch.id
+    }
+
+    /// The source of its value.
+    pub fn source(self) -> &'a Arc<dyn Source> {
+        &self.batch.source
+    }
+
+    /// The value of a variable. A Bad status never comes with one.
+    pub fn sample(self) -> Sample {
+        if self.shape().class != Class::Variable {
+            return Sample::bad(StatusCode::BadAttributeIdInvalid);
+        }
+        let Some(point) = self.entry.point else {
+            let constant = self.details().map(|details| details.constant.clone());
+            return Sample::good(constant.unwrap_or_default(), self.batch.mounted_at);
+        };
+        let mut sample = self.batch.source.read(point);
+        if sample.status.is_bad() {
+            sample.value = Variant::Empty;
+        } else if let Variant::Array(array) = &mut sample.value
+            && array.dimensions.is_none()
+            && self.value_rank() > 1
+        {
+            array.dimensions = Some(self.dimensions().to_vec());
+            if !array.is_valid() {
+                return Sample::bad(StatusCode::BadInternalError);
+            }
+        }
+        sample
+    }
+
+    fn own_references(self) -> [Reference<'a>; 3] {
+        let shape = self.shape();
+        let parent = self.batch.nodes.parents.get(self.entry.parent);
+        [
+            (&HAS_TYPE_DEFINITION, true, &shape.type_definition),
+            (&HAS_MODELLING_RULE, true, &shape.modelling_rule),
+            (&shape.parent_reference, false, parent),
+        ]
+        .map(|(kind, is_forward, target)| Reference {
+            kind,
+            is_forward,
+            target,
+        })
+    }
+
+    fn shape(self) -> &'a Shape {
+        self.batch.nodes.shapes.get(self.entry.shape)
+    }
+
+    fn details(self) -> Option<&'a Details> {
+        self.entry.details.as_deref()
+    }
+}
+
+fn present(id: &NodeId) -> Option<&NodeId> {
+    (!id.is_null()).then_some(id)
+}
