@@ -1,1 +1,5 @@
 //! J1939 and ISO 11783 without I/O.
+
+mod frame;
+
+pub use frame::{Address, Frame, Pgn};

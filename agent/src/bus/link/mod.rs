@@ -1,0 +1,5 @@
+//! Where frames come from.
+
+pub(super) mod candump;
+mod lines;
+pub(super) mod survey;
