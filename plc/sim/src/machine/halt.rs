@@ -1,0 +1,63 @@
+//! Why a program stopped.
+
+use std::fmt;
+
+use uagraft_gateway_protocol::Memory;
+
+use super::processor::{MOST_CALLS, MOST_STATEMENTS};
+use crate::SourceLine;
+
+/// A program has stopped, and runs no more until it is restarted.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Halt {
+    /// What went wrong.
+    pub cause: Cause,
+    /// The statement's line in the script, counted from 1.
+    pub script_line: usize,
+    /// Where the statement came from, if the script says so.
+    pub source: Option<SourceLine>,
+}
+
+/// What can halt a program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum Cause {
+    /// A `FAULT` statement, with its code.
+    #[error("fault {0}")]
+    Fault(u32),
+    /// An integer was divided by zero.
+    #[error("division by zero")]
+    DivisionByZero,
+    /// A computed address or count reached outside the declared memory.
+    #[error("{count} item(s) at index {index} lie outside the {memory:?} memory")]
+    OutOfRange {
+        /// Which memory.
+        memory: Memory,
+        /// The first item.
+        index: i64,
+        /// How many items.
+        count: i64,
+    },
+    /// Too many calls were open.
+    #[error("more than {MOST_CALLS} calls are open")]
+    CallsTooDeep,
+    /// `INIT` tried to end the first scan.
+    #[error("YIELD before INIT has ended")]
+    YieldInInit,
+    /// A scan did not end.
+    #[error("the watchdog tripped after {MOST_STATEMENTS} statements in one scan")]
+    Watchdog,
+}
+
+impl fmt::Display for Halt {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "the program halted")?;
+        if let Some(source) = &self.source {
+            write!(out, " at {source}")?;
+        }
+        write!(out, ": {} (script line {})", self.cause, self.script_line)
+    }
+}
+
+impl std::error::Error for Halt {}

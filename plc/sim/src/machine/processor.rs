@@ -1,0 +1,273 @@
+//! Executes the code of one scan.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use uagraft_gateway_protocol::Memory;
+
+use super::memory::{Memories, low_half};
+use super::{Cause, Halt, State};
+use crate::script::code::{Bank, Code, Op, float, word};
+
+pub(super) const MOST_CALLS: usize = 64;
+pub(super) const MOST_STATEMENTS: usize = 50_000_000;
+
+pub(super) struct Processor<'a> {
+    code: &'a Code,
+    memories: &'a mut Memories,
+    state: &'a mut State,
+    clock: Duration,
+    /// The position of the next operation.
+    next: usize,
+    /// Where the open calls return to.
+    returns: Vec<usize>,
+    stack: Vec<i64>,
+    statements: usize,
+}
+
+#[derive(PartialEq, Eq)]
+enum Stop {
+    Ended,
+    Yielded,
+}
+
+impl<'a> Processor<'a> {
+    pub(super) fn new(
+        code: &'a Code,
+        memories: &'a mut Memories,
+        state: &'a mut State,
+        clock: Duration,
+    ) -> Self {
+        Self {
+            code,
+            memories,
+            state,
+            clock,
+            next: 0,
+            returns: Vec::new(),
+            stack: Vec::new(),
+            statements: 0,
+        }
+    }
+
+    pub(super) fn scan(mut self, is_first: bool) -> Result<(), Halt> {
+        self.init_and_body(is_first)
+            .map_err(|cause| self.locate(cause))
+    }
+
+    fn init_and_body(&mut self, is_first: bool) -> Result<(), Cause> {
+        if let Some(init) = self.code.init.filter(|_| is_first)
+            && self.run(init)? == Stop::Yielded
+        {
+            return Err(Cause::YieldInInit);
+        }
+        self.returns = std::mem::take(&mut self.state.resume);
+        let start = self.returns.pop().unwrap_or(self.code.body);
+        if self.run(start)? == Stop::Yielded {
+            self.returns.push(self.next);
+            self.state.resume = std::mem::take(&mut self.returns);
+        }
+        Ok(())
+    }
+
+    fn run(&mut self, start: usize) -> Result<Stop, Cause> {
+        self.next = start;
+        loop {
+            let op = self.code.ops[self.next];
+            self.next += 1;
+            match op {
+                Op::Step => self.count_statements(1)?,
+                Op::Push(value) => self.stack.push(value),
+                Op::Clock => self.push_clock(),
+                Op::Load(bank, index) => self.load(bank, index),
+                Op::LoadAt(bank) => {
+                    let index = self.pop_index(bank)?;
+                    self.load(bank, index);
+                }
+                Op::Store(bank, index) => {
+                    let value = self.pop();
+                    self.store(bank, index, value);
+                }
+                Op::StoreAt(bank) => {
+                    let value = self.pop();
+                    let index = self.pop_index(bank)?;
+                    self.store(bank, index, value);
+                }
+                Op::ToFloat(below) => {
+                    let at = self.stack.len() - 1 - below;
+                    self.stack[at] = word(self.stack[at] as f64);
+                }
+                Op::Unary(compute) => self.unary(compute),
+                Op::Binary(compute) => self.binary(compute),
+                Op::Ternary(compute) => {
+                    let third = self.pop();
+                    self.binary(|a, b| compute(a, b, third));
+                }
+                Op::Divide(_) if *self.top() == 0 => return Err(Cause::DivisionByZero),
+                Op::Divide(compute) => self.binary(compute),
+                Op::FloatUnary(compute) => self.unary(|x| word(compute(float(x)))),
+                Op::FloatBinary(compute) => self.binary(|x, y| word(compute(float(x), float(y)))),
+                Op::FloatCompare(holds) => self.binary(|x, y| holds(float(x), float(y)).into()),
+                Op::FloatToInteger(compute) => self.unary(|x| compute(float(x))),
+                Op::Axis(reading) => {
+                    let axis = self.pop();
+                    self.stack.push(self.state.axes.read(axis, reading));
+                }
+                Op::Jump(to) => self.next = to,
+                Op::JumpUnless(to) => {
+                    if self.pop() == 0 {
+                        self.next = to;
+                    }
+                }
+                Op::ShortCircuit { decided_by, to } => {
+                    if (*self.top() != 0) == decided_by {
+                        self.next = to;
+                    } else {
+                        self.pop();
+                    }
+                }
+                Op::Call(_) if self.returns.len() == MOST_CALLS => return Err(Cause::CallsTooDeep),
+                Op::Call(to) => self.returns.push(std::mem::replace(&mut self.next, to)),
+                Op::Return => match self.returns.pop() {
+                    Some(to) => self.next = to,
+                    None => return Ok(Stop::Ended),
+                },
+                Op::Yield => return Ok(Stop::Yielded),
+                Op::Fill(memory) => self.fill(memory)?,
+                Op::Copy(memory) => self.copy(memory)?,
+                Op::Ring => self.ring()?,
+                Op::Fault(code) => return Err(Cause::Fault(code)),
+                Op::MoveAbsolute => self.move_absolute(),
+            }
+        }
+    }
+
+    fn count_statements(&mut self, count: usize) -> Result<(), Cause> {
+        self.statements += count;
+        if self.statements > MOST_STATEMENTS {
+            return Err(Cause::Watchdog);
+        }
+        Ok(())
+    }
+
+    fn pop(&mut self) -> i64 {
+        self.stack.pop().expect("every operand was compiled")
+    }
+
+    fn top(&mut self) -> &mut i64 {
+        self.stack.last_mut().expect("every operand was compiled")
+    }
+
+    fn unary(&mut self, compute: impl FnOnce(i64) -> i64) {
+        let top = self.top();
+        *top = compute(*top);
+    }
+
+    fn binary(&mut self, compute: impl FnOnce(i64, i64) -> i64) {
+        let right = self.pop();
+        self.unary(|left| compute(left, right));
+    }
+
+    fn push_clock(&mut self) {
+        let milliseconds = i64::try_from(self.clock.as_millis()).unwrap_or(i64::MAX);
+        self.stack.push(milliseconds);
+    }
+
+    fn load(&mut self, bank: Bank, index: usize) {
+        let integers = &self.memories.integers;
+        self.stack.push(match bank {
+            Bank::Integer => integers[index].into(),
+            Bank::Long => {
+                let low = integers[index + 1].cast_unsigned();
+                i64::from(integers[index]) << 32 | i64::from(low)
+            }
+            Bank::Float => word(self.memories.floats[index]),
+        });
+    }
+
+    fn store(&mut self, bank: Bank, index: usize, value: i64) {
+        let integers = &mut self.memories.integers;
+        match bank {
+            Bank::Integer => integers[index] = low_half(value),
+            Bank::Long => {
+                integers[index] = low_half(value >> 32);
+                integers[index + 1] = low_half(value);
+            }
+            Bank::Float => self.memories.floats[index] = float(value),
+        }
+    }
+
+    fn pop_index(&mut self, bank: Bank) -> Result<usize, Cause> {
+        let count = if bank == Bank::Long { 2 } else { 1 };
+        Ok(self.pop_range(bank.memory(), count)?.start)
+    }
+
+    /// Pops the index of the first of `count` items.
+    fn pop_range(&mut self, memory: Memory, count: i64) -> Result<Range<usize>, Cause> {
+        let index = self.pop();
+        if count == 0 {
+            return Ok(0..0);
+        }
+        match (usize::try_from(index), usize::try_from(count)) {
+            (Ok(start), Ok(items)) if start.saturating_add(items) <= self.code.items(memory) => {
+                Ok(start..start + items)
+            }
+            _ => Err(Cause::OutOfRange {
+                memory,
+                index,
+                count,
+            }),
+        }
+    }
+
+    fn fill(&mut self, memory: Memory) -> Result<(), Cause> {
+        let (value, count) = (self.pop(), self.pop());
+        let range = self.pop_range(memory, count)?;
+        self.count_statements(range.len())?;
+        match memory {
+            Memory::Integer => self.memories.integers[range].fill(low_half(value)),
+            Memory::Float => self.memories.floats[range].fill(float(value)),
+        }
+        Ok(())
+    }
+
+    fn copy(&mut self, memory: Memory) -> Result<(), Cause> {
+        let count = self.pop();
+        let from = self.pop_range(memory, count)?;
+        let to = self.pop_range(memory, count)?.start;
+        self.count_statements(from.len())?;
+        match memory {
+            Memory::Integer => self.memories.integers.copy_within(from, to),
+            Memory::Float => self.memories.floats.copy_within(from, to),
+        }
+        Ok(())
+    }
+
+    fn ring(&mut self) -> Result<(), Cause> {
+        let index = self.pop_index(Bank::Integer)?;
+        let word = u32::try_from(index).expect("a script declares fewer than 2^32 items");
+        self.state.doorbells.insert(word);
+        Ok(())
+    }
+
+    fn move_absolute(&mut self) {
+        let (velocity, position, axis) = (float(self.pop()), float(self.pop()), self.pop());
+        self.state
+            .axes
+            .move_absolute(axis, position, velocity, self.clock);
+    }
+
+    /// Says where the last operation was written.
+    fn locate(&self, cause: Cause) -> Halt {
+        let origin_before = |next: &usize| self.code.origin(next - 1);
+        let innermost_first = [&self.next].into_iter().chain(self.returns.iter().rev());
+        let mark = innermost_first
+            .filter_map(origin_before)
+            .find_map(|origin| origin.mark);
+        Halt {
+            cause,
+            script_line: origin_before(&self.next).map_or(0, |origin| origin.script_line),
+            source: mark.map(|mark| self.code.marks[mark].clone()),
+        }
+    }
+}
