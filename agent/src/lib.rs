@@ -3,3 +3,7 @@ pub mod bus;
 pub mod models;
 pub mod server;
 pub mod source;
+pub mod tags;
+pub mod controller;
+pub mod link;
+pub mod config;
