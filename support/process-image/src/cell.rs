@@ -4,6 +4,7 @@
 //! the current copy. The writer fills the other one and then counts up. So a writer that stalls or
 //! dies at any point leaves a whole value, and nobody waits for it.
 
+use std::ops::Bound;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, fence};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
@@ -85,8 +86,8 @@ impl<'a> Cell<'a> {
         1 + 2 * (1 + words as usize)
     }
 
-    /// Copies the value into `words`. A copy fails only if a whole write ended meanwhile.
-    pub(crate) fn read(self, words: &mut Vec<u64>) -> Stamp {
+    /// Copies part of the value into `words`. A copy fails only if a whole write ended meanwhile.
+    pub(crate) fn read(self, part: (Bound<usize>, Bound<usize>), words: &mut Vec<u64>) -> Stamp {
         const ATTEMPTS: usize = 1_000;
         let mut stamp = 0;
         for _ in 0..ATTEMPTS {
@@ -95,7 +96,7 @@ impl<'a> Cell<'a> {
             let (stamp_word, value) = self.copy(count);
             stamp = stamp_word.load(Relaxed);
             words.clear();
-            words.extend(value.iter().map(|word| word.load(Relaxed)));
+            words.extend(value[part].iter().map(|word| word.load(Relaxed)));
             fence(Acquire);
             if self.0[0].load(Relaxed) == count {
                 return Stamp::unpack(stamp);

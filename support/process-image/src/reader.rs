@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::RangeBounds;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -84,7 +85,21 @@ impl Reader {
     /// # Panics
     /// If the image has no such cell.
     pub fn read(&self, cell: usize, words: &mut Vec<u64>) -> Stamp {
-        self.0.cell(cell).read(words)
+        self.read_part(cell, .., words)
+    }
+
+    /// As [`read`](Self::read), for some of the words.
+    ///
+    /// # Panics
+    /// If the image has no such cell, or the cell no such words.
+    pub fn read_part(
+        &self,
+        cell: usize,
+        part: impl RangeBounds<usize>,
+        words: &mut Vec<u64>,
+    ) -> Stamp {
+        let part = (part.start_bound().cloned(), part.end_bound().cloned());
+        self.0.cell(cell).read(part, words)
     }
 
     /// Whether the writer still [vouches](crate::Writer::vouch_until) for the image. If not, it has

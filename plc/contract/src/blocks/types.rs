@@ -34,7 +34,7 @@ pub struct Enumeration {
     pub name: &'static str,
     /// What later programs put before a value's name.
     pub prefix: &'static str,
-    /// Its values. A variable starts as 0, whether or not that has a name.
+    /// Its values. A variable starts as 0, so `Default` stands in where PLCopen has no 0.
     pub values: &'static [(&'static str, i32)],
 }
 
@@ -170,6 +170,7 @@ pub const TRANSPORT_PROFILE: Enumeration = Enumeration {
     name: "UATransportProfile",
     prefix: "UATP_",
     values: &[
+        ("Default", 0),
         ("UATcp", 1),
         ("WSHttpBinary", 2),
         ("WSHttpXmlOrBinary", 3),

@@ -216,29 +216,53 @@ impl Structure {
 
     /// Every value with its path, such as `Main.axis.position`, in the order of declaration.
     pub fn values(&self) -> Vec<(String, &Value)> {
+        self.leaves()
+            .into_iter()
+            .map(|leaf| (leaf.path, leaf.value))
+            .collect()
+    }
+
+    /// The same values, with what they inherit from the variables that hold them.
+    pub fn leaves(&self) -> Vec<Leaf<'_>> {
         let mut found = Vec::new();
-        collect_values("", &self.globals, &mut found);
+        collect("", false, &self.globals, &mut found);
         for resource in &self.resources {
             let scope = self.scope_of(resource);
-            collect_values(scope, &resource.globals, &mut found);
+            collect(scope, false, &resource.globals, &mut found);
             for program in &resource.programs {
-                collect_values(&path(scope, &program.name), &program.variables, &mut found);
+                collect(
+                    &path(scope, &program.name),
+                    false,
+                    &program.variables,
+                    &mut found,
+                );
             }
         }
         found
     }
 }
 
-fn collect_values<'a>(
-    parent: &str,
-    variables: &'a [Variable],
-    found: &mut Vec<(String, &'a Value)>,
-) {
+/// A value in its place.
+#[derive(Debug)]
+pub struct Leaf<'a> {
+    /// Its path.
+    pub path: String,
+    /// Whether it, or something that holds it, is CONSTANT.
+    pub constant: bool,
+    /// The value.
+    pub value: &'a Value,
+}
+
+fn collect<'a>(parent: &str, constant: bool, variables: &'a [Variable], found: &mut Vec<Leaf<'a>>) {
     for variable in variables {
-        let path = path(parent, &variable.name);
+        let (path, constant) = (path(parent, &variable.name), constant || variable.constant);
         match &variable.content {
-            Content::Value(value) => found.push((path, value)),
-            _ => collect_values(&path, variable.parts(), found),
+            Content::Value(value) => found.push(Leaf {
+                path,
+                constant,
+                value,
+            }),
+            _ => collect(&path, constant, variable.parts(), found),
         }
     }
 }
