@@ -1,0 +1,102 @@
+//! What is wrong with a controller, what that makes of its values, and saying so once.
+
+use std::time::Duration;
+
+use opcua::types::StatusCode;
+use tokio::time::Instant;
+use uagraft_gateway_protocol::message::Refusal;
+use uagraft_process_image::Quality;
+
+use super::pace::redial_pause;
+use crate::link::LinkError;
+
+/// Why a controller's values cannot be read.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Trouble {
+    #[error("{0}; check the link and the controller")]
+    Link(#[from] LinkError),
+    #[error("it refuses the handshake's words ({0}); check that it runs the translated program")]
+    Refused(Refusal),
+    #[error(
+        "its program is halted or is not the one described by VAR_INPUT.json; \
+         load program.plc from the same translated folder"
+    )]
+    Mismatch,
+    #[error("its program has restarted, or another agent is connected to it")]
+    Restarted,
+}
+
+impl Trouble {
+    /// The status of a write that was under way.
+    pub(super) fn interrupted_write(&self) -> StatusCode {
+        match self {
+            Self::Link(LinkError::Garbled(_)) => StatusCode::BadCommunicationError,
+            _ => StatusCode::BadTimeout,
+        }
+    }
+
+    /// The status of a write that is not sent because of this.
+    pub(super) fn unsent_write(&self) -> StatusCode {
+        match self {
+            Self::Link(_) | Self::Restarted => StatusCode::BadNoCommunication,
+            Self::Refused(_) | Self::Mismatch => StatusCode::BadConfigurationError,
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct Health {
+    name: String,
+    hold: Duration,
+    /// When the last values turn Bad. None while all is well.
+    hold_ends: Option<Instant>,
+    failures: u32,
+    /// The troubles that were logged since all was well. They can take turns for years.
+    logged: Vec<std::mem::Discriminant<Trouble>>,
+    is_well: bool,
+}
+
+impl Health {
+    pub(super) fn new(name: &str, hold: Duration) -> Self {
+        Self { name: name.into(), hold, hold_ends: None, failures: 0, logged: Vec::new(), is_well: false }
+    }
+
+    /// Whether every variable has been read since the start or the last trouble.
+    pub(super) fn is_well(&self) -> bool {
+        self.is_well
+    }
+
+    /// Every variable has been read.
+    pub(super) fn recovered(&mut self) {
+        if !std::mem::replace(&mut self.is_well, true) {
+            tracing::info!("controller {} is online", self.name);
+        }
+        (self.hold_ends, self.failures) = (None, 0);
+        self.logged.clear();
+    }
+
+    /// Notes a trouble, and gives the quality that all values have now.
+    pub(super) fn failed(&mut self, trouble: &Trouble, now: Instant) -> Quality {
+        let kind = std::mem::discriminant(trouble);
+        if !self.logged.contains(&kind) {
+            self.logged.push(kind);
+            tracing::warn!("controller {}: {trouble}", self.name);
+        }
+        self.is_well = false;
+        self.failures = self.failures.saturating_add(1);
+        let hold_ends = *self.hold_ends.get_or_insert(now + self.hold);
+        match trouble {
+            Trouble::Refused(_) | Trouble::Mismatch => Quality::Misconfigured,
+            // Once may be noise, and the last values are as good as after any broken link.
+            Trouble::Link(LinkError::Garbled(_)) if self.failures > 1 => Quality::Garbled,
+            _ if now < hold_ends => Quality::Stale,
+            _ => Quality::Unreachable,
+        }
+    }
+
+    /// When to dial again: at the latest when the hold ends, since the next failure shows that.
+    pub(super) fn redial_at(&self, now: Instant) -> Instant {
+        let after_pause = now + redial_pause(self.failures);
+        self.hold_ends.filter(|end| *end > now).map_or(after_pause, |end| end.min(after_pause))
+    }
+}

@@ -1,0 +1,33 @@
+//! Patterns in which `*` matches anything.
+
+/// Whether the pattern matches the whole text.
+pub(super) fn matches(pattern: &str, text: &str) -> bool {
+    let Some((first, others)) = pattern.split_once('*') else {
+        return pattern == text;
+    };
+    let (middle, last) = others.rsplit_once('*').unwrap_or(("", others));
+    let between = text
+        .strip_prefix(first)
+        .and_then(|rest| rest.strip_suffix(last));
+    let find_all = |between| {
+        middle
+            .split('*')
+            .try_fold(between, |rest: &str, part| Some(rest.split_once(part)?.1))
+    };
+    between.and_then(find_all).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_star_matches_anything_and_nothing_else_is_special() {
+        for pattern in ["*", "a.b[1]", "a.*", "*[1]", "a*b*]", "a.b[1]*", "**"] {
+            assert!(matches(pattern, "a.b[1]"), "{pattern}");
+        }
+        for pattern in ["", "a", "a.b1", "*b", "a*b*b*", "a.b[*b[1]"] {
+            assert!(!matches(pattern, "a.b[1]"), "{pattern}");
+        }
+    }
+}

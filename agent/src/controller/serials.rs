@@ -1,0 +1,126 @@
+//! Numbers that are not used twice, also across restarts: epochs, handles and string indexes.
+//!
+//! A controller keeps its numbers while the agent restarts. If one came to name something else, a
+//! program could write to the wrong node.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+
+const HEADER: &str = "uagraft serials 1";
+/// The file is written once in so many numbers, and is then twice this far ahead.
+const STRIDE: u64 = 4_096;
+
+/// Hands out numbers from 1 to `i32::MAX`. One comes again only after all the others.
+#[derive(Debug)]
+pub(crate) struct Serials {
+    count: Mutex<u64>,
+    file: Option<Arc<Mutex<Ledger>>>,
+}
+
+#[derive(Debug)]
+struct Ledger {
+    path: PathBuf,
+    reserved: u64,
+}
+
+impl Serials {
+    /// Goes on from where the file says. Without a usable file it starts at random, which makes a
+    /// repeat unlikely: a lost state folder or a full disk must not stop the agent.
+    pub(crate) fn open(path: &Path) -> Self {
+        let count = stored(path).unwrap_or_else(random_start);
+        let mut ledger = Ledger {
+            path: path.to_owned(),
+            reserved: 0,
+        };
+        if !ledger.reserve(count + 2 * STRIDE) {
+            return Self::unsaved();
+        }
+        Self {
+            count: Mutex::new(count),
+            file: Some(Arc::new(Mutex::new(ledger))),
+        }
+    }
+
+    /// Starts at random and keeps no file.
+    pub(crate) fn unsaved() -> Self {
+        Self {
+            count: Mutex::new(random_start()),
+            file: None,
+        }
+    }
+
+    /// The next number. Never waits for the disk.
+    pub(crate) fn next(&self) -> i32 {
+        let mut count = self.count.lock();
+        *count += 1;
+        if let Some(ledger) = self.file.clone().filter(|_| count.is_multiple_of(STRIDE)) {
+            let ahead = *count + 2 * STRIDE;
+            // Without a thread now, the next stride tries again while the reserve still lasts.
+            let _ = std::thread::Builder::new().spawn(move || ledger.lock().reserve(ahead));
+        }
+        i32::try_from(*count % i32::MAX as u64 + 1).expect("the remainder is below i32::MAX")
+    }
+}
+
+impl Ledger {
+    fn reserve(&mut self, up_to: u64) -> bool {
+        self.reserved = self.reserved.max(up_to);
+        let saved = self.save();
+        if let Err(error) = &saved {
+            tracing::warn!("cannot write {}: {error}", self.path.display());
+            // What the file says may soon be used up, and a random start is safer than that.
+            let _ = fs::remove_file(&self.path);
+        }
+        saved.is_ok()
+    }
+
+    fn save(&self) -> io::Result<()> {
+        let folder = self.path.parent().unwrap_or(Path::new("."));
+        fs::create_dir_all(folder)?;
+        let draft = self.path.with_added_extension("new");
+        let mut file = File::create(&draft)?;
+        writeln!(file, "{HEADER}\n{}", self.reserved)?;
+        file.sync_all()?;
+        fs::rename(&draft, &self.path)?;
+        if cfg!(unix) {
+            File::open(folder)?.sync_all()?;
+        }
+        Ok(())
+    }
+}
+
+fn stored(path: &Path) -> Option<u64> {
+    let text = fs::read_to_string(path).ok()?;
+    let count: u64 = text.strip_prefix(HEADER)?.trim().parse().ok()?;
+    (count < u64::MAX / 2).then_some(count)
+}
+
+fn random_start() -> u64 {
+    u64::from(getrandom::u32().unwrap_or_else(|_| std::process::id()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_restart_goes_on_past_every_number_given_out_and_never_gives_zero() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("serials");
+        fs::write(&path, format!("{HEADER}\n{}\n", i32::MAX - 2)).unwrap();
+        let first = Serials::open(&path);
+        assert_eq!([first.next(), first.next(), first.next()], [i32::MAX, 1, 2]);
+        assert_eq!(Serials::open(&path).next(), 8_192);
+    }
+
+    #[test]
+    fn a_folder_that_cannot_be_written_still_gives_numbers() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let serials = Serials::open(&file.path().join("serials"));
+        assert_ne!(serials.next(), serials.next());
+    }
+}

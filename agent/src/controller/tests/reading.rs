@@ -1,0 +1,196 @@
+use std::sync::Arc;
+
+use parking_lot::Mutex;
+use uagraft_gateway_protocol::Address;
+use uagraft_gateway_protocol::message::{Refusal, Request};
+use uagraft_process_image::{Quality, Reader};
+
+use super::device::Ailment;
+use super::*;
+use crate::source::{MountId, Observer};
+
+const LAST_USABLE: StatusCode = StatusCode::UncertainNoCommunicationLastUsableValue;
+const LONG_ARRAY: &str = r#"<Variable name="log" type="DINT" address="I0" bounds="1..600"/>"#;
+
+#[tokio::test(start_paused = true)]
+async fn each_type_is_served_as_its_own() {
+    let rig = Rig::with_tags("on,I0,BOOL\nbits,I1,UDINT\nbig,I2,LINT\nlevel,I4,INT,r,0.1\nflow,F0,REAL");
+    rig.device.state().integers.extend([(0, 1), (1, -1), (2, -1), (3, -2), (4, 234)]);
+    rig.device.state().floats.insert(0, 1.5);
+    assert_eq!(rig.read("on"), bad(StatusCode::BadWaitingForInitialData));
+    one_pass().await;
+    assert_eq!(rig.read("on"), good(true));
+    assert_eq!(rig.read("bits"), good(u32::MAX));
+    assert_eq!(rig.read("big"), good(-2_i64));
+    assert_eq!(rig.read("level"), good(23.4));
+    assert_eq!(rig.read("flow"), good(1.5_f32));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_number_that_its_type_cannot_hold_is_not_good() {
+    let rig = Rig::with_tags("small,I0,INT\nbyte,I1,USINT\nnan,F0,LREAL\nhuge,F1,REAL");
+    rig.device.state().integers.extend([(0, 40_000), (1, -1)]);
+    rig.device.state().floats.extend([(0, f64::NAN), (1, 1e300)]);
+    one_pass().await;
+    for path in ["small", "byte", "huge"] {
+        assert_eq!(rig.read(path).1, StatusCode::UncertainEngineeringUnitsExceeded, "{path}");
+    }
+    assert_eq!(rig.read("nan"), bad(StatusCode::BadSensorFailure));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_controller_that_never_answered_has_no_values() {
+    let rig = Rig::with_tags("level,I0,INT");
+    rig.device.suffer(Ailment::SwitchedOff);
+    one_pass().await;
+    assert_eq!(rig.read("level"), bad(StatusCode::BadNoCommunication));
+}
+
+#[tokio::test(start_paused = true)]
+async fn last_values_are_held_as_uncertain_then_dropped_then_read_again() {
+    for ailment in [Ailment::SwitchedOff, Ailment::Mute] {
+        let rig = Rig::with_tags("level,I0,INT");
+        rig.device.set(0, 7);
+        one_pass().await;
+        let time = rig.sample("level").source_time;
+
+        rig.device.suffer(ailment);
+        rig.device.set(0, 8);
+        sleep(CYCLE + TIMEOUT + CYCLE).await;
+        assert_eq!(rig.read("level"), (7_i16.into(), LAST_USABLE), "{ailment:?}");
+        assert_eq!(rig.sample("level").source_time, time);
+        sleep(HOLD - 2 * TIMEOUT).await;
+        assert_eq!(rig.read("level").1, LAST_USABLE);
+        sleep(3 * TIMEOUT).await;
+        assert_eq!(rig.read("level"), bad(StatusCode::BadNoCommunication));
+
+        rig.device.heal();
+        sleep(RECOVERY).await;
+        assert_eq!(rig.read("level"), good(8_i16));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn dialling_slows_down_but_never_ends() {
+    let rig = Rig::with_tags("level,I0,INT");
+    rig.device.suffer(Ailment::SwitchedOff);
+    sleep(Duration::from_secs(3_600)).await;
+    let dials = rig.device.state().dials;
+    assert!((1_790..1_820).contains(&dials), "{dials}");
+    rig.device.heal();
+    sleep(RECOVERY).await;
+    assert_eq!(rig.read("level"), good(0_i16));
+}
+
+#[tokio::test(start_paused = true)]
+async fn lasting_noise_is_a_communication_error() {
+    let rig = Rig::with_tags("level,I0,INT");
+    one_pass().await;
+    rig.device.suffer(Ailment::Garbled);
+    sleep(RECOVERY).await;
+    assert_eq!(rig.read("level"), bad(StatusCode::BadCommunicationError));
+}
+
+#[tokio::test(start_paused = true)]
+async fn values_are_not_good_after_the_process_stood_still() {
+    let rig = Rig::with_tags("level,I0,INT");
+    one_pass().await;
+    rig.device.state().delay = TIMEOUT / 2;
+    tokio::time::advance(HOLD).await;
+    assert_eq!(rig.read("level").1, LAST_USABLE);
+    sleep(RECOVERY).await;
+    assert_eq!(rig.read("level"), good(0_i16));
+}
+
+#[tokio::test(start_paused = true)]
+async fn neighbours_share_a_request_and_unlisted_addresses_are_not_read() {
+    let rig = Rig::with_tags("c,I13,INT\na,I10,INT\nb,I11,INT");
+    sleep(CYCLE / 2).await;
+    let expected = [(10, 2), (13, 1)].map(|(at, count)| Request::Read(Address::integer(at).span(count)));
+    assert_eq!(rig.device.state().requests, expected);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_refused_address_spoils_only_its_own_tag_and_is_tried_again() {
+    let rig = Rig::with_tags("a,I0,INT\nb,I1,INT\nc,I2,INT\nd,I3,INT");
+    rig.device.state().refuses = Some(|request| request.span().indexes().contains(&2).then_some(Refusal::OutOfRange));
+    one_pass().await;
+    for path in ["a", "b", "d"] {
+        assert_eq!(rig.read(path), good(0_i16));
+    }
+    assert_eq!(rig.read("c"), bad(StatusCode::BadConfigurationError));
+
+    rig.device.state().refuses = Some(|_| Some(Refusal::Other(99)));
+    one_pass().await;
+    assert_eq!(rig.read("a"), bad(StatusCode::BadDeviceFailure));
+    rig.device.state().refuses = None;
+    one_pass().await;
+    assert_eq!(rig.read("c"), good(0_i16));
+}
+
+#[tokio::test(start_paused = true)]
+async fn requests_shrink_to_what_the_controller_takes_and_split_no_scalar() {
+    let rig = Rig::with_globals(r#"<Variable name="big" type="LINT" address="I0" bounds="0..49"/>"#);
+    rig.device.state().refuses = Some(|request| (request.span().count > 7).then_some(Refusal::TooManyItems));
+    rig.device.set(99, 5);
+    one_pass().await;
+    assert_eq!(rig.read("big[49]"), good(5_i64));
+    assert_eq!(rig.read("big").1, StatusCode::Good);
+    for request in &rig.device.state().requests {
+        let span = request.span();
+        assert!(span.start.index % 2 == 0 && span.count % 2 == 0, "{span}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_long_array_that_keeps_changing_is_uncertain_but_its_elements_are_good() {
+    let rig = Rig::with_globals(LONG_ARRAY);
+    rig.device.state().scan = Some(|integers| *integers.entry(599).or_default() += 1);
+    one_pass().await;
+    assert_eq!(rig.read("log").1, StatusCode::Uncertain);
+    assert_eq!(rig.read("log[600]").1, StatusCode::Good);
+    rig.device.state().scan = None;
+    one_pass().await;
+    assert_eq!(rig.read("log").1, StatusCode::Good);
+}
+
+#[tokio::test(start_paused = true)]
+async fn subscribers_hear_of_changes_and_of_nothing_else() {
+    #[derive(Default)]
+    struct Heard(Mutex<Vec<u32>>);
+    impl Observer for Heard {
+        fn points_changed(&self, _: MountId, points: &[u32]) {
+            self.0.lock().extend(points);
+        }
+        fn model_changed(&self) {}
+    }
+
+    let rig = Rig::with_globals(LONG_ARRAY);
+    one_pass().await;
+    let heard = Arc::new(Heard::default());
+    rig.space.observe(Arc::downgrade(&heard) as _);
+    rig.device.set(4, 1);
+    sleep(RECOVERY).await;
+    let point = |path| rig.space.view().node(&rig.id(path)).unwrap().point().unwrap();
+    assert_eq!(std::mem::take(&mut *heard.0.lock()), [point("log"), point("log[5]")]);
+
+    rig.device.suffer(Ailment::SwitchedOff);
+    sleep(RECOVERY).await;
+    assert_eq!(heard.0.lock().len(), 601);
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_image_file_shows_values_and_nothing_is_served_after_a_stop() {
+    let rig = Rig::with_tags("level,I0,INT");
+    rig.device.set(0, 7);
+    one_pass().await;
+    let (image, cells) = Reader::open(&rig.state.path().join("images/plc.image")).unwrap();
+    let mut words = Vec::new();
+    assert_eq!(image.read(0, &mut words).quality, Quality::Good);
+    assert_eq!((cells[0].name.as_str(), words), ("level", vec![7]));
+
+    let id = rig.id("level");
+    rig.controller.stop().await;
+    assert_eq!(rig.space.read(&id).status, StatusCode::BadNodeIdUnknown);
+    assert!(!image.is_fresh(std::time::SystemTime::now()));
+}
