@@ -36,6 +36,20 @@ impl Quality {
         matches!(self, Self::Good | Self::Stale | Self::Unstable)
     }
 
+    /// Its name for people.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Waiting => "waiting",
+            Self::Good => "good",
+            Self::Stale => "stale",
+            Self::Unstable => "unstable",
+            Self::Unreachable => "unreachable",
+            Self::Garbled => "garbled",
+            Self::Misconfigured => "misconfigured",
+            Self::DeviceFailure => "device-failure",
+        }
+    }
+
     fn from_code(code: u64) -> Self {
         match code {
             0 => Self::Waiting,

@@ -2,6 +2,7 @@
 
 mod peers;
 mod process;
+mod site;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use peers::python;
 pub(crate) use process::{Finished, Running, run};
+pub(crate) use site::{Site, asyncua_client};
 
 /// How long a test waits for a condition before it fails. No passing test waits it out.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(60);

@@ -1,0 +1,86 @@
+//! A folder of users' files with an agent in it, and asyncua as that agent's client.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+use super::{Running, python, run, uagraft, wait_for};
+
+/// A `[server]` section that lets anyone in, on a free port.
+const OPEN_SERVER: &str = r#"
+[server]
+listen = "127.0.0.1:0"
+security = ["none"]
+anonymous = "write"
+"#;
+
+/// A folder that is removed with the test.
+pub(crate) struct Site(TempDir);
+
+impl Site {
+    pub(crate) fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn write(&self, name: &str, content: &str) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The binary with these arguments, to be run in the folder.
+    pub(crate) fn uagraft(&self, arguments: &[&str]) -> Command {
+        let mut command = uagraft();
+        command.current_dir(self.0.path()).args(arguments);
+        command
+    }
+
+    /// Translates a program into the folder `name`.
+    pub(crate) fn translate(&self, name: &str, program: &str) {
+        let file = format!("{name}.st");
+        self.write(&file, program);
+        run(&mut self.uagraft(&["translate", &file, "-o", name])).success();
+    }
+
+    /// Runs a translated folder in `sim plc`, and gives its link.
+    pub(crate) fn simulate(&self, folder: &str) -> (Running, String) {
+        let arguments = [
+            "sim",
+            "plc",
+            folder,
+            "--listen",
+            "gateway+tcp://127.0.0.1:0",
+        ];
+        let mut controller = Running::start(&mut self.uagraft(&arguments));
+        let link = controller.wait_for_word("gateway+tcp://");
+        (controller, link)
+    }
+
+    /// Runs an open agent with these sources from `site.toml`, and gives its URL.
+    pub(crate) fn serve(&self, sources: &str) -> (Running, String) {
+        self.write("site.toml", &format!("{OPEN_SERVER}\n{sources}"));
+        let mut agent = Running::start(&mut self.uagraft(&["run", "site.toml"]));
+        let url = agent.wait_for_word("opc.tcp://");
+        (agent, url)
+    }
+}
+
+/// `tests/peers/client.py`, connected.
+pub(crate) fn asyncua_client(url: &str) -> Running {
+    let mut client = Running::start(python("client.py").arg(url));
+    client.wait_for_text("connected");
+    client
+}
+
+impl Running {
+    /// Asks until the answer begins with `expected`.
+    #[track_caller]
+    pub(crate) fn ask_until(&mut self, line: &str, expected: &str) {
+        let what = format!("`{line}` to give `{expected}`");
+        wait_for(&what, || self.ask(line).starts_with(expected).then_some(()));
+    }
+}

@@ -1,0 +1,123 @@
+"""An anonymous asyncua client of the server at the URL given, steered through standard input.
+
+It prints `connected`, then answers each line with one line, and ends with its input.
+A NODE is written `press/Main.speed`, for that identifier in the namespace urn:uagraft:press.
+
+    read NODE              the status, the built-in type and the value as JSON
+    write NODE TYPE JSON   the status of a write with a built-in type such as Int16
+    describe NODE          the browse name of its data type, or of an object's type
+    references NODE        its forward references as Type:BrowseName, divided by blanks
+    find NAME...           the identifier at a browse path from Objects. A NAME is written
+                           di:DeviceSet, plc:Resources or press:Main
+    watch NODE             subscribes to it
+    seen NODE              every notification for it so far, as a JSON list of [status, value]
+    walk                   browses and reads everything under DeviceSet, and counts the nodes
+"""
+
+import asyncio
+import json
+import sys
+from collections import defaultdict
+from typing import Any
+
+from asyncua import Client, Node, ua
+
+NAMESPACES = {
+    "di": "http://opcfoundation.org/UA/DI/",
+    "plc": "http://PLCopen.org/OpcUa/IEC61131-3/",
+}
+PATIENCE_SECONDS = 60
+
+
+class Peer:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self.notifications: dict[ua.NodeId, list[Any]] = defaultdict(list)
+
+    async def namespace(self, name: str) -> int:
+        return await self.client.get_namespace_index(NAMESPACES.get(name, f"urn:uagraft:{name}"))
+
+    async def node(self, text: str) -> Node:
+        source, identifier = text.split("/", 1)
+        return self.client.get_node(ua.NodeId(identifier, await self.namespace(source)))
+
+    async def read(self, text: str) -> str:
+        node = await self.node(text)
+        sample = await node.read_data_value(raise_on_bad_status=False)
+        variant = sample.Value or ua.Variant()
+        value = json.dumps(variant.Value, default=str)
+        return f"{sample.StatusCode.name} {variant.VariantType.name} {value}"
+
+    async def write(self, text: str, kind: str, *value: str) -> str:
+        node = await self.node(text)
+        variant = ua.Variant(json.loads(" ".join(value)), ua.VariantType[kind])
+        try:
+            await node.write_value(ua.DataValue(variant))
+        except ua.UaStatusCodeError as error:
+            return ua.StatusCode(error.code).name
+        return "Good"
+
+    async def describe(self, text: str) -> str:
+        node = await self.node(text)
+        if await node.read_node_class() == ua.NodeClass.Variable:
+            return await self.name_of(await node.read_data_type())
+        return await self.name_of(await node.read_type_definition())
+
+    async def references(self, text: str) -> str:
+        node = await self.node(text)
+        found = await node.get_references(direction=ua.BrowseDirection.Forward)
+        return " ".join(
+            [f"{await self.name_of(one.ReferenceTypeId)}:{one.BrowseName.Name}" for one in found]
+        )
+
+    async def find(self, *names: str) -> str:
+        parts = [name.split(":", 1) for name in names]
+        path = [ua.QualifiedName(name, await self.namespace(prefix)) for prefix, name in parts]
+        node = await self.client.nodes.objects.get_child(path)
+        return str(node.nodeid.Identifier)
+
+    async def watch(self, text: str) -> str:
+        subscription = await self.client.create_subscription(50, self)
+        await subscription.subscribe_data_change(await self.node(text), queuesize=100)
+        return "watching"
+
+    async def seen(self, text: str) -> str:
+        node = await self.node(text)
+        return json.dumps(self.notifications[node.nodeid], default=str)
+
+    async def walk(self) -> str:
+        devices = ua.QualifiedName("DeviceSet", await self.namespace("di"))
+        waiting = [await self.client.nodes.objects.get_child(devices)]
+        visited = set()
+        while waiting:
+            node = waiting.pop()
+            if node.nodeid in visited:
+                continue
+            visited.add(node.nodeid)
+            await node.read_display_name()
+            if await node.read_node_class() == ua.NodeClass.Variable:
+                await self.name_of(await node.read_data_type())
+                await node.read_data_value(raise_on_bad_status=False)
+            waiting += await node.get_children()
+        return str(len(visited))
+
+    async def name_of(self, node_id: ua.NodeId) -> str:
+        return (await self.client.get_node(node_id).read_browse_name()).Name
+
+    def datachange_notification(self, node: Node, value: Any, data: Any) -> None:
+        status = data.monitored_item.Value.StatusCode.name
+        self.notifications[node.nodeid].append([status, value])
+
+
+async def main() -> None:
+    client = Client(sys.argv[1], timeout=PATIENCE_SECONDS, watchdog_intervall=PATIENCE_SECONDS)
+    async with client:
+        peer = Peer(client)
+        print("connected")
+        while line := await asyncio.to_thread(sys.stdin.readline):
+            command, *arguments = line.split()
+            print(await getattr(peer, command)(*arguments))
+
+
+if __name__ == "__main__":
+    asyncio.run(main())
