@@ -1,6 +1,7 @@
 //! How uagraft uses async-opcua: limits, certificates and a client that reconnects.
 
 pub mod certificates;
+pub mod client;
 pub mod limits;
 mod listener;
 mod text;

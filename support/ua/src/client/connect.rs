@@ -1,0 +1,245 @@
+//! One attempt to connect: ask for the endpoints, check the certificate, open a session.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::time::Duration;
+
+use chrono::Utc;
+use futures::stream::BoxStream;
+use futures::{FutureExt, StreamExt};
+use opcua::client::transport::TransportPollResult;
+use opcua::client::{
+    ClientBuilder, ClientConfig, IdentityToken, Password, SessionBuilder, SessionPollResult,
+};
+use opcua::core::ResponseMessage;
+use opcua::crypto::{CertificateStore, X509Data};
+use opcua::sync::RwLock;
+use opcua::types::{
+    DateTime, EndpointDescription, GetEndpointsRequest, MessageSecurityMode, RequestHeader,
+    StatusCode,
+};
+use tempfile::TempDir;
+
+use super::transport::{Socket, TOKEN_LIFETIME};
+use super::{Error, Options, Session, Trust, endpoint};
+use crate::certificates::{Certificate, Identity, Store};
+use crate::limits;
+
+/// An open session. It works only while [`Events::drive`] is polled.
+pub(super) struct Connection {
+    pub(super) session: Session,
+    pub(super) events: Events,
+}
+
+/// The stack's event loop, which owns the socket.
+pub(super) struct Events(BoxStream<'static, Result<SessionPollResult, StatusCode>>);
+
+impl Events {
+    /// Moves requests and answers until the connection ends. Cancel-safe.
+    pub(super) async fn drive(&mut self) -> Error {
+        while let Ok(Some(Ok(_))) = AssertUnwindSafe(self.0.next()).catch_unwind().await {}
+        Error::Lost
+    }
+
+    async fn session_is_active(&mut self) -> Result<(), StatusCode> {
+        loop {
+            match self.0.next().await {
+                Some(Ok(SessionPollResult::Reconnected(_))) => return Ok(()),
+                Some(Ok(_)) => {}
+                Some(Err(status)) => return Err(status),
+                None => return Err(StatusCode::BadConnectionClosed),
+            }
+        }
+    }
+}
+
+pub(super) async fn open(options: &Options) -> Result<Connection, Error> {
+    // The stack panics on some odd answers, such as a session without the promised certificate.
+    let attempt = AssertUnwindSafe(attempt(options)).catch_unwind();
+    match tokio::time::timeout(options.timeout, attempt).await {
+        Ok(Ok(result)) => result,
+        Ok(Err(_panic)) => Err(Error::Status(StatusCode::BadUnknownResponse)),
+        Err(_elapsed) => Err(Error::Timeout),
+    }
+}
+
+async fn attempt(options: &Options) -> Result<Connection, Error> {
+    let endpoint = endpoint::choose(&discover(options).await?, options)?;
+    let credentials = if endpoint.security_mode == MessageSecurityMode::None {
+        None
+    } else {
+        let (options, endpoint) = (options.clone(), endpoint.clone());
+        let work = tokio::task::spawn_blocking(move || Credentials::prepare(&options, &endpoint));
+        Some(
+            work.await
+                .map_err(|error| Error::Store(error.to_string()))??,
+        )
+    };
+    let identity = credentials
+        .as_ref()
+        .map(|credentials| &credentials.identity);
+    let certificates = match &credentials {
+        Some(credentials) => credentials.for_stack(),
+        None => no_certificates(options),
+    };
+    let token = match options.login.clone() {
+        Some(login) => IdentityToken::UserName(login.user, Password::new(login.password)),
+        None => IdentityToken::Anonymous,
+    };
+
+    let socket = Socket::dial(&options.url).await?;
+    socket.discard_unsent_on_close()?;
+    let (stack, event_loop) = SessionBuilder::new(&config(options, identity))
+        .with_connector(socket)
+        .connect_to_endpoint_directly(endpoint)?
+        .user_identity_token(token)
+        .build(Arc::new(RwLock::new(certificates)))?;
+    stack.disable_reconnects();
+    let mut events = Events(event_loop.enter().boxed());
+    let activated = events.session_is_active().await;
+    activated.map_err(|status| explain_refusal(status, options, identity))?;
+
+    let session = Session::new(stack, options.timeout);
+    tokio::select! {
+        error = events.drive() => return Err(error),
+        read = session.refresh_namespaces() => read?,
+    }
+    Ok(Connection { session, events })
+}
+
+/// Asks for the endpoints over an unsecured channel, as every server must allow.
+async fn discover(options: &Options) -> Result<Vec<EndpointDescription>, Error> {
+    let url = options.url.to_string();
+    let socket = Socket::dial(&options.url).await?;
+    let channel = SessionBuilder::new(&config(options, None))
+        .connect_to_endpoint_directly(url.as_str())?
+        .build_channel(Arc::new(RwLock::new(no_certificates(options))))?;
+    let opened = channel.connect_no_retry(&socket).await;
+    let mut wire = opened.map_err(|error| Error::NoChannel(error.status()))?;
+    let mut closed = std::pin::pin!(async {
+        while !matches!(wire.poll().await, TransportPollResult::Closed(_)) {}
+    });
+
+    let request = GetEndpointsRequest {
+        request_header: RequestHeader {
+            timestamp: DateTime::now(),
+            request_handle: channel.request_handle(),
+            ..RequestHeader::default()
+        },
+        endpoint_url: url.into(),
+        ..GetEndpointsRequest::default()
+    };
+    let response = tokio::select! {
+        () = &mut closed => return Err(Error::Lost),
+        response = channel.send(request, options.timeout) => response?,
+    };
+    channel.close_channel().await;
+    closed.await;
+    match response {
+        ResponseMessage::GetEndpoints(response) => Ok(response.endpoints.unwrap_or_default()),
+        other => Err(other.response_header().service_result.into()),
+    }
+}
+
+/// What a secured connection needs from the disk.
+struct Credentials {
+    identity: Identity,
+    scratch: TempDir,
+}
+
+impl Credentials {
+    fn prepare(options: &Options, endpoint: &EndpointDescription) -> Result<Self, Error> {
+        let store = Store::open(&options.state_dir)?;
+        if options.trust == Trust::Listed {
+            check_trust(&store, endpoint)?;
+        }
+        let scratch = tempfile::tempdir_in(store.folder());
+        let unwritable = |error| Error::Store(format!("{}: {error}", store.folder().display()));
+        Ok(Self {
+            identity: store.identity(&[])?,
+            scratch: scratch.map_err(unwritable)?,
+        })
+    }
+
+    /// The stack accepts a server only by filing it as trusted, so it gets a list of its own.
+    /// It still makes the server prove that it owns the endpoint's certificate.
+    fn for_stack(&self) -> CertificateStore {
+        let (mut store, ..) = CertificateStore::new_with_x509_data(
+            self.scratch.path(),
+            false,
+            Some(&self.identity.certificate_path()),
+            Some(&self.identity.private_key_path()),
+            None::<X509Data>,
+        );
+        store.set_trust_unknown_certs(true);
+        store.set_skip_verify_certs(true);
+        store
+    }
+}
+
+/// Trust is in this very certificate, so it holds under any host name and behind any forwarded
+/// port. The start of its validity is not checked, because our clock may be unset.
+fn check_trust(store: &Store, endpoint: &EndpointDescription) -> Result<(), Error> {
+    let certificate = Certificate::from_der(endpoint.server_certificate.as_ref())
+        .ok_or(Error::Status(StatusCode::BadCertificateInvalid))?;
+    if !store.is_trusted(&certificate) {
+        store.note_rejected(&certificate)?;
+        return Err(Error::Untrusted(Box::new(certificate)));
+    }
+    if certificate.valid_until() < Utc::now() {
+        return Err(Error::Expired(Box::new(certificate)));
+    }
+    Ok(())
+}
+
+/// A store at a place that is never made.
+fn no_certificates(options: &Options) -> CertificateStore {
+    CertificateStore::new(&options.state_dir.join("pki").join("none"))
+}
+
+fn explain_refusal(status: StatusCode, options: &Options, identity: Option<&Identity>) -> Error {
+    let about_user = matches!(
+        status,
+        StatusCode::BadUserAccessDenied
+            | StatusCode::BadIdentityTokenInvalid
+            | StatusCode::BadIdentityTokenRejected
+    );
+    let about_certificate = status == StatusCode::BadSecurityChecksFailed
+        || status.sub_code().name().starts_with("BadCertificate");
+    match identity {
+        _ if about_user && options.login.is_some() => Error::LoginRefused(status),
+        _ if about_user => Error::LoginNeeded,
+        Some(identity) if about_certificate => Error::CertificateRefused {
+            ours: Box::new(identity.certificate().clone()),
+            status,
+        },
+        _ => status.into(),
+    }
+}
+
+fn config(options: &Options, identity: Option<&Identity>) -> ClientConfig {
+    /// The stack's keep-alive cannot be switched off. Ours takes its place.
+    const SELDOM: Duration = Duration::from_secs(86_400);
+    let session_timeout = u32::try_from(options.session_timeout.as_millis()).unwrap_or(u32::MAX);
+    ClientBuilder::new()
+        .application_name("uagraft")
+        .application_uri(identity.map_or("urn:uagraft:client", Identity::application_uri))
+        .product_uri("urn:uagraft")
+        .session_name(&options.name)
+        .preferred_locales(options.locales.clone())
+        .session_timeout(session_timeout)
+        .session_retry_limit(0)
+        .recreate_subscriptions(false)
+        .request_timeout(options.timeout)
+        .keep_alive_interval(SELDOM)
+        .channel_lifetime(TOKEN_LIFETIME)
+        .min_publish_interval(Duration::from_millis(10))
+        .max_chunk_size(limits::CHUNK_SIZE)
+        .max_incoming_chunk_size(limits::CHUNK_SIZE)
+        .max_chunk_count(limits::CHUNK_COUNT)
+        .max_message_size(limits::MESSAGE_SIZE)
+        .max_array_length(limits::ARRAY_LENGTH)
+        .max_string_length(limits::STRING_LENGTH)
+        .max_byte_string_length(limits::STRING_LENGTH)
+        .into_config()
+}

@@ -1,0 +1,135 @@
+//! The task behind a client: it drives the session, tests it, and replaces it when it is lost.
+
+use std::time::Duration;
+
+use opcua::types::{MessageSecurityMode, ReadValueId, StatusCode, VariableId};
+use tokio::sync::watch::Sender;
+use tokio::time::{Instant, sleep, timeout};
+use tokio_util::sync::CancellationToken;
+use tracing::{info, warn};
+
+use super::connect::{self, Connection};
+use super::{Error, Options, Session, State};
+
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// How long a server has to show that it is alive, after a command went unanswered.
+const DOUBT_LIMIT: Duration = Duration::from_secs(1);
+const CLOSE_LIMIT: Duration = Duration::from_secs(1);
+
+pub(super) async fn run(
+    mut options: Options,
+    mut connection: Connection,
+    state: Sender<State>,
+    stop: CancellationToken,
+) {
+    // Whoever takes the server's place must not be able to talk us down to less security.
+    let first_mode = connection.session.security_mode();
+    let at_least = |mode: &MessageSecurityMode| *mode as i32 >= first_mode as i32;
+    options.modes.retain(at_least);
+
+    loop {
+        let since = Instant::now();
+        let Some(reason) = serve(connection, &options, &stop).await else {
+            state.send_modify(|state| *state = Err(Error::Lost));
+            return;
+        };
+        warn!("{}: {}: {reason}; reconnecting", options.name, options.url);
+        state.send_modify(|state| *state = Err(reason));
+
+        // A server that drops each session at once must not be flooded with new ones.
+        let pause = if since.elapsed() < FIRST_PAUSE {
+            LONGEST_PAUSE / 4
+        } else {
+            Duration::ZERO
+        };
+        connection = tokio::select! {
+            () = stop.cancelled() => return,
+            reopened = reopen(&options, &state, pause) => reopened,
+        };
+        info!("{}: {}: connected again", options.name, options.url);
+        state.send_modify(|state| *state = Ok(connection.session.clone()));
+    }
+}
+
+/// Gives the reason why the connection ended, or none if we were told to stop.
+async fn serve(
+    connection: Connection,
+    options: &Options,
+    stop: &CancellationToken,
+) -> Option<Error> {
+    let Connection {
+        session,
+        mut events,
+    } = connection;
+    let reason = tokio::select! {
+        biased;
+        () = stop.cancelled() => None,
+        error = events.drive() => Some(error),
+        error = keep_alive(&session, options) => Some(error),
+        error = settle_doubts(&session) => Some(error),
+    };
+    session.end();
+    if reason.is_none() {
+        // If the server does not confirm, it forgets the session after its time-out.
+        let farewell = timeout(CLOSE_LIMIT, session.stack().disconnect());
+        tokio::select! {
+            _ = farewell => {}
+            _ = events.drive() => {}
+        }
+    }
+    reason
+}
+
+async fn keep_alive(session: &Session, options: &Options) -> Error {
+    let pause = options.keep_alive.min(options.session_timeout / 3);
+    loop {
+        sleep(pause).await;
+        match probe(session).await {
+            // Small servers do one thing at a time. The command's own limit decides.
+            Err(Error::Timeout) if session.has_open_command() => {}
+            Err(error) => return error,
+            Ok(()) => {}
+        }
+    }
+}
+
+/// A command that was given up may still sit in this machine's buffers. An answer to a later
+/// request shows that it has left. Without one, the connection must go, and the command with it.
+async fn settle_doubts(session: &Session) -> Error {
+    loop {
+        session.command_given_up().await;
+        if let Err(error) = probe(&session.within(DOUBT_LIMIT)).await {
+            return error;
+        }
+    }
+}
+
+async fn probe(session: &Session) -> Result<(), Error> {
+    let state = ReadValueId::new_value(VariableId::Server_ServerStatus_State.into());
+    match session.read(vec![state]).await {
+        Ok(_)
+        | Err(Error::Status(StatusCode::BadServerTooBusy | StatusCode::BadTooManyOperations)) => {
+            Ok(())
+        }
+        Err(error) => Err(error),
+    }
+}
+
+async fn reopen(options: &Options, state: &Sender<State>, mut pause: Duration) -> Connection {
+    let mut logged = String::new();
+    loop {
+        sleep(pause).await;
+        let error = match connect::open(options).await {
+            Ok(connection) => return connection,
+            Err(error) => error,
+        };
+        let reason = error.to_string();
+        if reason != logged {
+            warn!("{}: {}: {reason}", options.name, options.url);
+            logged = reason;
+        }
+        state.send_modify(|state| *state = Err(error));
+        pause = (pause * 2).clamp(FIRST_PAUSE, LONGEST_PAUSE);
+    }
+}
