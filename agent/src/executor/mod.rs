@@ -1,0 +1,70 @@
+//! Runs the UA_* blocks that a controller's program calls.
+//!
+//! Each call is a task of its own, so one that waits for a server delays no other. A new block
+//! takes a function in [`blocks`], which reads arguments and fills in results by their PLCopen names.
+
+mod argument;
+mod blocks;
+mod complaints;
+mod convert;
+mod fault;
+mod handles;
+mod job;
+mod namespaces;
+mod results;
+mod tasks;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use uagraft_gateway_protocol::Words;
+use uagraft_gateway_protocol::handshake::{Outcome, Ticket};
+use uagraft_plc_contract::Call;
+
+use self::job::{Context, Job};
+use self::tasks::Tasks;
+use crate::controller::{Serials, Strings};
+
+/// The running calls of one controller, and the handles that its program holds.
+pub(crate) struct Executor {
+    context: Arc<Context>,
+    tasks: Tasks<Ticket, Outcome>,
+}
+
+impl Executor {
+    pub(crate) fn new(
+        name: &str,
+        calls: Vec<Call>,
+        strings: Arc<Strings>,
+        serials: Arc<Serials>,
+        state_dir: &Path,
+    ) -> Self {
+        Self {
+            context: Arc::new(Context::new(name, calls, strings, serials, state_dir)),
+            tasks: Tasks::new(),
+        }
+    }
+
+    /// Starts a call. It ends within its own Timeout.
+    pub(crate) fn start(&mut self, ticket: Ticket, arguments: Words) {
+        let job = Job::new(Arc::clone(&self.context), ticket, &arguments);
+        self.tasks.start(ticket, job.run());
+    }
+
+    /// The next call to end. Waits for ever while none runs. Cancel-safe.
+    pub(crate) async fn finished(&mut self) -> (Ticket, Outcome) {
+        self.tasks.finished().await
+    }
+
+    /// Stops a call, and frees the handles that it made. What it has not sent, it never will.
+    pub(crate) fn abandon(&mut self, ticket: Ticket) {
+        self.tasks.stop(&ticket);
+        self.context.handles.lock().free_made_by(ticket);
+    }
+
+    /// Stops every call, frees every handle and closes every session.
+    pub(crate) fn reset(&mut self) {
+        self.tasks = Tasks::new();
+        self.context.handles.lock().free_all();
+    }
+}
