@@ -1,0 +1,6 @@
+//! Messages of more than 8 bytes: TP, its broadcast form BAM, and ETP (ISO 11783-3).
+
+mod control;
+mod reassembler;
+
+pub use reassembler::{LONGEST_MESSAGE, Message, Reassembler};
