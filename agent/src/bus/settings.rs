@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 
 use uagraft_input::{Faults, one_of};
 
+use super::link::playback::Playback;
 use super::link::survey::{Channel, survey};
+use super::preview::preview;
 
 /// A `[[bus]]` section whose recording has been read through and found sound.
 ///
@@ -16,14 +18,17 @@ pub struct BusSettings {
     name: String,
     pub(super) link: BusLink,
     pub(super) channel: Channel,
+    preview: String,
 }
 
 impl BusSettings {
     /// Checks the whole recording, and reports all of its faults.
     pub fn new(name: impl Into<String>, link: BusLink) -> Result<Self, Faults> {
+        let channel = survey(&link.path, link.channel.as_deref())?;
         Ok(Self {
             name: name.into(),
-            channel: survey(&link.path, link.channel.as_deref())?,
+            preview: preview(Playback::new(&link.path, &channel.name, false))?,
+            channel,
             link,
         })
     }
@@ -40,28 +45,31 @@ impl fmt::Display for BusSettings {
             name,
             link,
             channel,
+            preview,
         } = self;
         let (path, speed) = (link.path.display(), link.speed);
-        writeln!(out, "bus {name}: listens to a replay of {path} {speed}")?;
-        write!(
+        let rounds = if link.repeats { ", in a loop" } else { "" };
+        writeln!(out, "bus {name} replays {path} {speed}{rounds}")?;
+        writeln!(
             out,
             "  {} frames from {} in {:.1} s",
             channel.frames,
             channel.printable_name(),
             channel.length.as_secs_f64()
         )?;
-        if !channel.has_process_data {
-            write!(out, "; none is process data, so no implement will appear")?;
-        }
-        Ok(())
+        write!(
+            out,
+            "  sends nothing; its nodes are in urn:uagraft:{name}{preview}"
+        )
     }
 }
 
-/// The `link` of a bus: `replay:FILE?speed=max&channel=can0`.
+/// The `link` of a bus: `replay:FILE?speed=2&channel=can0&loop=true`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BusLink {
     pub(super) path: PathBuf,
     pub(super) speed: Speed,
+    pub(super) repeats: bool,
     channel: Option<String>,
 }
 
@@ -97,15 +105,16 @@ impl BusLink {
         if file.is_empty() {
             return Err(BusLinkError::new("the link names no file", cure));
         }
-        let (mut speed, mut channel) = (None, None);
+        let (mut speed, mut channel, mut repeats) = (None, None, None);
         for option in options.split('&').filter(|option| !option.is_empty()) {
             let (key, value) = option.split_once('=').unwrap_or((option, ""));
             let repeated = match key {
                 "speed" => speed.replace(Speed::parse(value)?).is_some(),
                 "channel" => channel.replace(value.to_owned()).is_some(),
+                "loop" => repeats.replace(parse_switch(value)?).is_some(),
                 _ => {
                     let message = format!("a replay has no option `{key}`");
-                    let cure = one_of(key, &["speed", "channel"]);
+                    let cure = one_of(key, &["speed", "channel", "loop"]);
                     return Err(BusLinkError::new(message, cure));
                 }
             };
@@ -114,12 +123,27 @@ impl BusLink {
                 return Err(BusLinkError::new(message, "keep one of them"));
             }
         }
+        if (speed, repeats) == (Some(Speed::Max), Some(true)) {
+            let message = "a loop at the highest speed would keep a core busy for ever";
+            return Err(BusLinkError::new(
+                message,
+                "write a factor, as in `speed=10`",
+            ));
+        }
         Ok(Self {
             path: base.join(file),
             speed: speed.unwrap_or(Speed::Factor(1.0)),
+            repeats: repeats.unwrap_or(false),
             channel,
         })
     }
+}
+
+fn parse_switch(text: &str) -> Result<bool, BusLinkError> {
+    text.parse().map_err(|_| {
+        let message = format!("`{text}` is neither true nor false");
+        BusLinkError::new(message, "write `loop=true` or `loop=false`")
+    })
 }
 
 /// How fast a recording is replayed.
@@ -191,6 +215,8 @@ mod tests {
             ("replay:a?speed=0", "1 is real time"),
             ("replay:a?speed=NaN", "1 is real time"),
             ("replay:a?speed=1&speed=2", "keep one"),
+            ("replay:a?loop", "`loop=true`"),
+            ("replay:a?loop=true&speed=max", "`speed=10`"),
         ] {
             let error = BusLink::parse(text, Path::new("")).unwrap_err();
             assert!(error.cure.contains(cure), "{text}: {error}");
@@ -221,10 +247,7 @@ mod tests {
         let status = |channel| format!("(1.0) {channel} 0CCBFFF7#FEFFFFFF000000FF\n");
         let one = format!("{engine}{}", status("can1"));
         let summary = checked(one.as_bytes(), "").unwrap().to_string();
-        assert!(
-            summary.ends_with("1 frames from can1 in 0.0 s"),
-            "{summary}"
-        );
+        assert!(summary.contains("1 frames from can1 in 0.0 s"), "{summary}");
 
         let two = status("can0") + &status("can1");
         assert!(refusal(two.as_bytes(), "").contains("add `channel=can0`"));

@@ -1,3 +1,5 @@
 //! The information models: how each kind of device appears in the address space.
 
+pub(crate) mod iec61131;
+pub(crate) mod isobus;
 pub mod types;

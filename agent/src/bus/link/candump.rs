@@ -237,10 +237,13 @@ impl Timeline {
     /// A step back of up to this much is jitter. A longer one is a clock that was set, or the
     /// start of a second recording, and time is counted on from there.
     const JITTER: Duration = Duration::from_secs(1);
+    /// A longer silence is cut to this, which outlasts every time-out. A recorder whose clock is
+    /// set from GNSS jumps by years.
+    const LONGEST_GAP: Duration = Duration::from_secs(30);
 
     pub(super) fn place(&mut self, stamp: Duration) -> Duration {
         let latest = self.latest.get_or_insert(stamp);
-        self.elapsed = self.elapsed.saturating_add(stamp.saturating_sub(*latest));
+        self.elapsed += stamp.saturating_sub(*latest).min(Self::LONGEST_GAP);
         if stamp > *latest || stamp + Self::JITTER < *latest {
             *latest = stamp;
         }
@@ -312,10 +315,10 @@ mod tests {
     }
 
     #[test]
-    fn time_survives_jitter_and_a_clock_that_is_set_back() {
+    fn time_survives_jitter_and_a_clock_that_is_set() {
         let mut timeline = Timeline::default();
-        let placed = [50_000, 50_100, 50_090, 50_200, 7_000, 7_300]
+        let placed = [50_000, 50_100, 50_090, 50_200, 7_000, 7_300, 9_000_000]
             .map(|stamp| timeline.place(Duration::from_millis(stamp)).as_millis());
-        assert_eq!(placed, [0, 100, 100, 200, 200, 500]);
+        assert_eq!(placed, [0, 100, 100, 200, 200, 500, 30_500]);
     }
 }

@@ -1,5 +1,7 @@
 //! Where frames come from.
 
-pub(super) mod candump;
+mod candump;
 mod lines;
+pub(super) mod playback;
+pub(super) mod replay;
 pub(super) mod survey;

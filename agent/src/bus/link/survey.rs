@@ -16,7 +16,7 @@ pub(in crate::bus) struct Channel {
     pub(in crate::bus) name: Vec<u8>,
     pub(in crate::bus) frames: u64,
     pub(in crate::bus) length: Duration,
-    pub(in crate::bus) has_process_data: bool,
+    has_process_data: bool,
 }
 
 impl Channel {

@@ -130,7 +130,7 @@ impl Listener {
             if connection.parties.client == Identity::Named(claim.name)
                 && let Some(pool) = &connection.pool
             {
-                self.memory.remember(claim.name, pool);
+                self.memory.remember(connection.parties, pool);
             }
         }
     }
@@ -219,7 +219,7 @@ impl Listener {
         match reply {
             Reply::StructureLabel(None) => upload.start_empty(),
             Reply::StructureLabel(Some(label)) => {
-                upload.start_with(self.memory.recall(parties.client, &label));
+                upload.start_with(self.memory.recall(parties, &label));
             }
             Reply::Transfer { accepted } => upload.confirm_transfer(accepted),
             Reply::Deletion { accepted: true } => {
@@ -230,8 +230,8 @@ impl Listener {
             Reply::Activation { .. } if upload.is_deactivating() => {}
             Reply::Activation { accepted: true } => {
                 let pool = upload.finish();
-                if let (Identity::Named(name), Ok(pool)) = (parties.client, &pool) {
-                    self.memory.remember(name, pool);
+                if let Ok(pool) = &pool {
+                    self.memory.remember(parties, pool);
                 }
                 self.connections.activate(&mut self.events, parties, pool);
             }

@@ -56,6 +56,10 @@ impl StructureLabel {
         }
     }
 
+    pub(crate) fn without_extension(&self) -> Self {
+        Self::new(self.base, &[])
+    }
+
     /// Whether a task controller means this label by `replied`, in which the extension may or may
     /// not follow its length.
     pub(crate) fn is_meant_by(&self, replied: &Self) -> bool {

@@ -117,6 +117,18 @@ fn a_reconnection_by_label_gets_the_pool_of_that_name_and_label() {
 }
 
 #[test]
+fn a_label_without_its_extension_counts_only_from_the_task_controller_that_got_the_pool() {
+    let reconnection = |server| {
+        let pair = Pair { server, ..PAIR };
+        let mut bus = claimed();
+        bus.connect(PAIR, &small_pool(b"MADEUP1 long"));
+        story(bus.ask_label(pair, LABEL).activate(pair)).remove(2)
+    };
+    assert_eq!(reconnection(PAIR.server), "it activated Small, 1 elements");
+    assert_eq!(reconnection(0x90), "it activated");
+}
+
+#[test]
 fn another_implement_with_the_same_address_and_label_gets_no_pool() {
     let mut bus = connected();
     bus.wait(7000).claim(PAIR.client, NAME + 1).wait(6000);

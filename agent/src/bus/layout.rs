@@ -1,0 +1,179 @@
+//! The points of an implement. Each is a cell of its image and a variable of the address space.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use uagraft_isobus_model::{self as model, Boom};
+use uagraft_isobus_protocol::dictionary::{self, Meaning};
+use uagraft_isobus_protocol::listener::Identity;
+use uagraft_isobus_protocol::pool::Pool;
+use uagraft_isobus_protocol::{Ddi, Variable};
+use uagraft_process_image::{CellInfo, Format};
+
+use super::implement::Implement;
+
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub(crate) identity: Identity,
+    pub(crate) pool: Option<Arc<Pool>>,
+    /// Its booms and bins. There are none without a pool.
+    pub(crate) parts: model::Implement,
+    points: Vec<Point>,
+    /// The points that follow from each variable.
+    dependents: BTreeMap<Variable, Vec<u32>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Point {
+    /// Whether it is connected to a task controller.
+    Connected,
+    /// What the implement says of a variable.
+    Reported {
+        variable: Variable,
+        /// Its [`Point::Commanded`], if it can be set.
+        commanded: Option<u32>,
+    },
+    /// What the task controller asked for.
+    Commanded(Variable),
+    /// Which sections work, on the boom with this index.
+    ActualState(usize),
+}
+
+impl Layout {
+    /// The number of [`Point::Connected`].
+    pub(super) const CONNECTED: u32 = 0;
+
+    pub(super) fn new(identity: Identity, implement: &Implement) -> Self {
+        let pool = implement.pool().cloned();
+        let parts = pool.as_deref().map(model::Implement::from_pool);
+        let mut layout = Self {
+            identity,
+            pool,
+            parts: parts.unwrap_or_default(),
+            points: vec![Point::Connected],
+            dependents: BTreeMap::new(),
+        };
+        for (&variable, value) in implement.values() {
+            let commanded = layout.next_number() + 1;
+            let reported = Point::Reported {
+                variable,
+                commanded: value.is_settable.then_some(commanded),
+            };
+            layout.add(reported, [variable]);
+            if value.is_settable {
+                layout.add(Point::Commanded(variable), [variable]);
+            }
+        }
+        for boom in 0..layout.parts.booms.len() {
+            layout.add(Point::ActualState(boom), sources(&layout.parts.booms[boom]));
+        }
+        layout
+    }
+
+    pub(crate) fn points(&self) -> impl Iterator<Item = (u32, Point)> {
+        (0..).zip(self.points.iter().copied())
+    }
+
+    pub(super) fn point(&self, number: u32) -> Point {
+        self.points[number as usize]
+    }
+
+    pub(super) fn dependents(&self, variable: Variable) -> &[u32] {
+        self.dependents.get(&variable).map_or(&[], Vec::as_slice)
+    }
+
+    /// The name of a point's cell, which is also the identifier of its NodeId.
+    pub(crate) fn path(&self, point: Point) -> String {
+        let identity = self.identity;
+        match point {
+            Point::Connected => format!("{identity}#Connected"),
+            Point::Reported { variable, .. } => format!("{identity}.{variable}"),
+            Point::Commanded(variable) => format!("{identity}.{variable}#Commanded"),
+            Point::ActualState(boom) => {
+                format!("{identity}.TC.Boom{}.WorkState.ActualState", boom + 1)
+            }
+        }
+    }
+
+    /// What a variable is called in the dictionary, or else by the maker.
+    pub(crate) fn title(&self, variable: Variable) -> String {
+        match (dictionary::lookup(variable.ddi), self.designator(variable)) {
+            (Some(definition), _) => definition.name.clone(),
+            (None, "") => format!("DDI {}", variable.ddi),
+            (None, designator) => designator.to_owned(),
+        }
+    }
+
+    /// What the maker calls a variable. May be empty.
+    pub(crate) fn designator(&self, variable: Variable) -> &str {
+        let entry = || {
+            let element = self.pool.as_ref()?.element(variable.element)?;
+            element.entry(variable.ddi)
+        };
+        entry().map_or("", |entry| &entry.designator)
+    }
+
+    pub(super) fn cells(&self) -> impl Iterator<Item = CellInfo> {
+        self.points().map(|(_, point)| {
+            let (label, format, words) = match point {
+                Point::Connected => ("Boolean".to_owned(), Format::Unsigned, 1),
+                Point::Reported { variable, .. } | Point::Commanded(variable) => {
+                    let (kind, format) = kind(variable.ddi);
+                    (format!("{kind}: {}", self.title(variable)), format, 1)
+                }
+                Point::ActualState(boom) => {
+                    let sections = self.sections(boom);
+                    (format!("Boolean[{sections}]"), Format::Unsigned, sections)
+                }
+            };
+            CellInfo {
+                name: self.path(point),
+                label,
+                format,
+                words,
+            }
+        })
+    }
+
+    /// How many sections the boom with this index has.
+    pub(crate) fn sections(&self, boom: usize) -> u32 {
+        let sections = self.parts.booms[boom].sections.len();
+        u32::try_from(sections).expect("an element number has 12 bits")
+    }
+
+    fn next_number(&self) -> u32 {
+        u32::try_from(self.points.len()).expect("the roster limits the values")
+    }
+
+    fn add(&mut self, point: Point, variables: impl IntoIterator<Item = Variable>) {
+        let number = self.next_number();
+        self.points.push(point);
+        for variable in variables {
+            let dependents = self.dependents.entry(variable).or_default();
+            if dependents.last() != Some(&number) {
+                dependents.push(number);
+            }
+        }
+    }
+}
+
+/// How to read the values of a DDI. One that we do not know is left as it is.
+pub(crate) fn meaning(ddi: Ddi) -> &'static Meaning {
+    dictionary::lookup(ddi).map_or(&Meaning::Raw, |definition| &definition.meaning)
+}
+
+fn kind(ddi: Ddi) -> (String, Format) {
+    match meaning(ddi) {
+        Meaning::Quantity(scale) => match scale.unit() {
+            Some(unit) => (format!("Double in {unit}"), Format::Float),
+            None => ("Double".to_owned(), Format::Float),
+        },
+        Meaning::State => ("UInt32".to_owned(), Format::Unsigned),
+        Meaning::Raw => ("Int32".to_owned(), Format::Signed),
+    }
+}
+
+fn sources(boom: &Boom) -> Vec<Variable> {
+    let sources = boom.sections.iter().flat_map(|it| &it.actual_state);
+    sources.map(|source| source.variable).collect()
+}

@@ -1,0 +1,116 @@
+//! What a client would read from a bus, on virtual time.
+
+mod limits;
+mod nodes;
+mod recordings;
+mod values;
+
+use std::fs;
+use std::path::Path;
+use std::time::UNIX_EPOCH;
+
+use opcua::types::{NodeId, StatusCode, Variant};
+use tempfile::TempDir;
+use uagraft_isobus_fixtures::Recording;
+use uagraft_isobus_fixtures::sprayer::{self, BOOM, NAME, PAIR, ROOT, TANK};
+use uagraft_isobus_protocol::Frame;
+
+use super::follower::Follower;
+use super::mirror::Site;
+use crate::models::isobus::Namespaces;
+use crate::models::types::new_space;
+use crate::source::Space;
+
+const GOOD: StatusCode = StatusCode::Good;
+const LAST: StatusCode = StatusCode::UncertainLastUsableValue;
+const GONE: StatusCode = StatusCode::UncertainNoCommunicationLastUsableValue;
+const SUBSTITUTE: StatusCode = StatusCode::UncertainSubstituteValue;
+const WAITING: StatusCode = StatusCode::BadWaitingForInitialData;
+const UNKNOWN: StatusCode = StatusCode::BadNodeIdUnknown;
+
+const STATES: &str = "it.TC.Boom1.WorkState.ActualState";
+
+/// A follower, and traffic that it hears whenever the test looks. In a path, `it` is the sprayer.
+struct Bench {
+    bus: Recording,
+    follower: Follower,
+    space: Space,
+    namespace: u16,
+    images: TempDir,
+}
+
+impl Bench {
+    fn new(bus: Recording) -> Self {
+        let (space, images) = (new_space(), TempDir::new().unwrap());
+        let namespaces = Namespaces::open(&space, "isobus").unwrap();
+        let site = Site {
+            space: space.clone(),
+            namespaces,
+            images: images.path().to_owned(),
+        };
+        Self {
+            bus,
+            follower: Follower::new("isobus", site),
+            space,
+            namespace: namespaces.bus,
+            images,
+        }
+    }
+
+    fn connected() -> Self {
+        Self::new(sprayer::connected())
+    }
+
+    fn listen(&mut self) {
+        for (time, identifier, data) in self.bus.frames.drain(..) {
+            let frame = Frame::new(identifier, &data).unwrap();
+            self.follower.handle_frame(time, &frame, UNIX_EPOCH + time);
+        }
+        let now = self.bus.now;
+        self.follower.handle_timeout(now, UNIX_EPOCH + now);
+        self.follower.publish(UNIX_EPOCH + now);
+    }
+
+    fn id(&self, path: &str) -> NodeId {
+        let path = match path.strip_prefix("it") {
+            Some(rest) => format!("{NAME:016X}{rest}"),
+            None => path.to_owned(),
+        };
+        NodeId::new(self.namespace, path)
+    }
+
+    fn read(&mut self, path: &str) -> (Variant, StatusCode) {
+        self.listen();
+        let sample = self.space.read(&self.id(path));
+        (sample.value, sample.status)
+    }
+
+    #[track_caller]
+    fn expect(&mut self, path: &str, value: impl Into<Variant>, status: StatusCode) {
+        assert_eq!(self.read(path), (value.into(), status), "{path}");
+    }
+
+    #[track_caller]
+    fn expect_bad(&mut self, path: &str, status: StatusCode) {
+        self.expect(path, Variant::Empty, status);
+    }
+
+    fn images(&mut self) -> Vec<String> {
+        self.listen();
+        file_names(self.images.path())
+    }
+}
+
+fn file_names(folder: &Path) -> Vec<String> {
+    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let mut names: Vec<String> = entries
+        .map(|it| it.file_name().display().to_string())
+        .collect();
+    names.sort();
+    names
+}
+
+/// The sections that are written as `1` are on.
+fn sections(states: &str) -> Vec<bool> {
+    states.chars().map(|state| state == '1').collect()
+}

@@ -1,0 +1,164 @@
+//! An implement in two views: as its pool describes it, and as booms and bins.
+
+mod elements;
+mod task_controller;
+mod types;
+
+use opcua::types::{DataTypeId, NodeId, ObjectId};
+use uagraft_isobus_protocol::ElementNumber;
+use uagraft_isobus_protocol::pool::{Device, Pool};
+
+use super::types::di::{self, Nameplate};
+use crate::bus::{Layout, Point};
+use crate::source::{Node, Nodes, Space, SpaceError, child_id};
+
+/// The namespace indexes that a bus uses.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Namespaces {
+    pub(crate) bus: u16,
+    types: u16,
+}
+
+impl Namespaces {
+    /// Reserves the namespace of the bus `name`. The first bus of a space also brings the types.
+    pub(crate) fn open(space: &Space, name: &str) -> Result<Self, SpaceError> {
+        let namespaces = Self {
+            bus: space.namespace(&format!("urn:uagraft:{name}"))?,
+            types: space.namespace(types::URI)?,
+        };
+        match space.mount_for_good(types::declare(namespaces)) {
+            Ok(()) | Err(SpaceError::Duplicate(_)) => Ok(namespaces),
+            Err(error) => Err(error),
+        }
+    }
+}
+
+/// The points behind the variables of [`bus`].
+pub(crate) struct BusPoints {
+    pub(crate) state: u32,
+    pub(crate) frames: u32,
+}
+
+/// The object of the bus itself, under Objects.
+pub(crate) fn bus(namespace: u16, name: &str, points: &BusPoints) -> Nodes {
+    let mut nodes = Nodes::new();
+    let bus = NodeId::new(namespace, "#Bus");
+    nodes.add(Node::object(&bus, name).organized_by(ObjectId::ObjectsFolder));
+    for (name, data_type, point) in [
+        ("State", DataTypeId::String, points.state),
+        ("Frames", DataTypeId::UInt64, points.frames),
+    ] {
+        nodes.add(Node::variable(child_id(&bus, name), name, data_type, point).component_of(&bus));
+    }
+    nodes
+}
+
+/// The nodes of an implement, under DeviceSet.
+pub(crate) fn implement(namespaces: Namespaces, layout: &Layout) -> Nodes {
+    let mut model = Model {
+        nodes: Nodes::new(),
+        namespaces,
+        layout,
+    };
+    model.add_device();
+    model.add_elements();
+    model.add_task_controller_view();
+    for (number, point) in layout.points() {
+        let id = model.id(layout.path(point));
+        match point {
+            Point::Connected => model.add_connected(id, number),
+            Point::Reported { variable, .. } => model.add_reported(&id, variable, number),
+            Point::Commanded(variable) => model.add_commanded(id, variable, number),
+            Point::ActualState(boom) => model.add_actual_state(id, boom, number),
+        }
+    }
+    model.nodes
+}
+
+struct Model<'a> {
+    nodes: Nodes,
+    namespaces: Namespaces,
+    layout: &'a Layout,
+}
+
+impl<'a> Model<'a> {
+    /// Browse names hold no designator: that changes with the terminal's language, and may repeat.
+    fn add_device(&mut self) {
+        let (id, name) = (self.device_id(), self.layout.identity.to_string());
+        let node = Node::object(&id, &name).of_type(self.namespaces.type_id(types::DEVICE));
+        let designator = self.device().map_or("", |device| &device.designator);
+        let node = shown_as(node, designator);
+        self.nodes.add(node.component_of(di::DEVICE_SET));
+        self.nameplate().add_to(&mut self.nodes, &id);
+
+        let parameters = self.parameter_set(&id);
+        let known_name = self.layout.identity.name().map(|name| name.to_string());
+        let label = self.device().map(|it| it.structure_label.to_string());
+        for (name, text) in [("NAME", known_name), ("StructureLabel", label)] {
+            let Some(text) = text else { continue };
+            let (id, name) = (child_id(&id, name), self.namespaces.name(name));
+            let node = Node::constant(id, name, DataTypeId::String, text);
+            self.nodes.add(node.component_of(&parameters));
+        }
+    }
+
+    fn add_connected(&mut self, id: NodeId, point: u32) {
+        let parameters = self.parameter_set(&self.device_id());
+        let name = self.namespaces.name("Connected");
+        let node = Node::variable(id, name, DataTypeId::Boolean, point);
+        self.nodes.add(node.component_of(parameters));
+    }
+
+    fn nameplate(&self) -> Nameplate {
+        let mut nameplate = Nameplate::default();
+        if let Some(name) = self.layout.identity.name() {
+            nameplate.manufacturer = format!("Manufacturer code {}", name.manufacturer());
+        }
+        if let Some(device) = self.device() {
+            nameplate.model.clone_from(&device.designator);
+            nameplate.serial_number.clone_from(&device.serial_number);
+            nameplate.software_revision.clone_from(&device.software);
+        }
+        nameplate
+    }
+
+    /// The ParameterSet of `owner`. It is made for its first parameter, as it may not be empty.
+    fn parameter_set(&mut self, owner: &NodeId) -> NodeId {
+        let id = child_id(owner, "ParameterSet");
+        if !self.nodes.contains(&id) {
+            let node = Node::object(&id, di::name("ParameterSet"));
+            self.nodes.add(node.component_of(owner));
+        }
+        id
+    }
+
+    fn add_element_number(&mut self, element: &NodeId, number: ElementNumber) {
+        let name = self.namespaces.name(types::ELEMENT_NUMBER);
+        let property = Node::property(element, name, DataTypeId::UInt16, number.0);
+        self.nodes.add(property);
+    }
+
+    fn pool(&self) -> Option<&'a Pool> {
+        self.layout.pool.as_deref()
+    }
+
+    fn device(&self) -> Option<&'a Device> {
+        self.pool()?.device()
+    }
+
+    fn device_id(&self) -> NodeId {
+        self.id(self.layout.identity.to_string())
+    }
+
+    fn id(&self, path: String) -> NodeId {
+        NodeId::new(self.namespaces.bus, path)
+    }
+}
+
+/// Makers leave designators empty.
+fn shown_as(node: Node, designator: &str) -> Node {
+    match designator {
+        "" => node,
+        text => node.display_name(text),
+    }
+}
