@@ -1,9 +1,11 @@
 //! The agent: links, sources, the OPC UA server and the block executor.
+
 pub mod bus;
+pub mod config;
+pub mod controller;
+mod executor;
+pub mod link;
 pub mod models;
 pub mod server;
 pub mod source;
 pub mod tags;
-pub mod controller;
-pub mod link;
-pub mod config;

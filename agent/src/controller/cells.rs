@@ -30,8 +30,14 @@ pub(super) fn from_items(variable: &Variable, first: u32, items: &Items, words: 
     match items {
         Items::Floats(items) => words.extend(items[own].iter().map(|item| item.to_bits())),
         Items::Integers(items) => {
-            let scalars = items[own].chunks(kind.items() as usize).filter_map(|items| kind.integer(items));
-            #[expect(clippy::cast_possible_truncation, clippy::cast_sign_loss, reason = "each has 64 bits")]
+            let scalars = items[own]
+                .chunks(kind.items() as usize)
+                .filter_map(|items| kind.integer(items));
+            #[expect(
+                clippy::cast_possible_truncation,
+                clippy::cast_sign_loss,
+                reason = "each has 64 bits"
+            )]
             words.extend(scalars.map(|whole| whole as u64));
         }
     }

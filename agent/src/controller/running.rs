@@ -34,9 +34,31 @@ pub(crate) enum StartError {
 }
 
 impl Controller {
-    pub(crate) fn start(settings: ControllerSettings, space: &Space, state_dir: &Path) -> Result<Self, StartError> {
-        let ControllerSettings { name, link, variables, cycle, timeout, hold } = settings;
-        Self::start_on(link, &name, variables, Timing { cycle, timeout, hold }, space, state_dir)
+    pub(crate) fn start(
+        settings: ControllerSettings,
+        space: &Space,
+        state_dir: &Path,
+    ) -> Result<Self, StartError> {
+        let ControllerSettings {
+            name,
+            link,
+            variables,
+            cycle,
+            timeout,
+            hold,
+        } = settings;
+        Self::start_on(
+            link,
+            &name,
+            variables,
+            Timing {
+                cycle,
+                timeout,
+                hold,
+            },
+            space,
+            state_dir,
+        )
     }
 
     pub(super) fn start_on(
@@ -52,20 +74,46 @@ impl Controller {
                 let serials = Arc::new(Serials::open(&state_dir.join("serials").join(name)));
                 let strings = Arc::new(Strings::new(&build.manifest.strings, Arc::clone(&serials)));
                 let calls = build.manifest.calls.clone();
-                let executor = Executor::new(name, calls, Arc::clone(&strings), Arc::clone(&serials), state_dir);
+                let executor = Executor::new(
+                    name,
+                    calls,
+                    Arc::clone(&strings),
+                    Arc::clone(&serials),
+                    state_dir,
+                );
                 (strings, Some(Script::new(build, executor, serials)))
             }
-            None => (Arc::new(Strings::new(&[], Arc::new(Serials::unsaved()))), None),
+            None => (
+                Arc::new(Strings::new(&[], Arc::new(Serials::unsaved()))),
+                None,
+            ),
         };
-        let nodes = iec61131::nodes(space.namespace(&format!("urn:uagraft:{name}"))?, name, &variables);
-        let image = create_image(&state_dir.join("images").join(format!("{name}.image")), &variables)?;
+        let nodes = iec61131::nodes(
+            space.namespace(&format!("urn:uagraft:{name}"))?,
+            name,
+            &variables,
+        );
+        let image = create_image(
+            &state_dir.join("images").join(format!("{name}.image")),
+            &variables,
+        )?;
         let shared = Arc::new(Shared::new(name, variables, strings));
 
         let (orders, queue) = mpsc::channel(MOST_ORDERS);
-        let source = ControllerSource { shared: Arc::clone(&shared), image: image.reader(), orders };
-        let mirror = Mirror::new(Arc::clone(&shared), image, space.mount(nodes, Arc::new(source))?);
+        let source = ControllerSource {
+            shared: Arc::clone(&shared),
+            image: image.reader(),
+            orders,
+        };
+        let mirror = Mirror::new(
+            Arc::clone(&shared),
+            image,
+            space.mount(nodes, Arc::new(source))?,
+        );
         let gateway = Gateway::new(timing, shared, mirror, script, queue);
-        Ok(Self { task: AbortOnDropHandle::new(tokio::spawn(gateway.run(link))) })
+        Ok(Self {
+            task: AbortOnDropHandle::new(tokio::spawn(gateway.run(link))),
+        })
     }
 
     /// Ends the task, and waits until its link is closed and its nodes are gone.
@@ -80,7 +128,10 @@ impl Controller {
 fn create_image(path: &Path, variables: &Variables) -> io::Result<Writer> {
     let cells = || variables.all().iter().map(cells::info);
     Writer::create(path, cells()).or_else(|error| {
-        tracing::warn!("cannot write {}, so `uagraft image` will not show it: {error}", path.display());
+        tracing::warn!(
+            "cannot write {}, so `uagraft image` will not show it: {error}",
+            path.display()
+        );
         Writer::in_memory(cells())
     })
 }

@@ -7,6 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread::{self, JoinHandle};
 
 use parking_lot::Mutex;
 
@@ -19,6 +20,7 @@ const STRIDE: u64 = 4_096;
 pub(crate) struct Serials {
     count: Mutex<u64>,
     file: Option<Arc<Mutex<Ledger>>>,
+    saving: Mutex<Option<JoinHandle<bool>>>,
 }
 
 #[derive(Debug)]
@@ -42,6 +44,7 @@ impl Serials {
         Self {
             count: Mutex::new(count),
             file: Some(Arc::new(Mutex::new(ledger))),
+            saving: Mutex::default(),
         }
     }
 
@@ -50,6 +53,7 @@ impl Serials {
         Self {
             count: Mutex::new(random_start()),
             file: None,
+            saving: Mutex::default(),
         }
     }
 
@@ -60,9 +64,20 @@ impl Serials {
         if let Some(ledger) = self.file.clone().filter(|_| count.is_multiple_of(STRIDE)) {
             let ahead = *count + 2 * STRIDE;
             // Without a thread now, the next stride tries again while the reserve still lasts.
-            let _ = std::thread::Builder::new().spawn(move || ledger.lock().reserve(ahead));
+            let saving = thread::Builder::new().spawn(move || ledger.lock().reserve(ahead));
+            *self.saving.lock() = saving.ok();
         }
         i32::try_from(*count % i32::MAX as u64 + 1).expect("the remainder is below i32::MAX")
+    }
+}
+
+impl Drop for Serials {
+    /// Whoever opens the file next must not meet our writing.
+    fn drop(&mut self) {
+        if let Some(saving) = self.saving.get_mut().take() {
+            // A failure has been logged.
+            let _ = saving.join();
+        }
     }
 }
 
@@ -114,7 +129,8 @@ mod tests {
         fs::write(&path, format!("{HEADER}\n{}\n", i32::MAX - 2)).unwrap();
         let first = Serials::open(&path);
         assert_eq!([first.next(), first.next(), first.next()], [i32::MAX, 1, 2]);
-        assert_eq!(Serials::open(&path).next(), 8_192);
+        drop(first);
+        assert_eq!(Serials::open(&path).next(), 8_195);
     }
 
     #[test]

@@ -23,7 +23,13 @@ pub(super) struct Shared {
 
 impl Shared {
     pub(super) fn new(name: &str, variables: Variables, strings: Arc<Strings>) -> Self {
-        Self { name: name.into(), variables, strings, closed: Mutex::new(None), fresh_until: Mutex::new(Instant::now()) }
+        Self {
+            name: name.into(),
+            variables,
+            strings,
+            closed: Mutex::new(None),
+            fresh_until: Mutex::new(Instant::now()),
+        }
     }
 
     pub(super) fn is_fresh(&self) -> bool {

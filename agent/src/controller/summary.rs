@@ -15,7 +15,11 @@ impl fmt::Display for ControllerSettings {
         }
         writeln!(out, ", timeout {:?}, hold {:?}", self.timeout, self.hold)?;
         if let Some(build) = self.variables.build() {
-            writeln!(out, "  expects the program with fingerprint {}", build.fingerprint)?;
+            writeln!(
+                out,
+                "  expects the program with fingerprint {}",
+                build.fingerprint
+            )?;
             for call in &build.manifest.calls {
                 writeln!(out, "  runs {} for {}", call.block.name(), call.instance)?;
             }
@@ -24,13 +28,26 @@ impl fmt::Display for ControllerSettings {
         let variables = self.variables.all();
         writeln!(out, "  polls:")?;
         for block in ReadPlan::new(variables).blocks() {
-            block.pieces().try_for_each(|span| writeln!(out, "    {span}"))?;
+            block
+                .pieces()
+                .try_for_each(|span| writeln!(out, "    {span}"))?;
         }
         writeln!(out, "  serves in urn:uagraft:{}:", self.name)?;
-        let width = variables.iter().map(|variable| variable.path.chars().count()).max().unwrap_or(0).min(60);
+        let width = variables
+            .iter()
+            .map(|variable| variable.path.chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(60);
         for variable in variables {
             let (path, value) = (&variable.path, &variable.value);
-            writeln!(out, "    {path:width$}  {:2}  {} at {}", access(variable), type_text(variable), value.span())?;
+            writeln!(
+                out,
+                "    {path:width$}  {:2}  {} at {}",
+                access(variable),
+                type_text(variable),
+                value.span()
+            )?;
         }
         Ok(())
     }
@@ -49,9 +66,16 @@ fn access(variable: &Variable) -> &'static str {
 
 fn type_text(variable: &Variable) -> String {
     let value = &variable.value;
-    let bounds: Vec<String> = value.bounds.iter().map(|bounds| format!("{}..{}", bounds.start(), bounds.end())).collect();
+    let bounds: Vec<String> = value
+        .bounds
+        .iter()
+        .map(|bounds| format!("{}..{}", bounds.start(), bounds.end()))
+        .collect();
     match variable.scaling {
-        Some(scaling) => format!("Double = {} + {} x {}", scaling.offset, scaling.scale, value.kind),
+        Some(scaling) => format!(
+            "Double = {} + {} x {}",
+            scaling.offset, scaling.scale, value.kind
+        ),
         None if bounds.is_empty() => value.kind.to_string(),
         None => format!("ARRAY[{}] OF {}", bounds.join(","), value.kind),
     }

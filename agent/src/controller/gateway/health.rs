@@ -58,7 +58,14 @@ pub(super) struct Health {
 
 impl Health {
     pub(super) fn new(name: &str, hold: Duration) -> Self {
-        Self { name: name.into(), hold, hold_ends: None, failures: 0, logged: Vec::new(), is_well: false }
+        Self {
+            name: name.into(),
+            hold,
+            hold_ends: None,
+            failures: 0,
+            logged: Vec::new(),
+            is_well: false,
+        }
     }
 
     /// Whether every variable has been read since the start or the last trouble.
@@ -97,6 +104,8 @@ impl Health {
     /// When to dial again: at the latest when the hold ends, since the next failure shows that.
     pub(super) fn redial_at(&self, now: Instant) -> Instant {
         let after_pause = now + redial_pause(self.failures);
-        self.hold_ends.filter(|end| *end > now).map_or(after_pause, |end| end.min(after_pause))
+        self.hold_ends
+            .filter(|end| *end > now)
+            .map_or(after_pause, |end| end.min(after_pause))
     }
 }

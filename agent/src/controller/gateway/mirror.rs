@@ -31,18 +31,31 @@ pub(crate) struct Mirror {
 
 impl Mirror {
     pub(crate) fn new(shared: Arc<Shared>, writer: Writer, mount: Mount) -> Self {
-        Self { shared, reader: writer.reader(), writer, mount }
+        Self {
+            shared,
+            reader: writer.reader(),
+            writer,
+            mount,
+        }
     }
 
     pub(super) fn publish(&mut self, readings: Vec<Reading>) {
         let (mut words, mut before, mut changed) = (Vec::new(), Vec::new(), Vec::new());
-        for Reading { block, items, stamp } in readings {
+        for Reading {
+            block,
+            items,
+            stamp,
+        } in readings
+        {
             for &cell in &block.cells {
                 let variable = &self.shared.variables.all()[cell];
                 let Some(items) = &items else {
                     if self.writer.mark(cell, stamp.quality, stamp.time) {
                         let (name, span) = (&self.shared.name, block.span);
-                        tracing::warn!("controller {name} refuses to read {:?} at {span}", variable.path);
+                        tracing::warn!(
+                            "controller {name} refuses to read {:?} at {span}",
+                            variable.path
+                        );
                         changed.extend(variable.points());
                     }
                     continue;
@@ -51,7 +64,10 @@ impl Mirror {
                 self.keep_strings(variable, &words);
                 let same_quality = self.reader.read(cell, &mut before).quality == stamp.quality;
                 if self.writer.publish(cell, &words, stamp) {
-                    let differs = before.iter().zip(&words).map(|(old, new)| !same_quality || old != new);
+                    let differs = before
+                        .iter()
+                        .zip(&words)
+                        .map(|(old, new)| !same_quality || old != new);
                     let whole_and_elements = [true].into_iter().chain(differs);
                     let points = variable.points().zip(whole_and_elements);
                     changed.extend(points.filter_map(|(point, differs)| differs.then_some(point)));
@@ -66,7 +82,15 @@ impl Mirror {
         let (now, mut changed) = (SystemTime::now(), Vec::new());
         for (cell, variable) in self.shared.variables.all().iter().enumerate() {
             let lacks_value = quality.has_value() && !self.writer.quality(cell).has_value();
-            if self.writer.mark(cell, if lacks_value { Quality::Unreachable } else { quality }, now) {
+            if self.writer.mark(
+                cell,
+                if lacks_value {
+                    Quality::Unreachable
+                } else {
+                    quality
+                },
+                now,
+            ) {
                 changed.extend(variable.points());
             }
         }
@@ -77,16 +101,26 @@ impl Mirror {
     pub(super) fn vouch_until(&mut self, time: Instant) {
         let had_lapsed = !self.shared.is_fresh();
         self.shared.vouch_until(time);
-        self.writer.vouch_until(SystemTime::now() + self.shared.fresh_for());
+        self.writer
+            .vouch_until(SystemTime::now() + self.shared.fresh_for());
         if had_lapsed {
-            self.mount.changed(self.shared.variables.all().iter().flat_map(Variable::points));
+            self.mount.changed(
+                self.shared
+                    .variables
+                    .all()
+                    .iter()
+                    .flat_map(Variable::points),
+            );
         }
     }
 
     /// A string that a variable holds is in use, and so is the last to be forgotten.
     fn keep_strings(&self, variable: &Variable, words: &[u64]) {
         if variable.value.kind.is_string() {
-            for index in words.iter().filter_map(|word| i32::try_from(word.cast_signed()).ok()) {
+            for index in words
+                .iter()
+                .filter_map(|word| i32::try_from(word.cast_signed()).ok())
+            {
                 self.shared.strings.text(index);
             }
         }

@@ -147,15 +147,30 @@ impl Gateway {
             }
             Some(Dispatch::Inbox(parcel)) => {
                 let give_up = Instant::now() + self.timeout;
-                if !self.script.as_mut().is_some_and(|script| script.write(parcel, give_up)) {
+                if !self
+                    .script
+                    .as_mut()
+                    .is_some_and(|script| script.write(parcel, give_up))
+                {
                     order.settle(StatusCode::BadResourceUnavailable);
                 }
                 self.shake_hands(link).await?;
             }
             None => {
                 // A client that reads as soon as it has its answer must not get the old value.
-                let is_written = |block: &&Block| block.cells.iter().any(|cell| order.written().contains(cell));
-                let mut blocks: VecDeque<Block> = self.plan.blocks().iter().filter(is_written).cloned().collect();
+                let is_written = |block: &&Block| {
+                    block
+                        .cells
+                        .iter()
+                        .any(|cell| order.written().contains(cell))
+                };
+                let mut blocks: VecDeque<Block> = self
+                    .plan
+                    .blocks()
+                    .iter()
+                    .filter(is_written)
+                    .cloned()
+                    .collect();
                 while !blocks.is_empty() && self.refresh(link, &mut blocks).await? {}
                 self.order = None;
             }
@@ -176,7 +191,8 @@ impl Gateway {
         }
         if blocks.is_empty() {
             self.pace.passed(started, Instant::now());
-            self.mirror.vouch_until(started + self.pace.shelf_life(self.timeout));
+            self.mirror
+                .vouch_until(started + self.pace.shelf_life(self.timeout));
             self.health.recovered();
         } else {
             self.pass = Some((started, blocks));
@@ -185,8 +201,13 @@ impl Gateway {
     }
 
     /// Reads some of the blocks, and publishes them if the program is then still the same.
-    async fn refresh(&mut self, link: &mut dyn Link, blocks: &mut VecDeque<Block>) -> Result<bool, Trouble> {
-        let readings = reading::read_some(link, blocks, &mut self.plan, self.shared.variables.all()).await?;
+    async fn refresh(
+        &mut self,
+        link: &mut dyn Link,
+        blocks: &mut VecDeque<Block>,
+    ) -> Result<bool, Trouble> {
+        let readings =
+            reading::read_some(link, blocks, &mut self.plan, self.shared.variables.all()).await?;
         if let Some(script) = &mut self.script {
             script.poll();
         }
@@ -196,7 +217,8 @@ impl Gateway {
         }
         if !self.health.is_well() {
             // Until the first pass ends, no value is Good that this link has not just given.
-            self.mirror.vouch_until(Instant::now() + self.pace.shelf_life(self.timeout));
+            self.mirror
+                .vouch_until(Instant::now() + self.pace.shelf_life(self.timeout));
         }
         *self.shared.closed.lock() = None;
         self.mirror.publish(readings);
@@ -221,17 +243,33 @@ impl Gateway {
     }
 
     fn due(&self) -> Option<Instant> {
-        let has_work = self.pass.is_some() || self.order.as_ref().is_some_and(|order| !order.is_in_flight());
-        let own = if has_work { Instant::now() } else { self.pace.due };
+        let has_work = self.pass.is_some()
+            || self
+                .order
+                .as_ref()
+                .is_some_and(|order| !order.is_in_flight());
+        let own = if has_work {
+            Instant::now()
+        } else {
+            self.pace.due
+        };
         let of_script = self.script.as_ref().and_then(Script::due);
-        of_script.into_iter().chain(self.is_verified().then_some(own)).min()
+        of_script
+            .into_iter()
+            .chain(self.is_verified().then_some(own))
+            .min()
     }
 
+    /// Takes this order in hand, or the first behind it that has not waited too long.
     fn take_order(&mut self, order: Order) {
-        if order.placed.elapsed() > LONGEST_QUEUEING.max(self.timeout) {
-            order.refuse(StatusCode::BadResourceUnavailable);
-        } else {
-            self.order = Some(order);
+        let patience = LONGEST_QUEUEING.max(self.timeout);
+        self.order = Some(order);
+        while let Some(late) = self
+            .order
+            .take_if(|order| order.placed.elapsed() > patience)
+        {
+            late.refuse(StatusCode::BadResourceUnavailable);
+            self.order = self.orders.try_recv().ok();
         }
     }
 

@@ -46,7 +46,13 @@ impl Order {
     ) -> (Self, oneshot::Receiver<Vec<StatusCode>>) {
         let (mut waiting, mut statuses) = (VecDeque::new(), Vec::new());
         for (position, command) in commands.enumerate() {
-            statuses.push(command.as_ref().err().copied().unwrap_or(StatusCode::BadNoCommunication));
+            statuses.push(
+                command
+                    .as_ref()
+                    .err()
+                    .copied()
+                    .unwrap_or(StatusCode::BadNoCommunication),
+            );
             waiting.extend(command.map(|command| (position, command)));
         }
         let (answer, answered) = oneshot::channel();
@@ -86,7 +92,10 @@ impl Order {
             let (position, command) = self.waiting.pop_front()?;
             let Some(plan) = inbox.filter(|_| command.through_inbox) else {
                 self.send(position, command.cell);
-                let requests = command.runs.into_iter().map(|(index, items)| Request::Write(index, items));
+                let requests = command
+                    .runs
+                    .into_iter()
+                    .map(|(index, items)| Request::Write(index, items));
                 return Some(Dispatch::InPlace(requests.collect()));
             };
             match with(&Parcel::new(plan), &command) {
@@ -145,5 +154,9 @@ impl Drop for Order {
 /// The parcel with the whole command added, if that fits.
 fn with(parcel: &Parcel, command: &Command) -> Option<Parcel> {
     let mut fuller = parcel.clone();
-    command.runs.iter().all(|(index, items)| fuller.add(*index, items)).then_some(fuller)
+    command
+        .runs
+        .iter()
+        .all(|(index, items)| fuller.add(*index, items))
+        .then_some(fuller)
 }

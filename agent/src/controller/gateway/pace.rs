@@ -26,7 +26,12 @@ impl ReadPace {
     const SHARE: u32 = 4;
 
     pub(super) fn new(cycle: Cycle, now: Instant) -> Self {
-        Self { cycle, usual: Duration::ZERO, last: Duration::ZERO, due: now }
+        Self {
+            cycle,
+            usual: Duration::ZERO,
+            last: Duration::ZERO,
+            due: now,
+        }
     }
 
     /// Notes a pass. One slow pass, as when the process stood still, does not count.
@@ -64,7 +69,9 @@ impl CallPace {
     pub(super) const UNSETTLED: Duration = millis(250);
 
     pub(super) fn interval(self, now: Instant) -> Duration {
-        let lively = self.last_call.is_some_and(|last| now - last < millis(1_000));
+        let lively = self
+            .last_call
+            .is_some_and(|last| now - last < millis(1_000));
         match (self.rings, lively) {
             (true, _) => millis(100),
             (false, true) => millis(1),

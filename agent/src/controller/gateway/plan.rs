@@ -39,8 +39,14 @@ impl Block {
     fn of(cells: &[usize], variables: &[Variable], piece: u32) -> Self {
         let spans = || cells.iter().map(|&cell| variables[cell].value.span());
         let start = variables[cells[0]].value.address;
-        let count = spans().map(|span| span.start.index - start.index + span.count).max();
-        Self { span: start.span(count.unwrap_or(0)), cells: cells.to_vec(), piece }
+        let count = spans()
+            .map(|span| span.start.index - start.index + span.count)
+            .max();
+        Self {
+            span: start.span(count.unwrap_or(0)),
+            cells: cells.to_vec(),
+            piece,
+        }
     }
 
     /// Takes the next variable in, if one request can read them all.
@@ -48,7 +54,8 @@ impl Block {
         let (ours, theirs) = (self.span.indexes(), variables[cell].value.span().indexes());
         let in_script = variables[cell].in_script && variables[self.cells[0]].in_script;
         let gap = if in_script { LONGEST_GAP } else { 0 };
-        let count = u32::try_from(ours.end.max(theirs.end).wrapping_sub(ours.start)).unwrap_or(u32::MAX);
+        let count =
+            u32::try_from(ours.end.max(theirs.end).wrapping_sub(ours.start)).unwrap_or(u32::MAX);
         let fits = self.span.start.memory == variables[cell].value.address.memory
             && theirs.start <= ours.end + gap
             && count <= self.piece;
@@ -66,7 +73,10 @@ impl ReadPlan {
         cells.sort_by_key(|&cell| variables[cell].value.address);
         let mut blocks: Vec<Block> = Vec::new();
         for cell in cells {
-            if !blocks.last_mut().is_some_and(|block| block.absorb(cell, variables)) {
+            if !blocks
+                .last_mut()
+                .is_some_and(|block| block.absorb(cell, variables))
+            {
                 blocks.push(Block::of(&[cell], variables, MOST_ITEMS));
             }
         }
@@ -79,17 +89,27 @@ impl ReadPlan {
 
     /// Makes a refused block smaller for good, so that only what is really at fault fails.
     /// Gives the blocks to try instead, or none if it cannot be made smaller.
-    pub(super) fn split(&mut self, refused: &Block, why: Refusal, variables: &[Variable]) -> Vec<Block> {
+    pub(super) fn split(
+        &mut self,
+        refused: &Block,
+        why: Refusal,
+        variables: &[Variable],
+    ) -> Vec<Block> {
         let smaller = match refused.cells[..] {
             [cell] => {
                 let scalar = variables[cell].value.kind.items();
                 let piece = refused.piece.min(refused.span.count) / 2 / scalar * scalar;
                 let helps = why == Refusal::TooManyItems && piece > 0;
-                Vec::from_iter(helps.then(|| Block { piece, ..refused.clone() }))
+                Vec::from_iter(helps.then(|| Block {
+                    piece,
+                    ..refused.clone()
+                }))
             }
             _ => {
                 let (low, high) = refused.cells.split_at(refused.cells.len() / 2);
-                [low, high].map(|cells| Block::of(cells, variables, refused.piece)).into()
+                [low, high]
+                    .map(|cells| Block::of(cells, variables, refused.piece))
+                    .into()
             }
         };
         if !smaller.is_empty()

@@ -29,7 +29,10 @@ pub(super) async fn read_some(
         let result = read_until_stable(link, &block).await?;
         results.push((block, result));
     } else {
-        let whole = queue.iter().take(BLOCKS_AT_ONCE).take_while(|block| !block.is_in_pieces());
+        let whole = queue
+            .iter()
+            .take(BLOCKS_AT_ONCE)
+            .take_while(|block| !block.is_in_pieces());
         let requests: Vec<Request> = whole.map(|block| Request::Read(block.span)).collect();
         let replies = link.exchange(&requests).await?;
         for (block, reply) in queue.drain(..requests.len()).zip(replies) {
@@ -52,13 +55,20 @@ pub(super) async fn read_some(
                 (None, quality_of(refusal))
             }
         };
-        readings.push(Reading { block, items, stamp: Stamp { quality, time } });
+        readings.push(Reading {
+            block,
+            items,
+            stamp: Stamp { quality, time },
+        });
     }
     Ok(readings)
 }
 
 /// A scan may fall between two pieces. If two reads in a row agree, none that mattered did.
-async fn read_until_stable(link: &mut dyn Link, block: &Block) -> Result<Result<(Items, Quality), Refusal>, LinkError> {
+async fn read_until_stable(
+    link: &mut dyn Link,
+    block: &Block,
+) -> Result<Result<(Items, Quality), Refusal>, LinkError> {
     let requests: Vec<Request> = block.pieces().map(Request::Read).collect();
     let (mut previous, mut reads) = (None, 0);
     loop {
@@ -100,9 +110,10 @@ pub(super) fn gather(replies: impl IntoIterator<Item = Reply>) -> Result<Words, 
 
 fn same_bits(one: &Items, other: &Items) -> bool {
     match (one, other) {
-        (Items::Floats(one), Items::Floats(other)) => {
-            one.iter().map(|item| item.to_bits()).eq(other.iter().map(|item| item.to_bits()))
-        }
+        (Items::Floats(one), Items::Floats(other)) => one
+            .iter()
+            .map(|item| item.to_bits())
+            .eq(other.iter().map(|item| item.to_bits())),
         _ => one == other,
     }
 }

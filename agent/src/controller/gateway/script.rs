@@ -84,7 +84,9 @@ impl Script {
         if !self.verified {
             return Some(self.last_poll + CallPace::UNSETTLED);
         }
-        let for_calls = self.has_calls.then(|| self.last_poll + self.pace.interval(self.last_poll));
+        let for_calls = self
+            .has_calls
+            .then(|| self.last_poll + self.pace.interval(self.last_poll));
         let for_parcel = self.parcel.map(|(sent, give_up)| {
             give_up.min(self.last_poll.max(sent) + CallPace::write_interval(self.last_poll - sent))
         });
@@ -108,7 +110,11 @@ impl Script {
     }
 
     /// Carries out all exchanges that are due. What they showed goes to `news`, also on failure.
-    pub(super) async fn run(&mut self, link: &mut dyn Link, news: &mut Vec<News>) -> Result<(), Trouble> {
+    pub(super) async fn run(
+        &mut self,
+        link: &mut dyn Link,
+        news: &mut Vec<News>,
+    ) -> Result<(), Trouble> {
         let now = Instant::now();
         self.keep_time(now);
         while let Some(requests) = self.handshake.next_exchange() {

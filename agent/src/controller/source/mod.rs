@@ -27,7 +27,9 @@ impl Source for ControllerSource {
     }
 
     async fn write(&self, writes: Vec<Write>, _caller: &Caller) -> Vec<StatusCode> {
-        let commands = writes.iter().map(|write| write::command(&self.shared, write));
+        let commands = writes
+            .iter()
+            .map(|write| write::command(&self.shared, write));
         let (order, answer) = Order::new(commands);
         let closed = *self.shared.closed.lock();
         match closed {
@@ -35,7 +37,9 @@ impl Source for ControllerSource {
             None if order.is_done() => drop(order),
             None => {
                 if let Err(unsent) = self.orders.try_send(order) {
-                    unsent.into_inner().refuse(StatusCode::BadResourceUnavailable);
+                    unsent
+                        .into_inner()
+                        .refuse(StatusCode::BadResourceUnavailable);
                 }
             }
         }

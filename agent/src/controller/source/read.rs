@@ -30,8 +30,16 @@ pub(super) fn sample(shared: &Shared, image: &Reader, point: u32) -> Sample {
         [word] if element.is_some() || !variable.is_array() => scalar(shared, variable, word),
         _ => array(shared, variable, &words),
     };
-    let status = if quality == Quality::Good || own_status.is_bad() { own_status } else { status_of(quality) };
-    Sample::new(value, status, DateTime::from(chrono::DateTime::from(stamp.time)))
+    let status = if quality == Quality::Good || own_status.is_bad() {
+        own_status
+    } else {
+        status_of(quality)
+    };
+    Sample::new(
+        value,
+        status,
+        DateTime::from(chrono::DateTime::from(stamp.time)),
+    )
 }
 
 fn status_of(quality: Quality) -> StatusCode {
@@ -66,7 +74,10 @@ fn scalar(shared: &Shared, variable: &Variable, word: u64) -> (Variant, StatusCo
     match value {
         Some(value) if in_range && kind.holds(number) => (value, StatusCode::Good),
         None if kind.is_string() => (Variant::Empty, StatusCode::BadDataLost),
-        value => (value.unwrap_or_default(), StatusCode::UncertainEngineeringUnitsExceeded),
+        value => (
+            value.unwrap_or_default(),
+            StatusCode::UncertainEngineeringUnitsExceeded,
+        ),
     }
 }
 
@@ -79,12 +90,24 @@ fn array(shared: &Shared, variable: &Variable, words: &[u64]) -> (Variant, Statu
             (Variant::Empty, reason) => return (Variant::Empty, reason),
             (value, own) => {
                 if !own.is_good() {
-                    status = if own.is_bad() { StatusCode::UncertainSubNormal } else { own };
+                    status = if own.is_bad() {
+                        StatusCode::UncertainSubNormal
+                    } else {
+                        own
+                    };
                 }
                 values.push(value);
             }
         }
     }
     let value_type = value::carrier(variable.value.kind);
-    (Array { value_type, values, dimensions: None }.into(), status)
+    (
+        Array {
+            value_type,
+            values,
+            dimensions: None,
+        }
+        .into(),
+        status,
+    )
 }

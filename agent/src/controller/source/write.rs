@@ -30,20 +30,31 @@ pub(super) fn command(shared: &Shared, write: &Write) -> Result<Command, StatusC
         return Err(StatusCode::BadTypeMismatch);
     }
     let numbers = values.iter().map(|value| number(shared, variable, value));
-    let numbers = numbers.collect::<Result<Vec<_>, _>>().map_err(|misfit| match misfit {
-        Misfit::Type => StatusCode::BadTypeMismatch,
-        Misfit::Range => StatusCode::BadOutOfRange,
-    })?;
+    let numbers = numbers
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|misfit| match misfit {
+            Misfit::Type => StatusCode::BadTypeMismatch,
+            Misfit::Range => StatusCode::BadOutOfRange,
+        })?;
 
     // Only the named elements are sent: writing a neighbour back could undo the program's work.
     let (kind, address) = (variable.value.kind, variable.value.address);
     let mut rest = &numbers[..];
     let runs = offsets.chunk_by(|one, next| one + 1 == *next).map(|run| {
         let items = kind.encode(rest.split_off(..run.len())?)?;
-        Some((address.index + u32::try_from(run[0]).ok()? * kind.items(), items))
+        Some((
+            address.index + u32::try_from(run[0]).ok()? * kind.items(),
+            items,
+        ))
     });
-    let runs = runs.collect::<Option<_>>().ok_or(StatusCode::BadOutOfRange)?;
-    Ok(Command { cell, through_inbox: variable.in_script, runs })
+    let runs = runs
+        .collect::<Option<_>>()
+        .ok_or(StatusCode::BadOutOfRange)?;
+    Ok(Command {
+        cell,
+        through_inbox: variable.in_script,
+        runs,
+    })
 }
 
 fn number(shared: &Shared, variable: &Variable, value: &Variant) -> Result<Number, Misfit> {
@@ -56,7 +67,11 @@ fn number(shared: &Shared, variable: &Variable, value: &Variant) -> Result<Numbe
     let number = match (variable.scaling, value) {
         (Some(scaling), Variant::Double(value)) => {
             let raw = scaling.undo(*value);
-            let raw = if kind.memory() == Memory::Integer { raw.round() } else { raw };
+            let raw = if kind.memory() == Memory::Integer {
+                raw.round()
+            } else {
+                raw
+            };
             value::from_number(kind, Number::Float(raw))?
         }
         (Some(_), _) => return Err(Misfit::Type),

@@ -77,12 +77,16 @@ impl State {
         let span = request.span();
         let indexes = span.start.index..span.start.index + span.count;
         let reply = match (request, span.start.memory) {
-            (Request::Read(_), Memory::Integer) => {
-                Reply::Read(Items::Integers(indexes.map(|at| *self.integers.entry(at).or_default()).collect()))
-            }
-            (Request::Read(_), Memory::Float) => {
-                Reply::Read(Items::Floats(indexes.map(|at| *self.floats.entry(at).or_default()).collect()))
-            }
+            (Request::Read(_), Memory::Integer) => Reply::Read(Items::Integers(
+                indexes
+                    .map(|at| *self.integers.entry(at).or_default())
+                    .collect(),
+            )),
+            (Request::Read(_), Memory::Float) => Reply::Read(Items::Floats(
+                indexes
+                    .map(|at| *self.floats.entry(at).or_default())
+                    .collect(),
+            )),
             (Request::Write(_, Items::Integers(items)), _) => {
                 self.integers.extend(indexes.zip(items.iter().copied()));
                 Reply::Written
@@ -107,7 +111,10 @@ impl Dial for Device {
         if state.ailment == Some(Ailment::SwitchedOff) {
             return Err(io::Error::from(io::ErrorKind::ConnectionRefused).into());
         }
-        Ok(Box::new(Wire { device: self.clone(), timeout }))
+        Ok(Box::new(Wire {
+            device: self.clone(),
+            timeout,
+        }))
     }
 }
 
@@ -124,10 +131,18 @@ impl Link for Wire {
             if state.ailment == Some(Ailment::SwitchedOff) {
                 return Err(LinkError::Closed);
             }
-            let replies = requests.iter().map(|request| state.answer(request)).collect();
+            let replies = requests
+                .iter()
+                .map(|request| state.answer(request))
+                .collect();
             (replies, state.ailment, state.delay)
         };
-        sleep(if ailment == Some(Ailment::Mute) { self.timeout } else { delay }).await;
+        sleep(if ailment == Some(Ailment::Mute) {
+            self.timeout
+        } else {
+            delay
+        })
+        .await;
         match ailment {
             None => Ok(replies),
             Some(Ailment::Garbled) => Err(ProtocolError::Unasked([0xFF; 10]).into()),

@@ -53,13 +53,32 @@ impl Rig {
 
     fn new(variables: Variables) -> Self {
         let (device, space, state) = (Device::default(), new_space(), TempDir::new().unwrap());
-        let timing = Timing { cycle: Cycle::Every(CYCLE), timeout: TIMEOUT, hold: HOLD };
-        let controller = Controller::start_on(device.clone(), "plc", variables, timing, &space, state.path());
-        Self { device, space, controller: controller.unwrap(), state }
+        let timing = Timing {
+            cycle: Cycle::Every(CYCLE),
+            timeout: TIMEOUT,
+            hold: HOLD,
+        };
+        let controller = Controller::start_on(
+            device.clone(),
+            "plc",
+            variables,
+            timing,
+            &space,
+            state.path(),
+        );
+        Self {
+            device,
+            space,
+            controller: controller.unwrap(),
+            state,
+        }
     }
 
     fn id(&self, path: &str) -> NodeId {
-        NodeId::new(self.space.namespace("urn:uagraft:plc").unwrap(), path.to_owned())
+        NodeId::new(
+            self.space.namespace("urn:uagraft:plc").unwrap(),
+            path.to_owned(),
+        )
     }
 
     fn sample(&self, path: &str) -> Sample {
@@ -79,8 +98,12 @@ impl Rig {
         let view = self.space.view();
         let node = |path| view.node(&self.id(path)).unwrap();
         let source = node(values[0].0).source();
-        let writes = values.into_iter().map(|(path, value)| Write::whole(node(path).point().unwrap(), value));
-        source.write(writes.collect(), &Caller::new(1, "tester")).await
+        let writes = values
+            .into_iter()
+            .map(|(path, value)| Write::whole(node(path).point().unwrap(), value));
+        source
+            .write(writes.collect(), &Caller::new(1, "tester"))
+            .await
     }
 }
 

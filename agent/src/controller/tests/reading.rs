@@ -14,8 +14,12 @@ const LONG_ARRAY: &str = r#"<Variable name="log" type="DINT" address="I0" bounds
 
 #[tokio::test(start_paused = true)]
 async fn each_type_is_served_as_its_own() {
-    let rig = Rig::with_tags("on,I0,BOOL\nbits,I1,UDINT\nbig,I2,LINT\nlevel,I4,INT,r,0.1\nflow,F0,REAL");
-    rig.device.state().integers.extend([(0, 1), (1, -1), (2, -1), (3, -2), (4, 234)]);
+    let rig =
+        Rig::with_tags("on,I0,BOOL\nbits,I1,UDINT\nbig,I2,LINT\nlevel,I4,INT,r,0.1\nflow,F0,REAL");
+    rig.device
+        .state()
+        .integers
+        .extend([(0, 1), (1, -1), (2, -1), (3, -2), (4, 234)]);
     rig.device.state().floats.insert(0, 1.5);
     assert_eq!(rig.read("on"), bad(StatusCode::BadWaitingForInitialData));
     one_pass().await;
@@ -30,10 +34,17 @@ async fn each_type_is_served_as_its_own() {
 async fn a_number_that_its_type_cannot_hold_is_not_good() {
     let rig = Rig::with_tags("small,I0,INT\nbyte,I1,USINT\nnan,F0,LREAL\nhuge,F1,REAL");
     rig.device.state().integers.extend([(0, 40_000), (1, -1)]);
-    rig.device.state().floats.extend([(0, f64::NAN), (1, 1e300)]);
+    rig.device
+        .state()
+        .floats
+        .extend([(0, f64::NAN), (1, 1e300)]);
     one_pass().await;
     for path in ["small", "byte", "huge"] {
-        assert_eq!(rig.read(path).1, StatusCode::UncertainEngineeringUnitsExceeded, "{path}");
+        assert_eq!(
+            rig.read(path).1,
+            StatusCode::UncertainEngineeringUnitsExceeded,
+            "{path}"
+        );
     }
     assert_eq!(rig.read("nan"), bad(StatusCode::BadSensorFailure));
 }
@@ -57,7 +68,11 @@ async fn last_values_are_held_as_uncertain_then_dropped_then_read_again() {
         rig.device.suffer(ailment);
         rig.device.set(0, 8);
         sleep(CYCLE + TIMEOUT + CYCLE).await;
-        assert_eq!(rig.read("level"), (7_i16.into(), LAST_USABLE), "{ailment:?}");
+        assert_eq!(
+            rig.read("level"),
+            (7_i16.into(), LAST_USABLE),
+            "{ailment:?}"
+        );
         assert_eq!(rig.sample("level").source_time, time);
         sleep(HOLD - 2 * TIMEOUT).await;
         assert_eq!(rig.read("level").1, LAST_USABLE);
@@ -106,14 +121,21 @@ async fn values_are_not_good_after_the_process_stood_still() {
 async fn neighbours_share_a_request_and_unlisted_addresses_are_not_read() {
     let rig = Rig::with_tags("c,I13,INT\na,I10,INT\nb,I11,INT");
     sleep(CYCLE / 2).await;
-    let expected = [(10, 2), (13, 1)].map(|(at, count)| Request::Read(Address::integer(at).span(count)));
+    let expected =
+        [(10, 2), (13, 1)].map(|(at, count)| Request::Read(Address::integer(at).span(count)));
     assert_eq!(rig.device.state().requests, expected);
 }
 
 #[tokio::test(start_paused = true)]
 async fn a_refused_address_spoils_only_its_own_tag_and_is_tried_again() {
     let rig = Rig::with_tags("a,I0,INT\nb,I1,INT\nc,I2,INT\nd,I3,INT");
-    rig.device.state().refuses = Some(|request| request.span().indexes().contains(&2).then_some(Refusal::OutOfRange));
+    rig.device.state().refuses = Some(|request| {
+        request
+            .span()
+            .indexes()
+            .contains(&2)
+            .then_some(Refusal::OutOfRange)
+    });
     one_pass().await;
     for path in ["a", "b", "d"] {
         assert_eq!(rig.read(path), good(0_i16));
@@ -130,8 +152,10 @@ async fn a_refused_address_spoils_only_its_own_tag_and_is_tried_again() {
 
 #[tokio::test(start_paused = true)]
 async fn requests_shrink_to_what_the_controller_takes_and_split_no_scalar() {
-    let rig = Rig::with_globals(r#"<Variable name="big" type="LINT" address="I0" bounds="0..49"/>"#);
-    rig.device.state().refuses = Some(|request| (request.span().count > 7).then_some(Refusal::TooManyItems));
+    let rig =
+        Rig::with_globals(r#"<Variable name="big" type="LINT" address="I0" bounds="0..49"/>"#);
+    rig.device.state().refuses =
+        Some(|request| (request.span().count > 7).then_some(Refusal::TooManyItems));
     rig.device.set(99, 5);
     one_pass().await;
     assert_eq!(rig.read("big[49]"), good(5_i64));
@@ -171,8 +195,18 @@ async fn subscribers_hear_of_changes_and_of_nothing_else() {
     rig.space.observe(Arc::downgrade(&heard) as _);
     rig.device.set(4, 1);
     sleep(RECOVERY).await;
-    let point = |path| rig.space.view().node(&rig.id(path)).unwrap().point().unwrap();
-    assert_eq!(std::mem::take(&mut *heard.0.lock()), [point("log"), point("log[5]")]);
+    let point = |path| {
+        rig.space
+            .view()
+            .node(&rig.id(path))
+            .unwrap()
+            .point()
+            .unwrap()
+    };
+    assert_eq!(
+        std::mem::take(&mut *heard.0.lock()),
+        [point("log"), point("log[5]")]
+    );
 
     rig.device.suffer(Ailment::SwitchedOff);
     sleep(RECOVERY).await;

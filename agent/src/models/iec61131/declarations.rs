@@ -32,10 +32,22 @@ pub(super) struct Declarations<'a> {
 }
 
 impl<'a> Declarations<'a> {
-    pub(super) fn new(nodes: &'a mut Nodes, namespace: u16, structure: &Structure, variables: &'a Variables) -> Self {
-        let this = Self { nodes, namespace, served: variables.all().iter() };
+    pub(super) fn new(
+        nodes: &'a mut Nodes,
+        namespace: u16,
+        structure: &Structure,
+        variables: &'a Variables,
+    ) -> Self {
+        let this = Self {
+            nodes,
+            namespace,
+            served: variables.all().iter(),
+        };
         for enumeration in &structure.enumerations {
-            let values = enumeration.values.iter().map(|(name, value)| (i64::from(*value), name.as_str()));
+            let values = enumeration
+                .values
+                .iter()
+                .map(|(name, value)| (i64::from(*value), name.as_str()));
             let id = this.type_id("Enumeration", &enumeration.name);
             this.nodes.add_enumeration(&id, &enumeration.name, values);
         }
@@ -55,7 +67,11 @@ impl<'a> Declarations<'a> {
     fn add_one(&mut self, place: &Place<'_>, variable: &structure::Variable) {
         let path = path(place.path, &variable.name);
         let id = NodeId::new(self.namespace, path.clone());
-        let array_name = if variable.name.starts_with('[') { place.name } else { "" };
+        let array_name = if variable.name.starts_with('[') {
+            place.name
+        } else {
+            ""
+        };
         let name = [array_name, &variable.name].concat();
         let mut reference = Some(ReferenceTypeId::HasComponent);
         let node = match &variable.content {
@@ -67,52 +83,93 @@ impl<'a> Declarations<'a> {
             }
             Content::Block(type_name, _) => {
                 reference = None;
-                Node::object(&id, &name).of_type(self.unit_type("Block", type_name, plcopen::CTRL_FUNCTION_BLOCK_TYPE))
+                Node::object(&id, &name).of_type(self.unit_type(
+                    "Block",
+                    type_name,
+                    plcopen::CTRL_FUNCTION_BLOCK_TYPE,
+                ))
             }
             Content::External => {
                 if let Some(global) = place.globals.get(&variable.name.to_lowercase()) {
                     let global = NodeId::new(self.namespace, global.clone());
-                    self.nodes.add_reference(place.parent, plcopen::HAS_EXTERNAL_VAR, global);
+                    self.nodes
+                        .add_reference(place.parent, plcopen::HAS_EXTERNAL_VAR, global);
                 }
                 return;
             }
         };
-        let by = place.reference.map_or_else(|| section_reference(variable.section), NodeId::from);
+        let by = place
+            .reference
+            .map_or_else(|| section_reference(variable.section), NodeId::from);
         self.nodes.add(node.under(place.parent, by));
         self.add_qualifiers(&id, variable);
-        self.add(&Place { parent: &id, path: &path, name: &name, reference, globals: place.globals }, variable.parts());
+        self.add(
+            &Place {
+                parent: &id,
+                path: &path,
+                name: &name,
+                reference,
+                globals: place.globals,
+            },
+            variable.parts(),
+        );
     }
 
     /// The node of the next value. Its properties and elements are added here.
     fn value(&mut self, id: &NodeId, name: &str) -> Node {
-        let served = self.served.next().expect("each leaf of the structure is served");
+        let served = self
+            .served
+            .next()
+            .expect("each leaf of the structure is served");
         let value = &served.value;
         let data_type = match &value.limit {
             // OPC UA carries an enumeration as Int32 only.
-            Some(Limit::Enumeration(name)) if value.kind == Elementary::Dint => self.type_id("Enumeration", name),
+            Some(Limit::Enumeration(name)) if value.kind == Elementary::Dint => {
+                self.type_id("Enumeration", name)
+            }
             _ => data_type(value.kind),
         };
         if let Some(Limit::Range(range)) = &value.limit {
             for (property, end) in [("SubrangeMin", range.start()), ("SubrangeMax", range.end())] {
-                let end = i64::try_from(*end).map(Variant::from).or(u64::try_from(*end).map(Variant::from));
+                let end = i64::try_from(*end)
+                    .map(Variant::from)
+                    .or(u64::try_from(*end).map(Variant::from));
                 self.add_property(id, property, DataTypeId::Number, end.unwrap_or_default());
             }
         }
         self.add_bounds(id, &value.bounds);
         for (element, indexes) in (0..).zip(element_names(&value.bounds)) {
             let element_id = NodeId::new(self.namespace, path(&served.path, &indexes));
-            let node = Node::variable(element_id, path(name, &indexes), &data_type, served.point + 1 + element);
-            self.nodes.add(node.writable(served.is_writable(Some(element))).component_of(id));
+            let node = Node::variable(
+                element_id,
+                path(name, &indexes),
+                &data_type,
+                served.point + 1 + element,
+            );
+            self.nodes.add(
+                node.writable(served.is_writable(Some(element)))
+                    .component_of(id),
+            );
         }
-        Node::variable(id, name, data_type, served.point).dimensions(served.dimensions()).writable(served.is_writable(None))
+        Node::variable(id, name, data_type, served.point)
+            .dimensions(served.dimensions())
+            .writable(served.is_writable(None))
     }
 
     fn add_bounds(&mut self, id: &NodeId, bounds: &[std::ops::RangeInclusive<i32>]) {
         if bounds.is_empty() {
             return;
         }
-        let (firsts, lasts): (Vec<i32>, Vec<i32>) = bounds.iter().map(|bounds| (*bounds.start(), *bounds.end())).unzip();
-        self.add_property(id, "Dimensions", DataTypeId::UInt32, u32::try_from(bounds.len()).unwrap_or(u32::MAX));
+        let (firsts, lasts): (Vec<i32>, Vec<i32>) = bounds
+            .iter()
+            .map(|bounds| (*bounds.start(), *bounds.end()))
+            .unzip();
+        self.add_property(
+            id,
+            "Dimensions",
+            DataTypeId::UInt32,
+            u32::try_from(bounds.len()).unwrap_or(u32::MAX),
+        );
         self.add_property(id, "IndexMin", DataTypeId::Int32, firsts);
         self.add_property(id, "IndexMax", DataTypeId::Int32, lasts);
     }
@@ -128,8 +185,15 @@ impl<'a> Declarations<'a> {
         }
     }
 
-    fn add_property(&mut self, of: &NodeId, name: &str, data_type: DataTypeId, value: impl Into<Variant>) {
-        self.nodes.add(Node::property(of, plcopen::name(name), data_type, value));
+    fn add_property(
+        &mut self,
+        of: &NodeId,
+        name: &str,
+        data_type: DataTypeId,
+        value: impl Into<Variant>,
+    ) {
+        self.nodes
+            .add(Node::property(of, plcopen::name(name), data_type, value));
     }
 
     /// The standard's program and block types are abstract, so each needs a subtype of its own.
@@ -137,7 +201,8 @@ impl<'a> Declarations<'a> {
         let id = self.type_id(family, name);
         if !self.nodes.contains(&id) {
             self.nodes.add(Node::object_type(&id, name, supertype));
-            self.nodes.add_reference(plcopen::ctrl_types(), ReferenceTypeId::Organizes, &id);
+            self.nodes
+                .add_reference(plcopen::ctrl_types(), ReferenceTypeId::Organizes, &id);
         }
         id
     }

@@ -19,18 +19,30 @@ use crate::source::{Node, Nodes, child_id};
 pub(crate) fn nodes(namespace: u16, name: &str, variables: &Variables) -> Nodes {
     let mut nodes = Nodes::new();
     let root = NodeId::new(namespace, "#Configuration");
-    let declared = variables.structure().map(|structure| structure.name.as_str());
+    let declared = variables
+        .structure()
+        .map(|structure| structure.name.as_str());
     // The standard names it after the CONFIGURATION, which ten like machines have in common.
-    let configuration = Node::object(&root, declared.filter(|name| !name.is_empty()).unwrap_or(name))
-        .display_name(name)
-        .of_type(plcopen::CTRL_CONFIGURATION_TYPE);
+    let configuration = Node::object(
+        &root,
+        declared.filter(|name| !name.is_empty()).unwrap_or(name),
+    )
+    .display_name(name)
+    .of_type(plcopen::CTRL_CONFIGURATION_TYPE);
     nodes.add(configuration.component_of(di::DEVICE_SET));
 
     let supported = [plcopen::CTRL_RESOURCE_TYPE];
-    let resources = di::add_configurable_object(&mut nodes, &root, plcopen::name("Resources"), &supported);
+    let resources =
+        di::add_configurable_object(&mut nodes, &root, plcopen::name("Resources"), &supported);
     if let Some(structure) = variables.structure() {
         let mut model = Declarations::new(&mut nodes, namespace, structure, variables);
-        let globals = add_globals(&mut model, &root, "", &structure.globals, Globals::default());
+        let globals = add_globals(
+            &mut model,
+            &root,
+            "",
+            &structure.globals,
+            Globals::default(),
+        );
         for resource in &structure.resources {
             add_resource(&mut model, &resources, structure, resource, globals.clone());
         }
@@ -39,7 +51,13 @@ pub(crate) fn nodes(namespace: u16, name: &str, variables: &Variables) -> Nodes 
     nodes
 }
 
-fn add_resource(model: &mut Declarations<'_>, parent: &NodeId, structure: &Structure, resource: &Resource, outer: Globals) {
+fn add_resource(
+    model: &mut Declarations<'_>,
+    parent: &NodeId,
+    structure: &Structure,
+    resource: &Resource,
+    outer: Globals,
+) {
     let id = member_id(parent, &resource.name);
     let node = Node::object(&id, &resource.name).of_type(plcopen::CTRL_RESOURCE_TYPE);
     model.nodes.add(node.component_of(parent));
@@ -47,7 +65,12 @@ fn add_resource(model: &mut Declarations<'_>, parent: &NodeId, structure: &Struc
 
     let scope = structure.scope_of(resource);
     let globals = add_globals(model, &id, scope, &resource.globals, outer);
-    let tasks = di::add_configurable_object(model.nodes, &id, plcopen::name("Tasks"), &[plcopen::CTRL_TASK_TYPE]);
+    let tasks = di::add_configurable_object(
+        model.nodes,
+        &id,
+        plcopen::name("Tasks"),
+        &[plcopen::CTRL_TASK_TYPE],
+    );
     for task in &resource.tasks {
         add_task(model.nodes, &tasks, task);
     }
@@ -63,34 +86,68 @@ fn add_resource(model: &mut Declarations<'_>, parent: &NodeId, structure: &Struc
     for program in &resource.programs {
         let id = add_program(model, &programs, scope, program, &globals);
         if let Some(task) = &program.task {
-            model.nodes.add_reference(id, plcopen::WITH, member_id(&tasks, task));
+            model
+                .nodes
+                .add_reference(id, plcopen::WITH, member_id(&tasks, task));
         }
     }
 }
 
 fn add_task(nodes: &mut Nodes, parent: &NodeId, task: &Task) {
     let id = member_id(parent, &task.name);
-    nodes.add(Node::object(&id, &task.name).of_type(plcopen::CTRL_TASK_TYPE).component_of(parent));
-    nodes.add(Node::property(&id, plcopen::name("Priority"), DataTypeId::UInt32, task.priority));
+    nodes.add(
+        Node::object(&id, &task.name)
+            .of_type(plcopen::CTRL_TASK_TYPE)
+            .component_of(parent),
+    );
+    nodes.add(Node::property(
+        &id,
+        plcopen::name("Priority"),
+        DataTypeId::UInt32,
+        task.priority,
+    ));
     for (name, text) in [("Interval", &task.interval), ("Single", &task.single)] {
         if let Some(text) = text {
-            nodes.add(Node::property(&id, plcopen::name(name), DataTypeId::String, text.as_str()));
+            nodes.add(Node::property(
+                &id,
+                plcopen::name(name),
+                DataTypeId::String,
+                text.as_str(),
+            ));
         }
     }
 }
 
-fn add_program(model: &mut Declarations<'_>, parent: &NodeId, scope: &str, program: &Program, globals: &Globals) -> NodeId {
+fn add_program(
+    model: &mut Declarations<'_>,
+    parent: &NodeId,
+    scope: &str,
+    program: &Program,
+    globals: &Globals,
+) -> NodeId {
     let path = path(scope, &program.name);
     let id = NodeId::new(parent.namespace, path.clone());
     let node = Node::object(&id, &program.name).of_type(model.program_type(&program.type_name));
     model.nodes.add(node.component_of(parent));
-    let place = Place { parent: &id, path: &path, name: &program.name, reference: None, globals };
+    let place = Place {
+        parent: &id,
+        path: &path,
+        name: &program.name,
+        reference: None,
+        globals,
+    };
     model.add(&place, &program.variables);
     id
 }
 
 /// Adds a GlobalVars group unless it would be empty, and gives all the globals now in reach.
-fn add_globals(model: &mut Declarations<'_>, parent: &NodeId, scope: &str, globals: &[Variable], mut reach: Globals) -> Globals {
+fn add_globals(
+    model: &mut Declarations<'_>,
+    parent: &NodeId,
+    scope: &str,
+    globals: &[Variable],
+    mut reach: Globals,
+) -> Globals {
     if globals.is_empty() {
         return reach;
     }
@@ -101,7 +158,16 @@ fn add_globals(model: &mut Declarations<'_>, parent: &NodeId, scope: &str, globa
         reach.insert(global.name.to_lowercase(), path(scope, &global.name));
     }
     let reference = Some(ReferenceTypeId::Organizes);
-    model.add(&Place { parent: &group, path: scope, name: "", reference, globals: &reach }, globals);
+    model.add(
+        &Place {
+            parent: &group,
+            path: scope,
+            name: "",
+            reference,
+            globals: &reach,
+        },
+        globals,
+    );
     reach
 }
 

@@ -11,7 +11,11 @@ pub(super) fn add(nodes: &mut Nodes, configuration: &NodeId, variables: &Variabl
     let id_of = |path: &str| NodeId::new(configuration.namespace, path.to_owned());
     let group = id_of("#Tags");
     if variables.tags().next().is_some() {
-        nodes.add(Node::object(&group, "Tags").of_type(di::FUNCTIONAL_GROUP_TYPE).component_of(configuration));
+        nodes.add(
+            Node::object(&group, "Tags")
+                .of_type(di::FUNCTIONAL_GROUP_TYPE)
+                .component_of(configuration),
+        );
     }
     for (tag, variable) in variables.tags() {
         let (mut parent, mut start) = (group.clone(), 0);
@@ -24,14 +28,31 @@ pub(super) fn add(nodes: &mut Nodes, configuration: &NodeId, variables: &Variabl
         }
 
         let id = id_of(&tag.name);
-        let data_type = if tag.scaling.is_some() { DataTypeId::Double.into() } else { data_type(tag.kind) };
+        let data_type = if tag.scaling.is_some() {
+            DataTypeId::Double.into()
+        } else {
+            data_type(tag.kind)
+        };
         let node = Node::variable(&id, &tag.name[start..], data_type, variable.point);
-        nodes.add(node.writable(tag.writable).description(&tag.description).organized_by(parent));
+        nodes.add(
+            node.writable(tag.writable)
+                .description(&tag.description)
+                .organized_by(parent),
+        );
         if !tag.unit.is_empty() {
             // The list has only the unit's text. -1 says that there is no UN/CEFACT code.
-            let unit = EUInformation { unit_id: -1, display_name: tag.unit.as_str().into(), ..EUInformation::default() };
+            let unit = EUInformation {
+                unit_id: -1,
+                display_name: tag.unit.as_str().into(),
+                ..EUInformation::default()
+            };
             let name = Name::standard("EngineeringUnits");
-            nodes.add(Node::property(&id, name, DataTypeId::EUInformation, ExtensionObject::from_message(unit)));
+            nodes.add(Node::property(
+                &id,
+                name,
+                DataTypeId::EUInformation,
+                ExtensionObject::from_message(unit),
+            ));
         }
     }
 }
