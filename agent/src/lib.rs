@@ -6,6 +6,7 @@ pub mod controller;
 mod executor;
 pub mod link;
 pub mod models;
+pub mod security;
 pub mod server;
 pub mod source;
 pub mod tags;

@@ -1,5 +1,23 @@
-//! The OPC UA server.
+//! The OPC UA server: async-opcua, with one node manager over the [`Space`](crate::source::Space).
+//!
+//! `docs/server.md` says what clients see.
 
+mod address;
+mod browse;
+mod call;
+mod command;
+mod conform;
+pub(crate) mod graph;
+mod limits;
+mod manager;
+mod range;
+mod read;
+mod running;
+mod server_object;
 mod settings;
+mod stack;
+mod subscriptions;
+mod write;
 
+pub use self::running::{Server, ServerError};
 pub use self::settings::{Anonymous, SecurityMode, Settings};

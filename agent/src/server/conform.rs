@@ -1,0 +1,96 @@
+//! Whether a client's value has the type and shape that a variable or an argument declares.
+
+use opcua::types::{
+    Array, DataTypeId, EnumDefinition, NodeId, StatusCode, Variant, VariantScalarTypeId,
+};
+
+use super::graph::Graph;
+use super::range;
+
+const MISMATCH: StatusCode = StatusCode::BadTypeMismatch;
+
+/// The value as the source is to get it. Nothing is converted: a near miss is refused too.
+///
+/// No `lengths` mean a scalar, and a length of 0 any length.
+pub(super) fn conform(
+    graph: &Graph,
+    value: &Variant,
+    data_type: &NodeId,
+    lengths: &[u32],
+) -> Result<Variant, StatusCode> {
+    let value = match value {
+        // The standard lets a ByteString stand for an array of bytes.
+        Variant::ByteString(bytes)
+            if lengths.len() == 1 && graph.is_a(data_type, &DataTypeId::Byte.into()) =>
+        {
+            let bytes = bytes.as_ref().iter().copied().map(Variant::Byte);
+            (VariantScalarTypeId::Byte, bytes.collect::<Vec<_>>()).into()
+        }
+        value => value.clone(),
+    };
+    let elements = match &value {
+        Variant::Array(array) if has_shape(array, lengths) => &array.values[..],
+        Variant::Array(_) => return Err(MISMATCH),
+        scalar if lengths.is_empty() => std::slice::from_ref(scalar),
+        _ => return Err(MISMATCH),
+    };
+    let carrier = NodeId::new(0, value.scalar_type_id().ok_or(MISMATCH)? as u32);
+    check_elements(graph, elements, &carrier, data_type)?;
+    Ok(value)
+}
+
+fn has_shape(array: &Array, lengths: &[u32]) -> bool {
+    let actual = range::dimensions(array);
+    let count = |count: usize, &length: &u32| count.checked_mul(length as usize);
+    let fits = |(actual, wanted): (&u32, &u32)| *wanted == 0 || actual == wanted;
+    actual.len() == lengths.len()
+        && actual.iter().zip(lengths).all(fits)
+        && actual.iter().try_fold(1, count) == Some(array.values.len())
+}
+
+/// `carrier` is the built-in type that the elements came in.
+fn check_elements(
+    graph: &Graph,
+    elements: &[Variant],
+    carrier: &NodeId,
+    data_type: &NodeId,
+) -> Result<(), StatusCode> {
+    if *carrier == DataTypeId::Structure && *data_type != DataTypeId::BaseDataType {
+        let is_right = |element| is_structure_of(graph, element, data_type);
+        return require(elements.iter().all(is_right), MISMATCH);
+    }
+    // The declared type is the carrier, an abstract type such as Number, or one such as TIME.
+    let is_anything = *carrier == DataTypeId::BaseDataType;
+    if graph.is_a(carrier, data_type) || (!is_anything && graph.is_a(data_type, carrier)) {
+        return Ok(());
+    }
+    let is_enumeration = graph.is_a(data_type, &DataTypeId::Enumeration.into());
+    require(is_enumeration && *carrier == DataTypeId::Int32, MISMATCH)?;
+    let Some(members) = members(graph, data_type) else {
+        return Ok(());
+    };
+    let is_member = |element: &Variant| matches!(element, Variant::Int32(n) if members.contains(&i64::from(*n)));
+    require(elements.iter().all(is_member), StatusCode::BadOutOfRange)
+}
+
+fn is_structure_of(graph: &Graph, element: &Variant, data_type: &NodeId) -> bool {
+    let Variant::ExtensionObject(object) = element else {
+        return false;
+    };
+    let actual = object.data_type();
+    actual.is_some_and(|actual| graph.is_a(&actual.node_id, data_type))
+}
+
+fn members(graph: &Graph, enumeration: &NodeId) -> Option<Vec<i64>> {
+    let mut ancestry = graph.ancestry(enumeration);
+    let definition = ancestry.find_map(|id| graph.view().node(id)?.definition())?;
+    let Variant::ExtensionObject(definition) = definition else {
+        return None;
+    };
+    let fields = definition.inner_as::<EnumDefinition>()?.fields.as_ref()?;
+    Some(fields.iter().map(|field| field.value).collect())
+}
+
+fn require(holds: bool, otherwise: StatusCode) -> Result<(), StatusCode> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}

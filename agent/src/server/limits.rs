@@ -1,0 +1,35 @@
+//! The server's limits, beyond the sizes that it shares with our client. `docs/server.md` lists all.
+
+use std::time::Duration;
+
+use opcua::server::Limits;
+
+/// How often the stack looks whether a subscription is due. It is most of the idle server's work.
+pub(super) const TICK_MS: u64 = 20;
+/// References of one node in one answer.
+const REFERENCES_PER_NODE: usize = 1_000;
+/// References in one answer, so that it fits a message.
+pub(super) const REFERENCES_PER_ANSWER: usize = 20_000;
+/// Steps of a browse path.
+pub(super) const PATH_LENGTH: usize = 64;
+/// Nodes that one step of a browse path may lead to.
+pub(super) const PATH_MATCHES: usize = 100;
+/// Monitored items of all Sessions together.
+pub(super) const MONITORED_ITEMS: usize = 250_000;
+/// The longest sampling interval.
+pub(super) const SLOWEST_SAMPLING: Duration = Duration::from_secs(3_600);
+/// How long a source may take over one request's writes, or over one call.
+pub(super) const COMMAND_TIME: Duration = Duration::from_secs(120);
+/// Seconds from connecting to the first message, and from there to a secure channel.
+pub(super) const HELLO_SECONDS: u32 = 10;
+
+pub(super) fn for_stack() -> Limits {
+    let mut limits = uagraft_ua::limits::for_server();
+    limits.max_browse_continuation_points = 1_000;
+    limits.operational.max_references_per_browse_node = REFERENCES_PER_NODE;
+    limits.subscriptions.min_sampling_interval_ms = 0.0;
+    limits.subscriptions.min_publishing_interval_ms = TICK_MS as f64;
+    // A client that takes few notifications at a time needs many messages for its first values.
+    limits.subscriptions.max_queued_notifications = 1_000;
+    limits
+}

@@ -1,0 +1,246 @@
+//! The stack's one node manager. Every request comes through here, and passes the access check.
+
+use std::sync::Arc;
+
+use async_trait::async_trait;
+use opcua::nodes::DefaultTypeTree;
+use opcua::server::CreateMonitoredItem;
+use opcua::server::diagnostics::NamespaceMetadata;
+use opcua::server::node_manager::{
+    BrowseNode, BrowsePathItem, MethodCall, MonitoredItemRef, MonitoredItemUpdateRef, NodeManager,
+    ReadNode, RequestContext, ServerContext, WriteNode,
+};
+use opcua::types::{DateTime, MonitoringMode, NodeId, StatusCode, TimestampsToReturn, Variant};
+use tokio::task::coop::consume_budget;
+use uagraft_ua::limits::MESSAGE_SIZE;
+
+use super::graph::Graph;
+use super::limits::REFERENCES_PER_ANSWER;
+use super::read::{Reader, data_value};
+use super::server_object::ServerObject;
+use super::subscriptions::Subscriptions;
+use super::{browse, call, command, range, write};
+use crate::security::{Access, Grant, Role};
+use crate::source::{Caller, Sample, Space};
+
+pub(super) struct Manager {
+    space: Space,
+    access: Arc<Access>,
+    server: Arc<ServerObject>,
+    subscriptions: Arc<Subscriptions>,
+}
+
+impl Manager {
+    pub(super) fn new(context: ServerContext, space: Space, access: Arc<Access>) -> Self {
+        let server = Arc::new(ServerObject {
+            info: context.info,
+            status: context.status,
+        });
+        let subscriptions = Subscriptions::new(
+            space.clone(),
+            Arc::clone(&access),
+            Arc::clone(&server),
+            context.subscriptions,
+        );
+        Self {
+            space,
+            access,
+            server,
+            subscriptions: Arc::new(subscriptions),
+        }
+    }
+
+    pub(super) fn subscriptions(&self) -> Arc<Subscriptions> {
+        Arc::clone(&self.subscriptions)
+    }
+
+    /// The way from a request to the nodes.
+    fn admit<'a>(
+        &self,
+        context: &'a RequestContext,
+        needed: Role,
+    ) -> Result<(Graph, Grant<'a>), StatusCode> {
+        let grant = self.access.check(&context.token, needed)?;
+        Ok((Graph::new(self.space.view()), grant))
+    }
+}
+
+#[expect(
+    elided_lifetimes_in_paths,
+    reason = "the trait hides that of BrowsePathItem, and we must match it"
+)]
+#[async_trait]
+impl NodeManager for Manager {
+    fn name(&self) -> &str {
+        "uagraft"
+    }
+
+    fn owns_node(&self, _: &NodeId) -> bool {
+        true
+    }
+
+    async fn init(&self, _: &mut DefaultTypeTree, _: ServerContext) {}
+
+    /// The stack asks whenever a Session is activated, which is all that it tells us of Sessions.
+    fn namespaces_for_user(&self, context: &RequestContext) -> Vec<NamespaceMetadata> {
+        self.subscriptions.note_session(context);
+        let uris = self.server.namespaces(&Graph::new(self.space.view()));
+        let metadata = |(namespace_uri, namespace_index)| NamespaceMetadata {
+            namespace_uri,
+            namespace_index,
+            ..NamespaceMetadata::default()
+        };
+        uris.into_iter().zip(0..=u16::MAX).map(metadata).collect()
+    }
+
+    async fn browse(
+        &self,
+        context: &RequestContext,
+        requests: &mut [BrowseNode],
+    ) -> Result<(), StatusCode> {
+        // The stack loses an error of BrowseNext as a whole, so each node gets its own.
+        let admitted = self.admit(context, Role::Read);
+        let mut room = REFERENCES_PER_ANSWER;
+        for request in requests {
+            let outcome = match &admitted {
+                Ok((graph, _)) => browse::browse(graph, request, room),
+                Err(status) => Err(*status),
+            };
+            request.set_status(outcome.err().unwrap_or(StatusCode::Good));
+            room -= request.result_len();
+            consume_budget().await;
+        }
+        Ok(())
+    }
+
+    async fn translate_browse_paths_to_node_ids(
+        &self,
+        context: &RequestContext,
+        requests: &mut [&mut BrowsePathItem],
+    ) -> Result<(), StatusCode> {
+        let (graph, _) = self.admit(context, Role::Read)?;
+        for request in requests {
+            if let Err(status) = browse::translate(&graph, request) {
+                request.set_status(status);
+            }
+            consume_budget().await;
+        }
+        Ok(())
+    }
+
+    async fn read(
+        &self,
+        context: &RequestContext,
+        _max_age: f64,
+        timestamps: TimestampsToReturn,
+        requests: &mut [&mut ReadNode],
+    ) -> Result<(), StatusCode> {
+        let (graph, grant) = self.admit(context, Role::Read)?;
+        let reader = Reader {
+            graph: &graph,
+            server: &self.server,
+            grant,
+        };
+        let now = DateTime::now();
+        let mut size = 0;
+        for request in requests {
+            let whole = reader.whole(request.node()).unwrap_or_else(Sample::bad);
+            let sample = range::select(whole, &request.node().index_range);
+            size += least_size(&sample.value);
+            if size > MESSAGE_SIZE {
+                return Err(StatusCode::BadResponseTooLarge);
+            }
+            request.set_result(data_value(sample, timestamps, now));
+        }
+        Ok(())
+    }
+
+    async fn write(
+        &self,
+        context: &RequestContext,
+        requests: &mut [&mut WriteNode],
+    ) -> Result<(), StatusCode> {
+        match self.admit(context, Role::Write) {
+            Ok((graph, grant)) => write::write(&graph, requests, &caller(context, grant)).await,
+            Err(status) => requests.iter_mut().for_each(|r| r.set_status(status)),
+        }
+        let outcomes = requests.iter().map(|request| {
+            let written = request.value();
+            (
+                &written.node_id,
+                written.value.value.as_slice(),
+                request.status(),
+            )
+        });
+        command::log(Access::holder(&context.token), "wrote", outcomes);
+        Ok(())
+    }
+
+    async fn call(
+        &self,
+        context: &RequestContext,
+        requests: &mut [&mut MethodCall],
+    ) -> Result<(), StatusCode> {
+        let (graph, grant) = self.admit(context, Role::Read)?;
+        let mut admitted = Vec::new();
+        for request in requests.iter_mut() {
+            let needed = graph.node(request.method_id()).and_then(call::role_for);
+            match self
+                .access
+                .check(&context.token, needed.unwrap_or(Role::Write))
+            {
+                Ok(_) => admitted.push(&mut **request),
+                Err(status) => request.set_status(status),
+            }
+        }
+        let caller = caller(context, grant);
+        call::call(&graph, &context.subscriptions, &mut admitted, &caller).await;
+        let outcomes = requests
+            .iter()
+            .map(|r| (r.method_id(), r.arguments(), r.status()));
+        command::log(grant.user(), "called", outcomes);
+        Ok(())
+    }
+
+    async fn create_monitored_items(
+        &self,
+        context: &RequestContext,
+        requests: &mut [&mut CreateMonitoredItem],
+    ) -> Result<(), StatusCode> {
+        let (_, grant) = self.admit(context, Role::Read)?;
+        self.subscriptions
+            .create(context.session_id, grant, requests);
+        Ok(())
+    }
+
+    async fn modify_monitored_items(&self, _: &RequestContext, items: &[&MonitoredItemUpdateRef]) {
+        self.subscriptions.modify(items);
+    }
+
+    async fn set_monitoring_mode(
+        &self,
+        _: &RequestContext,
+        mode: MonitoringMode,
+        items: &[&MonitoredItemRef],
+    ) {
+        self.subscriptions.set_mode(mode, items);
+    }
+
+    async fn delete_monitored_items(&self, _: &RequestContext, items: &[&MonitoredItemRef]) {
+        self.subscriptions.delete(items);
+    }
+}
+
+fn caller(context: &RequestContext, grant: Grant<'_>) -> Caller {
+    Caller::new(context.session_id, grant.user())
+}
+
+/// No encoding is shorter. It stops a Read before it fills memory with what could never be sent.
+fn least_size(value: &Variant) -> usize {
+    match value {
+        Variant::Array(array) => array.values.iter().map(least_size).sum(),
+        Variant::String(text) => text.as_ref().len(),
+        Variant::ByteString(bytes) => bytes.len(),
+        _ => 1,
+    }
+}

@@ -1,0 +1,147 @@
+//! The attributes of a node, for Read and for subscriptions alike.
+
+use opcua::nodes::{AccessLevel, NodeType};
+use opcua::server::node_manager::ParsedReadValueId;
+use opcua::types::{
+    AttributeId, DataEncoding, DataValue, DateTime, LocalizedText, NodeClass, NodeId, NumericRange,
+    StatusCode, TimestampsToReturn, Variant,
+};
+
+use super::call;
+use super::graph::{Graph, Served};
+use super::server_object::ServerObject;
+use crate::security::{Grant, Role};
+use crate::source::{NodeRef, Sample};
+
+/// Reads on behalf of one user.
+#[derive(Clone, Copy)]
+pub(super) struct Reader<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) server: &'a ServerObject,
+    pub(super) grant: Grant<'a>,
+}
+
+impl Reader<'_> {
+    /// The whole attribute, whatever the index range. An error means that there is no such thing.
+    pub(super) fn whole(self, target: &ParsedReadValueId) -> Result<Sample, StatusCode> {
+        let (id, attribute) = (&target.node_id, target.attribute_id);
+        let node = self.graph.node(id).ok_or(StatusCode::BadNodeIdUnknown)?;
+        if !matches!(target.data_encoding, DataEncoding::Binary) {
+            return Err(StatusCode::BadDataEncodingUnsupported);
+        }
+        if attribute == AttributeId::Value && node.class() == NodeClass::Variable {
+            if let Served::Mounted(node) = node {
+                return Ok(node.sample());
+            }
+            if let Some(value) = self.server.value(id, self.graph) {
+                return Ok(Sample::good(value, DateTime::now()));
+            }
+        }
+        let value = attribute_of(node, attribute, self.grant.role() >= Role::Write);
+        Ok(Sample {
+            value: value.ok_or(StatusCode::BadAttributeIdInvalid)?,
+            status: StatusCode::Good,
+            source_time: None,
+        })
+    }
+}
+
+/// A sample as it goes on the wire.
+pub(super) fn data_value(
+    sample: Sample,
+    timestamps: TimestampsToReturn,
+    now: DateTime,
+) -> DataValue {
+    use TimestampsToReturn::{Both, Server, Source};
+    DataValue {
+        value: (!sample.value.is_empty()).then_some(sample.value),
+        status: Some(sample.status),
+        source_timestamp: sample
+            .source_time
+            .filter(|_| matches!(timestamps, Source | Both)),
+        server_timestamp: matches!(timestamps, Server | Both).then_some(now),
+        source_picoseconds: None,
+        server_picoseconds: None,
+    }
+}
+
+/// Whether a node's class has this attribute.
+pub(super) fn has_attribute(node: Served<'_>, attribute: AttributeId) -> bool {
+    let is_value = attribute == AttributeId::Value && node.class() == NodeClass::Variable;
+    is_value || attribute_of(node, attribute, false).is_some()
+}
+
+/// What this server allows is decided here for both origins, whatever namespace 0 declares.
+fn attribute_of(node: Served<'_>, attribute: AttributeId, may_command: bool) -> Option<Variant> {
+    let is_writable = matches!(node, Served::Mounted(node) if node.is_writable());
+    Some(match (node.class(), attribute) {
+        (_, AttributeId::WriteMask | AttributeId::UserWriteMask) => 0_u32.into(),
+        (NodeClass::Object, AttributeId::EventNotifier) => 0_u8.into(),
+        (NodeClass::Variable, AttributeId::Historizing) => false.into(),
+        (NodeClass::Variable, AttributeId::AccessLevel) => access_level(is_writable).into(),
+        (NodeClass::Variable, AttributeId::AccessLevelEx) => {
+            u32::from(access_level(is_writable)).into()
+        }
+        (NodeClass::Variable, AttributeId::UserAccessLevel) => {
+            access_level(is_writable && may_command).into()
+        }
+        (NodeClass::Method, AttributeId::Executable) => call::role_for(node).is_some().into(),
+        (NodeClass::Method, AttributeId::UserExecutable) => {
+            let needed = call::role_for(node);
+            let allowed = needed.is_some_and(|needed| may_command || needed == Role::Read);
+            allowed.into()
+        }
+        _ => match node {
+            Served::Standard(node) => standard_attribute(node, attribute)?,
+            Served::Mounted(node) => mounted_attribute(node, attribute)?,
+        },
+    })
+}
+
+fn standard_attribute(node: &NodeType, attribute: AttributeId) -> Option<Variant> {
+    let stored = node.as_node().get_attribute(
+        TimestampsToReturn::Neither,
+        attribute,
+        &NumericRange::None,
+        &DataEncoding::Binary,
+    );
+    match (stored, node.node_class(), attribute) {
+        (Some(stored), ..) => Some(stored.value.unwrap_or_default()),
+        (None, _, AttributeId::Description) => Some(LocalizedText::null().into()),
+        (None, NodeClass::Variable, AttributeId::ArrayDimensions) => Some(Variant::Empty),
+        _ => None,
+    }
+}
+
+fn mounted_attribute(node: NodeRef<'_>, attribute: AttributeId) -> Option<Variant> {
+    use NodeClass::{DataType, ObjectType, ReferenceType, Variable};
+    let text = |text: Option<&str>| text.map_or_else(LocalizedText::null, LocalizedText::from);
+    Some(match (node.class(), attribute) {
+        (_, AttributeId::NodeId) => NodeId::clone(node.id()).into(),
+        (class, AttributeId::NodeClass) => (class as i32).into(),
+        (_, AttributeId::BrowseName) => node.browse_name().into(),
+        (_, AttributeId::DisplayName) => text(Some(node.display_name())).into(),
+        (_, AttributeId::Description) => text(node.description()).into(),
+        (Variable, AttributeId::DataType) => node.data_type().clone().into(),
+        (Variable, AttributeId::ValueRank) => node.value_rank().into(),
+        (Variable, AttributeId::ArrayDimensions) => match node.dimensions() {
+            [] => Variant::Empty,
+            lengths => lengths.to_vec().into(),
+        },
+        // Zero says that changes are reported as they come.
+        (Variable, AttributeId::MinimumSamplingInterval) => 0.0_f64.into(),
+        (ObjectType | DataType | ReferenceType, AttributeId::IsAbstract) => {
+            node.is_abstract().into()
+        }
+        (ReferenceType, AttributeId::Symmetric) => false.into(),
+        (ReferenceType, AttributeId::InverseName) => text(node.inverse_name()).into(),
+        (DataType, AttributeId::DataTypeDefinition) => node.definition()?.clone(),
+        _ => return None,
+    })
+}
+
+fn access_level(is_writable: bool) -> u8 {
+    let mut level = AccessLevel::CURRENT_READ;
+    level.set(AccessLevel::CURRENT_WRITE, is_writable);
+    level.bits()
+}

@@ -1,0 +1,201 @@
+//! Starting and stopping the server.
+
+use std::io;
+use std::net::SocketAddr;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::task::JoinSet;
+use tokio::time::MissedTickBehavior;
+use tokio_util::sync::{CancellationToken, DropGuard};
+use uagraft_input::Faults;
+use uagraft_ua::certificates::{Identity, Store, StoreError};
+
+use super::address::Address;
+use super::graph::Graph;
+use super::manager::Manager;
+use super::subscriptions::Subscriptions;
+use super::{Anonymous, SecurityMode, Settings, stack};
+use crate::security::{Access, CertificateWatch, Role};
+use crate::source::Space;
+
+/// How often the users, the certificates and the subscriptions' owners are looked at.
+const HOUSEKEEPING: Duration = Duration::from_secs(1);
+/// How long clients get to take their leave.
+const FAREWELL: Duration = Duration::from_secs(2);
+
+/// A running OPC UA server. Dropping it stops it, without waiting.
+#[derive(Debug)]
+pub struct Server {
+    address: Address,
+    /// The stack's own task.
+    stack: JoinSet<Result<(), String>>,
+    /// Ours, which end only by a panic.
+    helpers: JoinSet<()>,
+    stop: DropGuard,
+}
+
+/// Why the server does not run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ServerError {
+    /// The port could not be had.
+    #[error("cannot listen on {address}: {source}; free the port, or set another as `listen`")]
+    Listen {
+        /// As it was configured.
+        address: String,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// The users file is wrong. This alone is a fault in the input.
+    #[error(transparent)]
+    Users(#[from] Faults),
+    /// Our certificate could not be read or made.
+    #[error(transparent)]
+    Certificates(#[from] StoreError),
+    /// The stack refused its settings, or has ended.
+    #[error("the OPC UA server has failed: {0}")]
+    Failed(String),
+}
+
+impl Server {
+    /// Serves `space`. Clients can connect as soon as this returns.
+    ///
+    /// The first start in a state folder makes a certificate there, which takes a moment.
+    pub async fn start(
+        settings: Settings,
+        state_dir: &Path,
+        space: Space,
+    ) -> Result<Self, ServerError> {
+        let access = Arc::new(Access::open(state_dir, role_of(settings.anonymous))?);
+        let cannot_listen = |source| ServerError::Listen {
+            address: settings.listen.clone(),
+            source,
+        };
+        let listener = uagraft_ua::listen(&settings.listen)
+            .await
+            .map_err(cannot_listen)?;
+        let bound = listener.local_addr().map_err(cannot_listen)?;
+        let (store, identity) = prepare(state_dir, Address::names(&settings, bound)).await?;
+        let address = Address::new(&settings, bound, identity.certificate());
+        warn_if_open(&settings, bound);
+
+        let stop = CancellationToken::new();
+        let certificates = (&store, &identity);
+        let builder = stack::builder(
+            &address,
+            &settings.security,
+            certificates,
+            space,
+            Arc::clone(&access),
+        );
+        let (server, handle) = builder
+            .token(stop.clone())
+            .build()
+            .map_err(ServerError::Failed)?;
+        let manager = handle.node_managers().get_of_type::<Manager>();
+        let subscriptions = manager.expect("it is the only manager").subscriptions();
+
+        let (mut stack, mut helpers) = (JoinSet::new(), JoinSet::new());
+        stack.spawn(server.run_with(listener));
+        let certificates = CertificateWatch::new(store, state_dir);
+        helpers.spawn(keep_house(access, certificates, Arc::clone(&subscriptions)));
+        helpers.spawn(async move { subscriptions.run().await });
+        Ok(Self {
+            address,
+            stack,
+            helpers,
+            stop: stop.drop_guard(),
+        })
+    }
+
+    /// The address that it listens on, with the port that was picked.
+    pub fn local_addr(&self) -> SocketAddr {
+        self.address.bound()
+    }
+
+    /// Where to connect, such as `opc.tcp://127.0.0.1:4840`.
+    pub fn url(&self) -> String {
+        self.address.url()
+    }
+
+    /// Waits until the server ends by itself, which it should never do. May be cancelled.
+    pub async fn failed(&mut self) -> ServerError {
+        let reason = tokio::select! {
+            Some(Err(panic)) = self.helpers.join_next() => panic.to_string(),
+            ended = self.stack.join_next() => match ended {
+                Some(Ok(Err(reason))) => reason,
+                Some(Err(panic)) => panic.to_string(),
+                Some(Ok(Ok(()))) | None => "it has ended".to_owned(),
+            },
+        };
+        ServerError::Failed(reason)
+    }
+
+    /// Closes every connection and frees the port.
+    pub async fn stop(mut self) {
+        drop(self.stop);
+        // A client that takes nothing from its socket would keep the stack waiting.
+        let _ = tokio::time::timeout(FAREWELL, self.stack.join_next()).await;
+        self.stack.shutdown().await;
+        self.helpers.shutdown().await;
+    }
+}
+
+/// The slow parts of starting, off the thread that other tasks run on.
+async fn prepare(state_dir: &Path, names: Vec<String>) -> Result<(Store, Identity), ServerError> {
+    let state_dir = state_dir.to_owned();
+    let certificates = tokio::task::spawn_blocking(move || {
+        let store = Store::open(&state_dir)?;
+        let identity = store.identity(&names)?;
+        for name in names
+            .iter()
+            .filter(|name| !identity.certificate().names_host(name))
+        {
+            tracing::warn!(
+                "our certificate does not name {name}, so clients that use this name may refuse \
+                 it; to get a new one, which they must trust again, delete {} and restart",
+                store.folder().join("own").display()
+            );
+        }
+        Ok((store, identity))
+    });
+    let standard_nodes = tokio::task::spawn_blocking(Graph::prepare);
+    let prepared = tokio::try_join!(certificates, standard_nodes);
+    prepared
+        .map_err(|panic| ServerError::Failed(panic.to_string()))?
+        .0
+}
+
+async fn keep_house(
+    access: Arc<Access>,
+    mut certificates: CertificateWatch,
+    subscriptions: Arc<Subscriptions>,
+) {
+    let mut ticks = tokio::time::interval(HOUSEKEEPING);
+    ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    loop {
+        ticks.tick().await;
+        access.refresh();
+        certificates.look();
+        subscriptions.sweep();
+    }
+}
+
+fn role_of(anonymous: Anonymous) -> Option<Role> {
+    match anonymous {
+        Anonymous::None => None,
+        Anonymous::Read => Some(Role::Read),
+        Anonymous::Write => Some(Role::Write),
+    }
+}
+
+fn warn_if_open(settings: &Settings, bound: SocketAddr) {
+    if let Some(role) = role_of(settings.anonymous)
+        && settings.security.contains(&SecurityMode::None)
+        && !bound.ip().is_loopback()
+    {
+        tracing::warn!("anyone who reaches {bound} may {role}, with no login and no encryption");
+    }
+}

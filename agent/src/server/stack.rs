@@ -1,0 +1,81 @@
+//! How async-opcua is set up.
+
+use std::sync::Arc;
+
+use opcua::crypto::SecurityPolicy;
+use opcua::server::{ServerBuilder, ServerEndpoint};
+use opcua::types::{BuildInfo, MessageSecurityMode};
+use uagraft_ua::certificates::{Identity, Store};
+
+use super::address::Address;
+use super::manager::Manager;
+use super::{SecurityMode, limits};
+use crate::security::{Access, Login};
+use crate::source::Space;
+
+const PRODUCT: &str = "uagraft";
+const PRODUCT_URI: &str = "urn:uagraft";
+
+/// The policies that the OPC Foundation has not withdrawn and the stack knows.
+const POLICIES: [SecurityPolicy; 3] = [
+    SecurityPolicy::Aes256Sha256RsaPss,
+    SecurityPolicy::Basic256Sha256,
+    SecurityPolicy::Aes128Sha256RsaOaep,
+];
+
+pub(super) fn builder(
+    address: &Address,
+    modes: &[SecurityMode],
+    (store, identity): (&Store, &Identity),
+    space: Space,
+    access: Arc<Access>,
+) -> ServerBuilder {
+    let builder = ServerBuilder::new()
+        .application_name(PRODUCT)
+        .application_uri(identity.application_uri())
+        .product_uri(PRODUCT_URI)
+        .build_info(build_info())
+        .host(address.advertised_host())
+        .port(address.bound().port())
+        .discovery_urls(vec![address.advertised_url()])
+        .pki_dir(store.folder())
+        .certificate_path(identity.certificate_path())
+        .private_key_path(identity.private_key_path())
+        .create_sample_keypair(false)
+        .trust_client_certs(false)
+        .check_cert_time(true)
+        .limits(limits::for_stack())
+        .hello_timeout(limits::HELLO_SECONDS)
+        .subscription_poll_interval_ms(limits::TICK_MS)
+        .with_authenticator(Arc::new(Login::new(Arc::clone(&access))))
+        .without_node_managers()
+        .with_node_manager(|context| Manager::new(context, space, access));
+    let endpoints = modes.iter().flat_map(|&mode| endpoints(mode));
+    endpoints.fold(builder, |builder, endpoint| {
+        let id = format!("{} {}", endpoint.security_mode, endpoint.security_policy);
+        builder.add_endpoint(id, endpoint)
+    })
+}
+
+fn endpoints(mode: SecurityMode) -> Vec<ServerEndpoint> {
+    let secured = |mode| POLICIES.map(|policy| ServerEndpoint::new("/", policy, mode, &[]));
+    match mode {
+        SecurityMode::SignAndEncrypt => secured(MessageSecurityMode::SignAndEncrypt).into(),
+        SecurityMode::Sign => secured(MessageSecurityMode::Sign).into(),
+        SecurityMode::None => vec![ServerEndpoint {
+            password_security_policy: Some(SecurityPolicy::Basic256Sha256.to_string()),
+            ..ServerEndpoint::new_none("/", &[])
+        }],
+    }
+}
+
+fn build_info() -> BuildInfo {
+    BuildInfo {
+        product_uri: PRODUCT_URI.into(),
+        product_name: PRODUCT.into(),
+        manufacturer_name: PRODUCT.into(),
+        software_version: env!("CARGO_PKG_VERSION").into(),
+        build_number: env!("CARGO_PKG_VERSION").into(),
+        ..BuildInfo::default()
+    }
+}

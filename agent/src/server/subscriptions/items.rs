@@ -1,0 +1,211 @@
+//! The monitored items: which point each follows, and when each is to be sampled.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use hashbrown::{HashMap, HashSet};
+use opcua::server::node_manager::ParsedReadValueId;
+use opcua::types::AttributeId;
+use tokio::time::Instant;
+
+use super::inbox::{Inbox, Point};
+use super::relay::Relay;
+use crate::source::{Source, View};
+
+/// The id of a subscription, and that of one of its items.
+pub(super) type Key = (u32, u32);
+
+pub(super) struct Item {
+    pub(super) target: ParsedReadValueId,
+    /// None for the subscription's publishing interval.
+    pub(super) interval: Option<Duration>,
+    pub(super) relay: Relay,
+    is_enabled: bool,
+    point: Option<Point>,
+    not_before: Instant,
+    due: Option<Instant>,
+}
+
+struct Watched {
+    source: Arc<dyn Source>,
+    by: HashSet<Key>,
+}
+
+pub(super) struct Items {
+    inbox: Arc<Inbox>,
+    all: BTreeMap<Key, Item>,
+    watched: HashMap<Point, Watched>,
+    due: BTreeSet<(Instant, Key)>,
+}
+
+impl Items {
+    pub(super) fn new(inbox: Arc<Inbox>) -> Self {
+        Self {
+            inbox,
+            all: BTreeMap::new(),
+            watched: HashMap::new(),
+            due: BTreeSet::new(),
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+
+    pub(super) fn get_mut(&mut self, key: Key) -> Option<&mut Item> {
+        self.all.get_mut(&key)
+    }
+
+    /// The items of one subscription.
+    pub(super) fn keys_of(&self, subscription: u32) -> Vec<Key> {
+        let items = self.all.range((subscription, 0)..=(subscription, u32::MAX));
+        items.map(|(&key, _)| key).collect()
+    }
+
+    /// Adds an item that is disabled.
+    pub(super) fn add(
+        &mut self,
+        key: Key,
+        target: ParsedReadValueId,
+        interval: Option<Duration>,
+        relay: Relay,
+    ) {
+        let item = Item {
+            target,
+            interval,
+            relay,
+            is_enabled: false,
+            point: None,
+            not_before: Instant::now(),
+            due: None,
+        };
+        self.all.insert(key, item);
+    }
+
+    pub(super) fn remove(&mut self, key: Key) {
+        self.unbind(key);
+        self.cancel(key);
+        self.all.remove(&key);
+    }
+
+    /// Whether that was a change.
+    pub(super) fn set_enabled(&mut self, key: Key, is_enabled: bool, view: &View) -> bool {
+        let Some(item) = self
+            .all
+            .get_mut(&key)
+            .filter(|item| item.is_enabled != is_enabled)
+        else {
+            return false;
+        };
+        item.is_enabled = is_enabled;
+        self.bind(key, view);
+        self.hurry(key);
+        true
+    }
+
+    /// After nodes have come or gone, any id may mean something else.
+    pub(super) fn rebind_all(&mut self, view: &View) {
+        for key in self.all.keys().copied().collect::<Vec<_>>() {
+            self.bind(key, view);
+            self.schedule(key);
+        }
+    }
+
+    pub(super) fn point_changed(&mut self, point: Point) {
+        let Some(watched) = self.watched.get(&point) else {
+            return;
+        };
+        for key in &watched.by {
+            if let Some(item) = self.all.get_mut(key) {
+                item.schedule(*key, &mut self.due);
+            }
+        }
+    }
+
+    /// Has an item sampled as soon as its interval allows.
+    pub(super) fn schedule(&mut self, key: Key) {
+        if let Some(item) = self.all.get_mut(&key) {
+            item.schedule(key, &mut self.due);
+        }
+    }
+
+    /// Has an item sampled at once, whatever its interval.
+    pub(super) fn hurry(&mut self, key: Key) {
+        self.cancel(key);
+        self.rest_until(key, Instant::now());
+        self.schedule(key);
+    }
+
+    pub(super) fn rest_until(&mut self, key: Key, time: Instant) {
+        if let Some(item) = self.all.get_mut(&key) {
+            item.not_before = time;
+        }
+    }
+
+    pub(super) fn next_due(&self) -> Option<Instant> {
+        self.due.first().map(|&(time, _)| time)
+    }
+
+    /// The item that has been due for longest.
+    pub(super) fn take_due(&mut self, now: Instant) -> Option<Key> {
+        let &(_, key) = self.due.first().filter(|(time, _)| *time <= now)?;
+        self.cancel(key);
+        Some(key)
+    }
+
+    fn cancel(&mut self, key: Key) {
+        if let Some(time) = self.all.get_mut(&key).and_then(|item| item.due.take()) {
+            self.due.remove(&(time, key));
+        }
+    }
+
+    fn bind(&mut self, key: Key, view: &View) {
+        let Some(item) = self.all.get(&key) else {
+            return;
+        };
+        let follows_value = item.is_enabled && item.target.attribute_id == AttributeId::Value;
+        let node = view.node(&item.target.node_id).filter(|_| follows_value);
+        let point = node.and_then(|node| Some((node.mount(), node.point()?)));
+        if point == item.point {
+            return;
+        }
+        self.unbind(key);
+        if let Some((node, point)) = node.zip(point)
+            && let Some(item) = self.all.get_mut(&key)
+        {
+            item.point = Some(point);
+            let watched = self.watched.entry(point).or_insert_with(|| {
+                self.inbox.want(point, true);
+                node.source().watch(point.1, true);
+                Watched {
+                    source: Arc::clone(node.source()),
+                    by: HashSet::new(),
+                }
+            });
+            watched.by.insert(key);
+        }
+    }
+
+    fn unbind(&mut self, key: Key) {
+        if let Some(point) = self.all.get_mut(&key).and_then(|item| item.point.take())
+            && let Some(watched) = self.watched.get_mut(&point)
+        {
+            watched.by.remove(&key);
+            if watched.by.is_empty() {
+                watched.source.watch(point.1, false);
+                self.inbox.want(point, false);
+                self.watched.remove(&point);
+            }
+        }
+    }
+}
+
+impl Item {
+    fn schedule(&mut self, key: Key, due: &mut BTreeSet<(Instant, Key)>) {
+        if self.is_enabled && self.due.is_none() {
+            self.due = Some(self.not_before);
+            due.insert((self.not_before, key));
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! Monitored items, driven by change: a quiet variable costs nothing, however many watch it.
+//!
+//! A source leaves word in the [`Inbox`]. One task then reads the items concerned, each no more
+//! often than its sampling interval, and hands the samples to the stack, which publishes them.
+
+mod inbox;
+mod items;
+mod owners;
+mod relay;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use hashbrown::HashMap;
+use opcua::server::node_manager::{MonitoredItemRef, MonitoredItemUpdateRef, RequestContext};
+use opcua::server::{CreateMonitoredItem, MonitoredItemHandle, Subscription, SubscriptionCache};
+use opcua::types::{AttributeId, MonitoringMode, StatusCode};
+use parking_lot::Mutex;
+use tokio::time::{Instant, sleep_until};
+
+use self::inbox::Inbox;
+use self::items::{Items, Key};
+use self::owners::Owners;
+use self::relay::{Queue, Relay};
+use super::graph::Graph;
+use super::limits::{MONITORED_ITEMS, SLOWEST_SAMPLING};
+use super::read::Reader;
+use super::server_object::ServerObject;
+use crate::security::{Access, Grant, Role};
+use crate::source::{Sample, Space};
+
+/// Items that are sampled before other tasks get their turn.
+const ITEMS_PER_TURN: usize = 2_000;
+/// How often the server's clock is sampled, at most.
+const CLOCK_INTERVAL: Duration = Duration::from_secs(1);
+/// The wait for an item that the stack has yet to create, or is just moving to another Session.
+const RETRY: Duration = Duration::from_millis(100);
+
+pub(super) struct Subscriptions {
+    space: Space,
+    access: Arc<Access>,
+    server: Arc<ServerObject>,
+    inbox: Arc<Inbox>,
+    state: Mutex<State>,
+}
+
+struct State {
+    items: Items,
+    owners: Owners,
+    subscribers: HashMap<u32, Subscriber>,
+}
+
+/// What was true of a subscription at the last look.
+struct Subscriber {
+    session: u32,
+    role: Option<Role>,
+    is_missing: bool,
+}
+
+impl Subscriptions {
+    pub(super) fn new(
+        space: Space,
+        access: Arc<Access>,
+        server: Arc<ServerObject>,
+        stack: Arc<SubscriptionCache>,
+    ) -> Self {
+        let inbox = Arc::new(Inbox::default());
+        space.observe(Arc::<Inbox>::downgrade(&inbox));
+        let state = State {
+            items: Items::new(Arc::clone(&inbox)),
+            owners: Owners::new(stack),
+            subscribers: HashMap::new(),
+        };
+        Self {
+            space,
+            access,
+            server,
+            inbox,
+            state: Mutex::new(state),
+        }
+    }
+
+    /// Samples what is due, for ever.
+    pub(super) async fn run(&self) {
+        loop {
+            match self.turn() {
+                Some(due) if due <= Instant::now() => tokio::task::yield_now().await,
+                Some(due) => tokio::select! {
+                    () = sleep_until(due) => {}
+                    () = self.inbox.rung() => {}
+                },
+                None => self.inbox.rung().await,
+            }
+        }
+    }
+
+    /// Forgets subscriptions that have ended, and tells those whose user's role has changed.
+    pub(super) fn sweep(&self) {
+        let State {
+            items,
+            owners,
+            subscribers,
+        } = &mut *self.state.lock();
+        subscribers.retain(|&id, subscriber| {
+            let role = owners.visit(&mut subscriber.session, id, |_, token| {
+                self.access.check(token, Role::Read).ok().map(Grant::role)
+            });
+            // Missing once may be a transfer in progress.
+            if std::mem::replace(&mut subscriber.is_missing, role.is_none()) && role.is_none() {
+                items
+                    .keys_of(id)
+                    .into_iter()
+                    .for_each(|key| items.remove(key));
+                return false;
+            }
+            if let Some(role) = role.filter(|role| *role != subscriber.role) {
+                subscriber.role = role;
+                items
+                    .keys_of(id)
+                    .into_iter()
+                    .for_each(|key| items.hurry(key));
+                self.inbox.ring();
+            }
+            true
+        });
+    }
+
+    pub(super) fn note_session(&self, context: &RequestContext) {
+        self.state.lock().owners.note(context);
+    }
+
+    pub(super) fn create(
+        &self,
+        session: u32,
+        grant: Grant<'_>,
+        requests: &mut [&mut CreateMonitoredItem],
+    ) {
+        let mut state = self.state.lock();
+        // Taken under the lock, so that word of any later change of the model is yet to be handled.
+        let graph = Graph::new(self.space.view());
+        for request in requests {
+            let subscriber = Subscriber {
+                session,
+                role: Some(grant.role()),
+                is_missing: false,
+            };
+            let id = request.handle().subscription_id;
+            state.subscribers.entry(id).or_insert(subscriber);
+            let outcome = add(&mut state.items, self.reader(&graph, grant), request);
+            request.set_status(outcome.err().unwrap_or(StatusCode::Good));
+        }
+        self.inbox.ring();
+    }
+
+    pub(super) fn modify(&self, modified: &[&MonitoredItemUpdateRef]) {
+        let items = &mut self.state.lock().items;
+        for change in modified {
+            if let Some(item) = items.get_mut(key(change.handle())) {
+                item.interval = interval(change.update().revised_sampling_interval);
+                items.hurry(key(change.handle()));
+            }
+        }
+        self.inbox.ring();
+    }
+
+    pub(super) fn set_mode(&self, mode: MonitoringMode, changed: &[&MonitoredItemRef]) {
+        let items = &mut self.state.lock().items;
+        let view = self.space.view();
+        for key in changed.iter().map(|item| key(item.handle())) {
+            if items.set_enabled(key, mode != MonitoringMode::Disabled, &view)
+                && let Some(item) = items.get_mut(key)
+            {
+                item.relay.repeat();
+            }
+        }
+        self.inbox.ring();
+    }
+
+    pub(super) fn delete(&self, deleted: &[&MonitoredItemRef]) {
+        let items = &mut self.state.lock().items;
+        for item in deleted {
+            items.remove(key(item.handle()));
+        }
+    }
+
+    /// Gives the time of the next.
+    fn turn(&self) -> Option<Instant> {
+        let State {
+            items,
+            owners,
+            subscribers,
+        } = &mut *self.state.lock();
+        let news = self.inbox.take();
+        let graph = Graph::new(self.space.view());
+        if news.model_changed {
+            items.rebind_all(graph.view());
+        }
+        for point in news.points {
+            items.point_changed(point);
+        }
+
+        let now = Instant::now();
+        let mut due: Vec<Key> = std::iter::from_fn(|| items.take_due(now))
+            .take(ITEMS_PER_TURN)
+            .collect();
+        due.sort_unstable();
+        for keys in due.chunk_by(|one, other| one.0 == other.0) {
+            let id = keys[0].0;
+            let visited = subscribers.get_mut(&id).and_then(|subscriber| {
+                owners.visit(&mut subscriber.session, id, |subscription, token| {
+                    let grant = self.access.check(token, Role::Read);
+                    subscriber.role = subscriber.role.filter(|_| grant.is_ok());
+                    let reader = grant.map(|grant| self.reader(&graph, grant));
+                    keys.iter()
+                        .for_each(|&key| sample(items, key, reader, subscription, now));
+                })
+            });
+            if visited.is_none() {
+                keys.iter().for_each(|&key| retry(items, key, now));
+            }
+        }
+        items.next_due()
+    }
+
+    fn reader<'a>(&'a self, graph: &'a Graph, grant: Grant<'a>) -> Reader<'a> {
+        Reader {
+            graph,
+            server: &self.server,
+            grant,
+        }
+    }
+}
+
+fn add(
+    items: &mut Items,
+    reader: Reader<'_>,
+    request: &mut CreateMonitoredItem,
+) -> Result<(), StatusCode> {
+    let target = request.item_to_monitor().clone();
+    let first = reader.whole(&target)?;
+    Relay::check(&target)?;
+    if target.attribute_id == AttributeId::EventNotifier {
+        return Err(StatusCode::BadNotReadable);
+    }
+    if items.len() >= MONITORED_ITEMS {
+        return Err(StatusCode::BadTooManyMonitoredItems);
+    }
+    let (key, interval) = (key(request.handle()), interval(request.sampling_interval()));
+    items.add(key, target, interval, Relay::start(request, first));
+    // This samples it once more, which catches a change since `first`.
+    let is_enabled = request.monitoring_mode() != MonitoringMode::Disabled;
+    items.set_enabled(key, is_enabled, reader.graph.view());
+    Ok(())
+}
+
+fn sample(
+    items: &mut Items,
+    key: Key,
+    reader: Result<Reader<'_>, StatusCode>,
+    subscription: &mut Subscription,
+    now: Instant,
+) {
+    let publishing_interval = subscription.publishing_interval().min(SLOWEST_SAMPLING);
+    let (Some(item), Some(mut queue)) = (items.get_mut(key), Queue::of(subscription, key.1)) else {
+        return retry(items, key, now);
+    };
+    let whole = reader.and_then(|reader| reader.whole(&item.target));
+    let whole = whole.unwrap_or_else(Sample::bad);
+    let is_news = item.relay.pass(whole, &item.target.index_range, &mut queue);
+
+    let interval = item.interval.unwrap_or(publishing_interval);
+    if ServerObject::is_clock(&item.target.node_id) {
+        items.rest_until(key, now + interval.max(CLOCK_INTERVAL));
+        items.schedule(key);
+    } else if is_news {
+        items.rest_until(key, now + interval);
+    }
+}
+
+fn retry(items: &mut Items, key: Key, now: Instant) {
+    items.rest_until(key, now + RETRY);
+    items.schedule(key);
+}
+
+fn key(handle: MonitoredItemHandle) -> Key {
+    (handle.subscription_id, handle.monitored_item_id)
+}
+
+/// A negative interval asks for the publishing interval.
+fn interval(milliseconds: f64) -> Option<Duration> {
+    let seconds = (milliseconds / 1_000.0).min(SLOWEST_SAMPLING.as_secs_f64());
+    Duration::try_from_secs_f64(seconds).ok()
+}
