@@ -16,6 +16,10 @@ pub(super) struct Implement {
     /// When `presence` last changed.
     since: SystemTime,
     values: BTreeMap<Variable, Value>,
+    /// What was reported of the machine's doings since a task last stopped, or it connected.
+    confirmed: BTreeSet<Variable>,
+    /// What was reported before that stop, and not since.
+    unconfirmed: BTreeSet<Variable>,
     /// How many of `values` the pool does not list.
     undeclared: usize,
     news: News,
@@ -74,6 +78,8 @@ impl Implement {
             pool,
             presence: Presence::Gone,
             since: now,
+            confirmed: BTreeSet::new(),
+            unconfirmed: BTreeSet::new(),
             undeclared: 0,
             news: News::Shape,
         }
@@ -108,6 +114,8 @@ impl Implement {
     /// A connection begins or ends, and whatever was heard before is out of date.
     pub(super) fn set_presence(&mut self, presence: Presence, now: SystemTime) {
         (self.presence, self.since) = (presence, now);
+        self.confirmed.clear();
+        self.unconfirmed.clear();
         for value in self.values.values_mut() {
             for heard in value.reported.iter_mut().chain(&mut value.commanded) {
                 heard.is_current = false;
@@ -127,6 +135,23 @@ impl Implement {
 
     pub(super) fn report(&mut self, variable: Variable, raw: i32, now: SystemTime) {
         self.change(variable).reported = Some(Heard::new(raw, now));
+        if is_actual(variable) {
+            self.unconfirmed.remove(&variable);
+            self.confirmed.insert(variable);
+        }
+    }
+
+    /// The machine can still be worked by hand, but need no longer say what it does.
+    pub(super) fn stop_task(&mut self) {
+        self.unconfirmed.append(&mut self.confirmed);
+    }
+
+    pub(super) fn let_reports_lapse(&mut self) {
+        for variable in mem::take(&mut self.unconfirmed) {
+            if let Some(reported) = &mut self.change(variable).reported {
+                reported.is_current = false;
+            }
+        }
     }
 
     pub(super) fn command(&mut self, variable: Variable, raw: i32, now: SystemTime) {

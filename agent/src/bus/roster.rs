@@ -55,21 +55,10 @@ impl Roster {
                 let implement = self.admit(client, variable)?;
                 (client, implement.map(|it| it.command(variable, raw, now)))
             }
-            Event::Refused(client, variable) => {
-                self.implements.get_mut(&client)?.refuse(variable);
+            _ => {
+                self.note(event, now);
                 return None;
             }
-            Event::Left(client) => {
-                self.curtailed.remove(&client);
-                let implement = self.implements.get_mut(&client)?;
-                implement.set_presence(Presence::Gone, now);
-                return None;
-            }
-            Event::Claimed(claim) => {
-                self.name(claim, now);
-                return None;
-            }
-            _ => return None,
         };
         let overflow = outcome.err()?;
         self.curtailed.insert(client).then_some((client, overflow))
@@ -82,6 +71,27 @@ impl Roster {
     pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = (Identity, &mut Implement)> {
         let all = self.implements.iter_mut();
         all.map(|(identity, implement)| (*identity, implement))
+    }
+
+    /// Takes the events that need no room.
+    fn note(&mut self, event: &Event, now: SystemTime) {
+        match *event {
+            Event::Claimed(claim) => self.name(claim, now),
+            Event::Refused(client, variable) => self.tell(client, |it| it.refuse(variable)),
+            Event::TaskStopped(client) => self.tell(client, Implement::stop_task),
+            Event::ReportsLapsed(client) => self.tell(client, Implement::let_reports_lapse),
+            Event::Left(client) => {
+                self.curtailed.remove(&client);
+                self.tell(client, |it| it.set_presence(Presence::Gone, now));
+            }
+            _ => {}
+        }
+    }
+
+    fn tell(&mut self, client: Identity, news: impl FnOnce(&mut Implement)) {
+        if let Some(implement) = self.implements.get_mut(&client) {
+            news(implement);
+        }
     }
 
     /// Last values are kept only under the same pool. In another, the numbers mean other parts.

@@ -126,6 +126,24 @@ fn a_reconnection_does_not_make_old_values_good_again() {
 }
 
 #[test]
+fn an_actual_value_that_nobody_asks_for_after_a_task_does_not_stay_good() {
+    let mut bench = Bench::connected();
+    bench
+        .bus
+        .report(PAIR, BOOM, 161, FIRST_AND_THIRD)
+        .report(PAIR, ROOT, 116, 7);
+    bench.bus.report(PAIR, TANK, 72, 50).idle(PAIR).wait(4000);
+    bench.bus.idle(PAIR).report(PAIR, TANK, 72, 50);
+    bench.expect(STATES, sections("10100"), GOOD);
+
+    bench.bus.wait(2000);
+    bench.expect(STATES, sections("10100"), LAST);
+    bench.expect("it.3.72", 50.0, GOOD);
+    bench.expect("it.0.116", 7.0, GOOD);
+    bench.expect("it.11.67", 3000.0, GOOD);
+}
+
+#[test]
 fn after_a_gap_nothing_that_rests_on_the_pool_is_good() {
     let mut bench = Bench::connected();
     bench

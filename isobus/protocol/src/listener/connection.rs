@@ -38,6 +38,8 @@ pub(super) struct Connection {
     pub(super) parties: Parties,
     /// When the client will have been silent for too long.
     pub(super) deadline: Duration,
+    /// When the reports from before a task's stop will have lapsed.
+    lapse: Option<Duration>,
     pub(super) upload: Upload,
     /// The active pool, if we have it.
     pub(super) pool: Option<Arc<Pool>>,
@@ -69,6 +71,7 @@ impl Connection {
     }
 
     fn unfollow(&mut self, events: &mut Events) {
+        self.lapse = None;
         if std::mem::take(&mut self.followed) {
             events.push_back(Event::Left(self.parties.client));
         }
@@ -112,6 +115,7 @@ impl Connections {
                 self.all.push(Connection {
                     parties,
                     deadline: Duration::ZERO,
+                    lapse: None,
                     upload: Upload::default(),
                     pool: None,
                     activated: false,
@@ -126,6 +130,29 @@ impl Connections {
         for mut connection in self.all.extract_if(.., |it| is_over(it)) {
             connection.unfollow(events);
         }
+    }
+
+    pub(super) fn stop_task(&mut self, events: &mut Events, server: Identity, lapse: Duration) {
+        for connection in &mut self.all {
+            if connection.followed && connection.parties.server == server {
+                connection.lapse.get_or_insert(lapse);
+                events.push_back(Event::TaskStopped(connection.parties.client));
+            }
+        }
+    }
+
+    pub(super) fn handle_timeout(&mut self, events: &mut Events, now: Duration) {
+        self.close(events, |it| it.deadline <= now);
+        for connection in &mut self.all {
+            if connection.lapse.take_if(|lapse| *lapse <= now).is_some() {
+                events.push_back(Event::ReportsLapsed(connection.parties.client));
+            }
+        }
+    }
+
+    pub(super) fn poll_timeout(&self) -> Option<Duration> {
+        let deadlines = self.iter().flat_map(|it| [Some(it.deadline), it.lapse]);
+        deadlines.flatten().min()
     }
 
     /// The newest connection is followed, but a data logger never displaces a task controller.

@@ -62,6 +62,11 @@ pub enum Event {
     Commanded(Identity, Variable, i32),
     /// The client refused a command.
     Refused(Identity, Variable),
+    /// Its task has stopped, which cancels all orders to report. New ones may follow.
+    TaskStopped(Identity),
+    /// [`SILENCE`](super::SILENCE) after `TaskStopped`: nobody is asking for what has not been
+    /// reported since.
+    ReportsLapsed(Identity),
     /// The connection has ended, and no change will be reported any more.
     Left(Identity),
     /// Something that an operator should know.

@@ -96,15 +96,15 @@ impl Listener {
             }
             is_alive
         });
-        connections.close(events, |it| it.deadline <= now);
+        connections.handle_timeout(events, now);
     }
 
     /// When [`handle_timeout`](Self::handle_timeout) next has work to do.
     pub fn poll_timeout(&self) -> Option<Duration> {
-        let clients = self.connections.iter().map(|it| it.deadline);
+        let clients = self.connections.poll_timeout();
         let servers = self.task_controllers.values().map(|it| it.deadline);
         let claims = self.addresses.poll_timeout();
-        clients.chain(servers).chain(claims).min()
+        servers.chain(clients).chain(claims).min()
     }
 
     /// The oldest event that has not been taken.
@@ -171,7 +171,11 @@ impl Listener {
                 task_active,
                 deadline: now + SILENCE,
             };
-            self.task_controllers.insert(server, status);
+            let before = self.task_controllers.insert(server, status);
+            if !task_active && before.is_some_and(|before| before.task_active) {
+                self.connections
+                    .stop_task(&mut self.events, server, now + SILENCE);
+            }
         }
     }
 

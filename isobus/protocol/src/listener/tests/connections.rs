@@ -23,6 +23,8 @@ fn story(recording: &Recording) -> Vec<String> {
             Event::Reported(client, variable, value) => format!("{client} {variable} = {value}"),
             Event::Commanded(client, variable, value) => format!("{client} {variable} := {value}"),
             Event::Refused(client, variable) => format!("{client} refused {variable}"),
+            Event::TaskStopped(client) => format!("{client} stopped"),
+            Event::ReportsLapsed(client) => format!("{client} lapsed"),
             Event::Left(client) => format!("{client} left"),
             Event::Notice(client, notice) => format!("{client} {notice:?}"),
         })
@@ -90,6 +92,16 @@ fn a_silent_task_controller_ends_its_connections() {
     let mut bus = connected();
     bus.wait(4000).request(PAIR, &[0xFF]).wait(2000);
     assert_eq!(sequel(&bus), ["it left"]);
+}
+
+#[test]
+fn reports_lapse_once_after_a_task_has_stopped() {
+    let mut bus = connected();
+    bus.idle(PAIR).wait(4000).idle(PAIR);
+    let stopped_at = bus.frames[bus.frames.len() - 4].0;
+    assert_eq!(listen(&bus).0.poll_timeout(), Some(stopped_at + SILENCE));
+    bus.wait(4000).idle(PAIR).wait(4000).idle(PAIR);
+    assert_eq!(sequel(&bus), ["it stopped", "it lapsed"]);
 }
 
 #[test]

@@ -45,7 +45,9 @@ proptest! {
                 Event::Activated { client, .. } | Event::Joined(client) => connected.insert(client),
                 Event::Reported(client, ..)
                 | Event::Commanded(client, ..)
-                | Event::Refused(client, _) => connected.contains(&client),
+                | Event::Refused(client, _)
+                | Event::TaskStopped(client)
+                | Event::ReportsLapsed(client) => connected.contains(&client),
                 Event::Left(client) => connected.remove(&client),
                 Event::Claimed(_) | Event::Notice(..) => true,
             };
