@@ -4,3 +4,16 @@
 pub const SPRAYER_CONFIG: &str = include_str!("../sprayer/uagraft.toml");
 /// Two minutes of a made-up sprayer's bus. Its NAME is `A00C800000000001`.
 pub const SPRAYER_RECORDING: &str = include_str!("../sprayer/sprayer.log");
+
+/// The demo's press: `Main`, which is a client of the server at [`SERVER_URL`].
+pub const PRESS_PROGRAM: &str = include_str!("../demo/press.st");
+/// The demo's conveyor: `Line`, which the press looks for in the namespace `urn:uagraft:line`.
+pub const LINE_PROGRAM: &str = include_str!("../demo/line.st");
+/// An axis that follows the node `ns=2;s=Target`, in a legacy controller's dialect. It names its
+/// server as `127.0.0.1:4841`, with no scheme.
+pub const AXIS_PROGRAM: &str = include_str!("../axis/axis.st");
+/// Copies the Double `Source` to `Target`, both in the namespace `urn:example:plant` of the server
+/// at [`SERVER_URL`].
+pub const COPY_PROGRAM: &str = include_str!("../copy/copy.st");
+/// The text to replace in a program, for it to call another server.
+pub const SERVER_URL: &str = "opc.tcp://127.0.0.1:4841";

@@ -1,1 +1,98 @@
-//! Translates Structured Text into a program for a numeric-only controller.
+//! Translates Structured Text into a program for a controller that knows only numbers.
+//!
+//! The stages are `syntax` (text to tree), `checked` (names and types), `numeric` (addresses and
+//! handshakes) and `script` (the text for the controller). Each reports all the faults that it
+//! finds, and the next runs only if there were none. `docs/structured-text.md` gives the language.
+
+mod checked;
+mod numeric;
+mod report;
+mod script;
+mod syntax;
+mod translation;
+
+use std::path::Path;
+
+use uagraft_input::{Fault, Faults, Text};
+use uagraft_plc_contract::Build;
+
+use self::report::Report;
+use self::syntax::tree::Project;
+pub use self::translation::Translation;
+
+const LARGEST_SOURCE: u64 = 16 << 20;
+
+/// Reads source files, with the faults of all that cannot be read.
+pub fn read_sources(paths: &[impl AsRef<Path>]) -> Result<Vec<Text>, Faults> {
+    let mut faults = Faults::new();
+    let texts = paths
+        .iter()
+        .filter_map(|path| faults.take(Text::read(path.as_ref(), LARGEST_SOURCE)));
+    let texts = texts.collect();
+    faults.or(texts)
+}
+
+/// Only parses. It accepts what is valid but cannot be translated, such as pointers and methods.
+pub fn check_syntax(sources: &[Text]) -> Result<(), Faults> {
+    on_deep_stack(|| parse(sources, &mut Report::new(sources)).map(drop))
+}
+
+/// Translates the files of one controller, in any order.
+pub fn translate(sources: &[Text]) -> Result<Translation, Faults> {
+    if sources.is_empty() {
+        return Err(Fault::in_file(
+            Path::new(""),
+            "there is no file to translate",
+            "name at least one",
+        )
+        .into());
+    }
+    on_deep_stack(|| {
+        let mut report = Report::new(sources);
+        let project = parse(sources, &mut report)?;
+        let program = checked::check(&project, &mut report);
+        report.check()?;
+        let numeric = numeric::lower(&program, &mut report)?;
+        let build = Build::seal(
+            numeric.manifest,
+            &numeric.structure,
+            &script::logic(&numeric.code),
+        );
+        let script = script::write(&numeric.code, sources, build.fingerprint);
+        if script.len() > script::LARGEST {
+            numeric::too_large(
+                &mut report,
+                format!("the script is larger than {} bytes", script::LARGEST),
+            );
+        }
+        report.check()?;
+        Ok(Translation {
+            script,
+            build,
+            structure: numeric.structure,
+            warnings: report.warnings,
+        })
+    })
+}
+
+fn parse(sources: &[Text], report: &mut Report<'_>) -> Result<Project, Faults> {
+    let mut project = Project::default();
+    for (file, source) in sources.iter().enumerate() {
+        syntax::parse(file, source.as_str(), &mut project, report);
+    }
+    report.check()?;
+    Ok(project)
+}
+
+/// The stages recurse through the program. Its depth is bounded, but by more than a caller's stack
+/// may hold.
+fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    const STACK: usize = 256 << 20;
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new()
+            .stack_size(STACK)
+            .spawn_scoped(scope, work);
+        let ended = thread.expect("the system can start a thread").join();
+        ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}

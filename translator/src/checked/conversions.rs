@@ -1,0 +1,335 @@
+//! Which types meet, and the conversions between them.
+
+use uagraft_plc_contract::structure::Limit;
+use uagraft_plc_contract::{Elementary, Number};
+
+use super::Checker;
+use super::program::{
+    Builtin, Class, Expression, ExpressionKind, Type, bits, covers, is_signed, rounded, tick,
+};
+use crate::report::Code;
+use crate::syntax::tree::Operator;
+
+impl Checker<'_, '_> {
+    /// The conversions that an assignment makes by itself.
+    pub(super) fn coerce(&mut self, value: Expression, target: &Type) -> Expression {
+        if value.is_invalid() || matches!(target, Type::Invalid) {
+            return Expression::invalid(value.span);
+        }
+        let Some(kind) = target.scalar() else {
+            if !value.ty.is_same(target) {
+                return self.mismatch(&value, target);
+            }
+            if self.program.holds_blocks(target) {
+                let cure = "assign its inputs, or pass it as VAR_IN_OUT";
+                return self.fault(
+                    Code::Unsupported,
+                    value.span,
+                    "a block instance cannot be copied",
+                    cure,
+                );
+            }
+            return value;
+        };
+        if let Some(text) = self.constant_text(&value) {
+            let characters: Vec<char> = text.chars().collect();
+            return self.coerce_text(value, &characters, target);
+        }
+        if !self.fits(&value, target, kind) {
+            return self.mismatch(&value, target);
+        }
+        let value = convert(value, kind);
+        let converted = match target.subrange() {
+            Some(range) if self.check_range(&value, range) && value.constant().is_none() => {
+                let span = value.span;
+                Expression::new(
+                    ExpressionKind::Within(Box::new(value), Box::new(range.clone())),
+                    kind,
+                    span,
+                )
+            }
+            _ => value,
+        };
+        Expression {
+            ty: target.clone(),
+            ..converted
+        }
+    }
+
+    fn fits(&self, value: &Expression, target: &Type, kind: Elementary) -> bool {
+        let (Some(from), to) = (value.ty.class(), Class::of(kind)) else {
+            return false;
+        };
+        let holds = value.constant().is_some_and(|number| kind.holds(number));
+        let source = nominal(value);
+        match (&value.ty, target) {
+            (Type::Enumeration(one), Type::Enumeration(other)) => one == other,
+            (_, Type::Enumeration(id)) => {
+                let values = &self.program.enumerations[*id].values;
+                let is_named =
+                    |number| values.iter().any(|(_, value)| i128::from(*value) == number);
+                from == Class::Integer
+                    && source.map_or(0, bits) <= 32
+                    && value.constant_integer().is_none_or(is_named)
+            }
+            (Type::AnyInteger, _) => {
+                to == Class::Real || (holds && matches!(to, Class::Integer | Class::Bool))
+            }
+            (Type::AnyReal, _) => to == Class::Real && holds,
+            _ if to == Class::Real => from.is_number(),
+            _ => {
+                from == to
+                    && (holds && !from.is_time()
+                        || source.is_some_and(|source| widens(source, kind)))
+            }
+        }
+    }
+
+    fn coerce_text(&mut self, value: Expression, characters: &[char], target: &Type) -> Expression {
+        let is_code = |code: u32| {
+            target
+                .scalar()
+                .is_some_and(|kind| kind.holds(Number::Integer(code.into())))
+        };
+        match (target.class(), target, characters) {
+            (Some(Class::Character), _, &[only]) if is_code(only.into()) => {
+                Expression::integer(u32::from(only).into(), target.clone(), value.span)
+            }
+            (Some(Class::String), Type::Limited(_, limit), _) if matches!(**limit, Limit::Length(most) if characters.len() > most as usize) =>
+            {
+                let cure = format!("declare a length of at least {}", characters.len());
+                self.fault(
+                    Code::Range,
+                    value.span,
+                    "this string is too long for its variable",
+                    cure,
+                )
+            }
+            (Some(Class::String), ..) => Expression {
+                ty: target.clone(),
+                ..value
+            },
+            _ => self.mismatch(&value, target),
+        }
+    }
+
+    pub(super) fn mismatch(&mut self, value: &Expression, target: &Type) -> Expression {
+        let wanted = self.program.describe(target);
+        if let (Type::AnyInteger, Some(Class::Integer), Some(number)) =
+            (&value.ty, target.class(), value.constant_integer())
+        {
+            let message = format!("{number} is not a value of {wanted}");
+            return self.fault(
+                Code::Range,
+                value.span,
+                message,
+                "use another value, or another type",
+            );
+        }
+        let found = self
+            .program
+            .describe(&value.nominal.map_or(value.ty.clone(), Type::from));
+        let cure = match (nominal(value), target) {
+            (Some(from), Type::Elementary(to)) if !from.is_string() && !to.is_string() => {
+                format!("convert it with {from}_TO_{to}(...), if that is meant")
+            }
+            _ => format!("use a value of {wanted}"),
+        };
+        self.fault(
+            Code::Mismatch,
+            value.span,
+            format!("{wanted} is needed here, not {found}"),
+            cure,
+        )
+    }
+
+    /// `X_TO_Y` and `TO_Y`.
+    pub(super) fn explicit_conversion(&mut self, value: Expression, to: Elementary) -> Expression {
+        let target = Class::of(to);
+        match value.ty.class() {
+            Some(from) if (from == Class::String) != (target == Class::String) => {
+                let message = "converting to or from a string is not supported";
+                self.fault(
+                    Code::Unsupported,
+                    value.span,
+                    message,
+                    "a numeric controller holds only fixed strings; keep the number",
+                )
+            }
+            Some(from) if from.is_time() && target.is_time() && !shares_meaning(from, target) => {
+                self.mismatch(&value, &to.into())
+            }
+            Some(_) => convert(value, to),
+            None if value.is_invalid() => value,
+            None => self.mismatch(&value, &to.into()),
+        }
+    }
+}
+
+fn shares_meaning(from: Class, to: Class) -> bool {
+    let is_dated = |class| matches!(class, Class::Date | Class::DateAndTime);
+    is_dated(from) == is_dated(to) || (from, to) == (Class::DateAndTime, Class::TimeOfDay)
+}
+
+/// Vendors allow a change of sign at the same width, so we do too.
+fn widens(from: Elementary, to: Elementary) -> bool {
+    bits(from) <= bits(to) && tick(from) >= tick(to)
+}
+
+/// The type that the program takes a value for.
+pub(super) fn nominal(value: &Expression) -> Option<Elementary> {
+    match value.ty {
+        Type::Enumeration(_) => Some(Elementary::Int),
+        Type::AnyInteger => smallest_holding(value),
+        Type::AnyReal => Some(Elementary::Lreal),
+        _ => value.nominal.or(value.ty.scalar()),
+    }
+}
+
+fn smallest_holding(value: &Expression) -> Option<Elementary> {
+    use Elementary::{Dint, Int, Lint, Sint, Udint, Uint, Ulint, Usint};
+    let number = value.constant()?;
+    [Sint, Usint, Int, Uint, Dint, Udint, Lint, Ulint]
+        .into_iter()
+        .find(|kind| kind.holds(number))
+}
+
+/// The type in which some values meet.
+#[derive(Clone, Copy)]
+pub(super) struct Common {
+    /// Holds every one of them.
+    pub(super) kind: Elementary,
+    /// What the program takes the result for.
+    pub(super) nominal: Elementary,
+}
+
+pub(super) fn common(values: &[&Expression]) -> Option<Common> {
+    let is_literal = |value: &&&Expression| matches!(value.ty, Type::AnyInteger | Type::AnyReal);
+    let typed = values.iter().filter(|value| !is_literal(value));
+    let mut met: Option<Common> = None;
+    for value in typed.chain(values.iter().filter(is_literal)) {
+        let nominal = nominal(value)?;
+        let kind = value.ty.scalar().unwrap_or(nominal);
+        let adopts = |other: Elementary| {
+            let holds = value.constant().is_some_and(|number| other.holds(number));
+            is_literal(&value)
+                && holds
+                && matches!(Class::of(other), Class::Bool | Class::Integer | Class::Real)
+        };
+        met = Some(match met {
+            None => Common { kind, nominal },
+            Some(met) => {
+                let kind = if adopts(met.kind) {
+                    met.kind
+                } else {
+                    wider(met.kind, kind)?
+                };
+                let keeps = adopts(met.nominal) || bits(met.nominal) >= bits(nominal);
+                let nominal = match Class::of(kind) {
+                    Class::Integer if keeps => met.nominal,
+                    Class::Integer => nominal,
+                    _ => kind,
+                };
+                Common { kind, nominal }
+            }
+        });
+    }
+    met
+}
+
+fn wider(one: Elementary, other: Elementary) -> Option<Elementary> {
+    match (Class::of(one), Class::of(other)) {
+        (Class::Integer, Class::Integer) => {
+            let candidates = [
+                one,
+                other,
+                Elementary::Int,
+                Elementary::Dint,
+                Elementary::Lint,
+            ];
+            let covering = candidates
+                .into_iter()
+                .find(|kind| covers(*kind, one) && covers(*kind, other));
+            covering.or(Some(if is_signed(one) { other } else { one }))
+        }
+        (Class::Real, Class::Integer) => Some(one),
+        (Class::Integer, Class::Real) => Some(other),
+        (ours, theirs) if ours != theirs => None,
+        _ => Some(if widens(other, one) { one } else { other }),
+    }
+}
+
+/// Converts a scalar, keeping its meaning: a time changes its unit, and a date counts in seconds
+/// when it meets a plain number.
+pub(super) fn convert(value: Expression, to: Elementary) -> Expression {
+    const SECOND: i64 = 1_000_000_000;
+    let from = value.ty.scalar().unwrap_or(Elementary::Lint);
+    let (source, target) = (Class::of(from), Class::of(to));
+    let unit = |own: Elementary, other: Elementary| match other {
+        _ if Class::of(own).is_time() => tick(own),
+        Elementary::Date | Elementary::Dt => SECOND,
+        _ => tick(other),
+    };
+    let (from_unit, to_unit) = (unit(from, to), unit(to, from));
+    let mut value = value;
+    if (source, target) == (Class::DateAndTime, Class::TimeOfDay) {
+        value = recast(
+            value,
+            if from_unit == 1 {
+                Elementary::Ltod
+            } else {
+                Elementary::Tod
+            },
+        );
+    }
+    if from_unit != to_unit {
+        let (operator, factor) = match from_unit > to_unit {
+            true => (Operator::Multiply, from_unit / to_unit),
+            false => (Operator::Divide, to_unit / from_unit),
+        };
+        let factor = Expression::integer(factor.into(), Elementary::Lint, value.span);
+        value = super::operators::operation(
+            operator,
+            recast(value, Elementary::Lint),
+            factor,
+            Elementary::Lint,
+        );
+    }
+    let value = recast(value, to);
+    if target == Class::Date && source != Class::Date {
+        let span = value.span;
+        return Expression::new(
+            ExpressionKind::Builtin(Builtin::Midnight, vec![value]),
+            to,
+            span,
+        );
+    }
+    value
+}
+
+/// Converts a scalar's representation. A constant stays one if its value does not change.
+pub(super) fn recast(value: Expression, to: Elementary) -> Expression {
+    let span = value.span;
+    let number = value.constant().map(|number| match (number, to) {
+        (Number::Integer(whole), Elementary::Real | Elementary::Lreal) => {
+            Number::Float(whole as f64)
+        }
+        _ => number,
+    });
+    let kind = match number.filter(|number| to.holds(*number)) {
+        Some(number) => ExpressionKind::Constant(rounded(number, to)),
+        None if value.ty.scalar() == Some(to) => value.kind,
+        None => {
+            let ty = value
+                .ty
+                .scalar()
+                .or(nominal(&value))
+                .unwrap_or(Elementary::Lint);
+            ExpressionKind::Convert(Box::new(Expression {
+                ty: ty.into(),
+                ..value
+            }))
+        }
+    };
+    Expression::new(kind, to, span)
+}

@@ -1,0 +1,234 @@
+//! Expressions, literals and constants.
+
+use std::ops::RangeInclusive;
+
+use uagraft_plc_contract::{Elementary, Number};
+
+use super::Checker;
+use super::program::{Class, Expression, ExpressionKind, Type, bits, tick};
+use crate::report::{Code, Span};
+use crate::syntax::tree::{self, ExpressionKind as Syntax, Literal, Name};
+
+impl Checker<'_, '_> {
+    /// `expected` is only a hint, for the values of enumerations.
+    pub(super) fn expression(
+        &mut self,
+        expression: &tree::Expression,
+        expected: Option<&Type>,
+    ) -> Expression {
+        let value = self.unfolded(expression, expected);
+        self.folded(value)
+    }
+
+    /// An expression, converted to `ty`.
+    pub(super) fn value_for(&mut self, expression: &tree::Expression, ty: &Type) -> Expression {
+        let value = self.expression(expression, Some(ty));
+        self.coerce(value, ty)
+    }
+
+    /// Like [`Self::expression`], but a CONSTANT is still a variable.
+    pub(super) fn unfolded(
+        &mut self,
+        expression: &tree::Expression,
+        expected: Option<&Type>,
+    ) -> Expression {
+        let span = expression.span;
+        match &expression.kind {
+            Syntax::Literal(literal) => self.literal(literal, span),
+            Syntax::Typed(name, value) => self.typed(name, value, span),
+            Syntax::Name(name) => self.name(name, expected),
+            Syntax::Member(base, name) => self.member_of(base, name, span),
+            Syntax::Index(base, indexes) => self.element_of(base, indexes, span),
+            Syntax::Bit(base, bit) => {
+                let value = self.expression(base, None);
+                self.check_bit(&value, *bit, span);
+                Expression::new(
+                    ExpressionKind::Bit(Box::new(value), *bit),
+                    Elementary::Bool,
+                    span,
+                )
+            }
+            Syntax::Call(callee, arguments) => {
+                self.function_call(callee, arguments, expected, span)
+            }
+            Syntax::Not(operand) => {
+                let operand = self.expression(operand, None);
+                self.not(operand, span)
+            }
+            Syntax::Negate(operand) => {
+                let operand = self.expression(operand, None);
+                self.negate(operand, span)
+            }
+            Syntax::Binary(operator, left, right) => {
+                let left = self.expression(left, None);
+                let right = self.expression(right, Some(&left.ty));
+                self.binary(*operator, left, right, span)
+            }
+            Syntax::Invalid => Expression::invalid(span),
+        }
+    }
+
+    pub(super) fn check_bit(&mut self, value: &Expression, bit: u32, span: Span) {
+        let width = value.ty.scalar().map_or(64, bits);
+        if self.expect_class(value, Class::Integer) && bit >= width {
+            let message = format!("{} has no bit {bit}", self.program.describe(&value.ty));
+            self.fault(
+                Code::Range,
+                span,
+                message,
+                format!("use a bit from 0 to {}", width - 1),
+            );
+        }
+    }
+
+    fn literal(&mut self, literal: &Literal, span: Span) -> Expression {
+        match literal {
+            Literal::Bool(value) => Expression::integer((*value).into(), Elementary::Bool, span),
+            Literal::Integer(value) => Expression::integer(*value, Type::AnyInteger, span),
+            Literal::Real(value) => Expression::new(
+                ExpressionKind::Constant(Number::Float(*value)),
+                Type::AnyReal,
+                span,
+            ),
+            Literal::String(text) => {
+                Expression::integer(self.intern(text) as i128, Elementary::String, span)
+            }
+            Literal::Time(name, nanoseconds) => {
+                let kind = Elementary::from_name(name).expect("the parser names elementary types");
+                let (count, rest) = (
+                    nanoseconds / i128::from(tick(kind)),
+                    nanoseconds % i128::from(tick(kind)),
+                );
+                if rest != 0 {
+                    let message = format!("{kind} counts whole milliseconds");
+                    return self.fault(
+                        Code::Literal,
+                        span,
+                        message,
+                        format!("round it, or use L{kind}"),
+                    );
+                }
+                if !kind.holds(Number::Integer(count)) {
+                    let cure = match kind {
+                        Elementary::Time => "stay within T#24d20h31m23s647ms, or use LTIME",
+                        _ => "use a value nearer to the present",
+                    };
+                    return self.fault(
+                        Code::Range,
+                        span,
+                        format!("this does not fit {kind}"),
+                        cure,
+                    );
+                }
+                Expression::integer(count, kind, span)
+            }
+        }
+    }
+
+    fn typed(&mut self, name: &Name, value: &tree::Expression, span: Span) -> Expression {
+        match (
+            self.known_type(name).map(|declared| declared.ty),
+            &value.kind,
+        ) {
+            (Some(Type::Enumeration(id)), Syntax::Name(value)) => self.enumerator(id, value, span),
+            (Some(ty), _) => {
+                let value = self.expression(value, None);
+                let is_code =
+                    ty.class() == Some(Class::Character) && matches!(value.ty, Type::AnyInteger);
+                let value = match ty.scalar().and_then(Elementary::range) {
+                    Some(codes) if is_code && self.check_range(&value, &codes) => Expression {
+                        ty: ty.clone(),
+                        ..value
+                    },
+                    _ => value,
+                };
+                Expression {
+                    span,
+                    ..self.coerce(value, &ty)
+                }
+            }
+            (None, _) => self.unknown_definition(name, "type"),
+        }
+    }
+
+    /// The text of a string whose value is known now.
+    pub(super) fn constant_text(&self, value: &Expression) -> Option<&str> {
+        let index = value
+            .constant_integer()
+            .filter(|_| value.ty.class() == Some(Class::String))?;
+        self.program
+            .strings
+            .get(usize::try_from(index).ok()?)
+            .map(String::as_str)
+    }
+
+    /// An integer that must be known now.
+    pub(super) fn constant_in(
+        &mut self,
+        expression: &tree::Expression,
+        allowed: RangeInclusive<i128>,
+    ) -> Option<i128> {
+        let value = self.expression(expression, None);
+        let is_valid =
+            self.expect_class(&value, Class::Integer) && self.check_range(&value, &allowed);
+        is_valid.then(|| self.require_constant(&value))?
+    }
+
+    pub(super) fn require_constant(&mut self, value: &Expression) -> Option<i128> {
+        if value.constant_integer().is_none() && !value.is_invalid() {
+            let cure = "use literals, and names declared CONSTANT with a value";
+            self.fault(
+                Code::NotConstant,
+                value.span,
+                "this must be a constant",
+                cure,
+            );
+        }
+        value.constant_integer()
+    }
+
+    /// False, with a fault, for a constant outside `allowed`.
+    pub(super) fn check_range(
+        &mut self,
+        value: &Expression,
+        allowed: &RangeInclusive<i128>,
+    ) -> bool {
+        let Some(outside) = value
+            .constant_integer()
+            .filter(|value| !allowed.contains(value))
+        else {
+            return true;
+        };
+        let cure = format!("use a value from {} to {}", allowed.start(), allowed.end());
+        self.fault(
+            Code::Range,
+            value.span,
+            format!("{outside} is out of range"),
+            cure,
+        );
+        false
+    }
+
+    /// False, with a fault unless there was one already, for a value of another class.
+    pub(super) fn expect_class(&mut self, value: &Expression, class: Class) -> bool {
+        let fits = value.ty.class() == Some(class);
+        if !fits && !value.is_invalid() {
+            let wanted = if class == Class::Integer {
+                "an integer"
+            } else {
+                "a string"
+            };
+            let message = format!(
+                "{wanted} is needed here, not {}",
+                self.program.describe(&value.ty)
+            );
+            self.fault(
+                Code::Mismatch,
+                value.span,
+                message,
+                "use another value, or convert this one",
+            );
+        }
+        fits
+    }
+}

@@ -1,0 +1,250 @@
+//! Statements.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use uagraft_plc_contract::Elementary;
+
+use super::Checker;
+use super::conversions::recast;
+use super::program::{
+    self, Arm, Class, Counting, Expression, Place, Statement, StatementKind, Type,
+};
+use crate::report::{Code, Span};
+use crate::syntax::tree::{self, ExpressionKind, ForHeader, StatementKind as Syntax};
+
+impl Checker<'_, '_> {
+    pub(super) fn statements(&mut self, statements: &[tree::Statement]) -> Vec<Statement> {
+        let mut checked = Vec::with_capacity(statements.len());
+        for statement in statements {
+            let span = statement.span;
+            let kinds = match &statement.kind {
+                Syntax::Assign(target, value) => self.assignment(target, value),
+                _ => self.statement(statement).into_iter().collect(),
+            };
+            checked.extend(kinds.into_iter().map(|kind| Statement { kind, span }));
+        }
+        checked
+    }
+
+    fn statement(&mut self, statement: &tree::Statement) -> Option<StatementKind> {
+        Some(match &statement.kind {
+            Syntax::Assign(..) => return None,
+            Syntax::Call(call) => StatementKind::Call(self.call_statement(call)?),
+            Syntax::If(branches, otherwise) => {
+                let branches = branches
+                    .iter()
+                    .map(|(condition, body)| (self.condition(condition), self.statements(body)));
+                StatementKind::If(branches.collect(), self.statements(otherwise))
+            }
+            Syntax::Case(selector, arms, otherwise) => self.case(selector, arms, otherwise),
+            Syntax::For(header, body) => {
+                let counting = self.counting(header);
+                let first = counting
+                    .as_ref()
+                    .and_then(|counting| counting.from.constant_integer());
+                let counter = match &header.counter.kind {
+                    ExpressionKind::Name(name) => first.map(|first| (name.key(), first)),
+                    _ => None,
+                };
+                let body = self.loop_body(body, counter);
+                StatementKind::For(Box::new(counting?), body)
+            }
+            Syntax::While(condition, body) => {
+                StatementKind::While(self.condition(condition), self.loop_body(body, None))
+            }
+            Syntax::Repeat(body, condition) => {
+                StatementKind::Repeat(self.loop_body(body, None), self.condition(condition))
+            }
+            Syntax::Exit | Syntax::Continue if self.scope.loops.is_empty() => {
+                let cure = "use it inside FOR, WHILE or REPEAT; RETURN leaves the unit";
+                self.fault(
+                    Code::Misplaced,
+                    statement.span,
+                    "this is not inside a loop",
+                    cure,
+                );
+                return None;
+            }
+            Syntax::Exit => StatementKind::Exit,
+            Syntax::Continue => StatementKind::Continue,
+            Syntax::Return => StatementKind::Return,
+        })
+    }
+
+    fn assignment(
+        &mut self,
+        target: &tree::Expression,
+        value: &tree::Expression,
+    ) -> Vec<StatementKind> {
+        if let ExpressionKind::Bit(base, bit) = &target.kind {
+            let value = self.condition(value);
+            let Some(place) = self.target(base) else {
+                return Vec::new();
+            };
+            self.check_bit(&place.clone().load(), *bit, target.span);
+            return vec![StatementKind::AssignBit(place, *bit, value)];
+        }
+        let place = self.target(target);
+        let value = self.expression(value, place.as_ref().map(|place| &place.ty));
+        let assignments = place
+            .map(|place| self.assign(place, value))
+            .unwrap_or_default();
+        assignments
+            .into_iter()
+            .map(|(place, value)| StatementKind::Assign(place, value))
+            .collect()
+    }
+
+    /// The assignments that give a variable a value. Only a list needs more than one.
+    pub(super) fn assign(&mut self, place: Place, value: Expression) -> Vec<(Place, Expression)> {
+        match (&place.ty, &value.ty) {
+            (Type::List(job, _), _) => self.assign_to_list(*job, place, value),
+            (_, Type::List(job, _)) => vec![self.assign_from_list(*job, place, value)],
+            _ => {
+                let value = self.coerce(value, &place.ty);
+                vec![(place, value)]
+            }
+        }
+    }
+
+    fn condition(&mut self, condition: &tree::Expression) -> Expression {
+        self.value_for(condition, &Elementary::Bool.into())
+    }
+
+    fn loop_body(
+        &mut self,
+        body: &[tree::Statement],
+        counter: Option<(String, i128)>,
+    ) -> Vec<Statement> {
+        self.scope.loops.push(counter);
+        let body = self.statements(body);
+        self.scope.loops.pop();
+        body
+    }
+
+    fn counting(&mut self, header: &ForHeader) -> Option<Counting> {
+        let counter = self.target(&header.counter);
+        let to = self.whole_number(&header.to);
+        let one = Expression::integer(1, Elementary::Lint, header.to.span);
+        let step = header
+            .step
+            .as_ref()
+            .map_or(one, |step| self.whole_number(step));
+        if step.constant_integer() == Some(0) {
+            self.fault(
+                Code::Range,
+                step.span,
+                "a step of 0 never ends the loop",
+                "use another step",
+            );
+        }
+        let counter =
+            counter.filter(|counter| self.expect_class(&counter.clone().load(), Class::Integer))?;
+        if let Some(values) = counter
+            .ty
+            .subrange()
+            .cloned()
+            .or(counter.ty.scalar()?.range())
+        {
+            // A limit just outside the type is how a loop over nothing is written.
+            self.check_range(&to, &(values.start() - 1..=*values.end()));
+        }
+        let from = countable(self.value_for(&header.from, &counter.ty));
+        Some(Counting {
+            counter,
+            from,
+            to,
+            step,
+        })
+    }
+
+    fn whole_number(&mut self, expression: &tree::Expression) -> Expression {
+        let value = self.expression(expression, None);
+        match self.expect_class(&value, Class::Integer) {
+            true => recast(countable(value), Elementary::Lint),
+            false => Expression::invalid(value.span),
+        }
+    }
+
+    fn case(
+        &mut self,
+        selector: &tree::Expression,
+        arms: &[tree::Arm],
+        otherwise: &[tree::Statement],
+    ) -> StatementKind {
+        let mut selector = self.expression(selector, None);
+        if matches!(selector.ty, Type::AnyInteger) {
+            selector = recast(selector, Elementary::Lint);
+        }
+        let is_countable = matches!(selector.ty.class(), Some(Class::Bool | Class::Character));
+        if !is_countable && !self.expect_class(&selector, Class::Integer) {
+            selector = Expression::invalid(selector.span);
+        }
+        let mut taken = BTreeMap::new();
+        let mut checked = Vec::new();
+        for arm in arms {
+            let mut labels = Vec::new();
+            for (low, high) in &arm.labels {
+                let high = high.as_ref().unwrap_or(low);
+                let span = low.span.to(high.span);
+                let [low, high] = [low, high].map(|end| self.label(end, &selector.ty));
+                let range = low
+                    .zip(high)
+                    .and_then(|(low, high)| self.ascending(low, high, span));
+                labels.extend(range.inspect(|range| self.claim(range, &mut taken, span)));
+            }
+            checked.push(Arm {
+                labels,
+                body: self.statements(&arm.body),
+            });
+        }
+        StatementKind::Case(selector, checked, self.statements(otherwise))
+    }
+
+    fn label(&mut self, label: &tree::Expression, selector: &Type) -> Option<i128> {
+        let value = self.value_for(label, selector);
+        self.require_constant(&value)
+    }
+
+    /// `taken` maps the lower ends of the earlier labels to their upper ends.
+    fn claim(
+        &mut self,
+        range: &RangeInclusive<i128>,
+        taken: &mut BTreeMap<i128, i128>,
+        span: Span,
+    ) {
+        match taken.range(..=range.end()).next_back() {
+            Some((_, end)) if end >= range.start() => {
+                self.fault(
+                    Code::Duplicate,
+                    span,
+                    "an earlier label has this value",
+                    "give each value one label",
+                );
+            }
+            _ => {
+                taken.insert(*range.start(), *range.end());
+            }
+        }
+    }
+}
+
+/// A FOR counts in a LINT, so a larger ULINT halts the program and is not taken as negative.
+fn countable(value: Expression) -> Expression {
+    let values = 0..=i64::MAX.into();
+    let is_small = value
+        .constant_integer()
+        .is_some_and(|number| values.contains(&number));
+    match value.ty.scalar() {
+        Some(kind @ (Elementary::Ulint | Elementary::Lword)) if !is_small => {
+            let span = value.span;
+            Expression::new(
+                program::ExpressionKind::Within(Box::new(value), Box::new(values)),
+                kind,
+                span,
+            )
+        }
+        _ => value,
+    }
+}

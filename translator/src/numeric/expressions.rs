@@ -1,0 +1,147 @@
+//! Expressions. Calls and checks cannot stand in a numeric value, so they are emitted before it.
+
+use uagraft_plc_contract::Elementary;
+
+use super::arithmetic::{self, fit, is_pattern};
+use super::code::{Fault, Function, Infix, Statement, Value};
+use super::lowering::Lowering;
+use crate::checked::program::{Builtin, Expression, ExpressionKind, bits, is_signed, length};
+use crate::syntax::tree::Operator;
+
+/// A deeper value is computed in steps, to stay well within a target's limit on brackets.
+const DEEPEST_VALUE: usize = 40;
+
+/// A bare literal has no type of its own, and needs none.
+pub(super) fn kind_of(expression: &Expression) -> Elementary {
+    expression.ty.scalar().unwrap_or(Elementary::Lint)
+}
+
+impl Lowering<'_, '_> {
+    pub(super) fn value(&mut self, expression: &Expression) -> Value {
+        let kind = kind_of(expression);
+        let value = match &expression.kind {
+            ExpressionKind::Constant(number) => arithmetic::constant(*number),
+            ExpressionKind::Length(ty) => length(self.program.bounds(ty)).into(),
+            ExpressionKind::Load(place) => arithmetic::load(&self.locate(place).scalar(kind), kind),
+            ExpressionKind::Convert(operand) => {
+                arithmetic::convert(self.value(operand), kind_of(operand), kind)
+            }
+            ExpressionKind::Within(operand, range) => {
+                let value = self.value(operand);
+                let value = self.simplify(value);
+                let fits = arithmetic::within(value.clone(), *range.start(), *range.end(), kind);
+                self.emit(Statement::when(!fits, [Statement::Fault(Fault::Subrange)]));
+                value
+            }
+            ExpressionKind::Bit(operand, bit) => arithmetic::bit(self.value(operand), *bit),
+            ExpressionKind::Not(operand) if kind == Elementary::Bool => !self.value(operand),
+            ExpressionKind::Not(operand) => fit(Function::BitNot.of([self.value(operand)]), kind),
+            ExpressionKind::Negate(operand) => {
+                fit(Value::Negate(Box::new(self.value(operand))), kind)
+            }
+            ExpressionKind::Binary(operator, left, right) => self.binary(*operator, left, right),
+            ExpressionKind::Builtin(Builtin::Select, arguments) => {
+                self.select(&arguments[0], &arguments[1..], kind)
+            }
+            ExpressionKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, kind),
+            ExpressionKind::Call(call) => {
+                let result = self.call(call).scalar(kind);
+                self.hold(arithmetic::load(&result, kind))
+            }
+        };
+        if value.depth() > DEEPEST_VALUE {
+            self.hold(value)
+        } else {
+            value
+        }
+    }
+
+    fn binary(&mut self, operator: Operator, left: &Expression, right: &Expression) -> Value {
+        use Operator::{And, AndThen, Or, OrElse};
+        let kind = kind_of(left);
+        let mut first = self.value(left);
+        let calls = self.function_calls;
+        let (mut preparation, second) = self.apart(|lowering| lowering.value(right));
+        let has_calls = self.function_calls != calls;
+
+        // AND and OR call every function. But nobody can miss a skipped index check, and programs
+        // rely on that in `i <= 10 AND a[i] > 0`.
+        let is_lazy = match operator {
+            AndThen | OrElse => true,
+            And | Or => kind == Elementary::Bool && !has_calls,
+            _ => false,
+        };
+        if is_lazy && !preparation.is_empty() {
+            let result = self.scratch.item(Elementary::Bool);
+            let is_open = if matches!(operator, And | AndThen) {
+                result.get()
+            } else {
+                !result.get()
+            };
+            preparation.push(result.set(second));
+            self.emit_all([result.set(first), Statement::when(is_open, preparation)]);
+            return result.held();
+        }
+        if has_calls {
+            first = self.hold(first);
+        }
+        self.resume(preparation);
+        arithmetic::binary(operator, first, second, kind)
+    }
+
+    /// SEL and MUX compute only what they choose.
+    fn select(&mut self, choice: &Expression, options: &[Expression], kind: Elementary) -> Value {
+        let choice = self.value(choice);
+        let choice = self.simplify(choice);
+        let result = self.scratch.item(kind);
+        let mut branches = Vec::new();
+        for (index, option) in options.iter().enumerate() {
+            let (mut body, value) = self.apart(|lowering| lowering.value(option));
+            body.push(result.set(value));
+            branches.push((choice.clone().is(index), body));
+        }
+        self.emit(Statement::If(
+            branches,
+            vec![Statement::Fault(Fault::Selector)],
+        ));
+        arithmetic::load(&result, kind)
+    }
+
+    fn builtin(&mut self, builtin: Builtin, arguments: &[Expression], kind: Elementary) -> Value {
+        let mut values: Vec<Value> = Vec::new();
+        for argument in arguments {
+            let value = self.after(&mut values, |lowering| lowering.value(argument));
+            values.push(value);
+        }
+        let width = Value::from(bits(kind));
+        match builtin {
+            Builtin::Abs if !is_signed(kind) => values.remove(0),
+            Builtin::Abs => fit(Function::Abs.of(values), kind),
+            Builtin::Min => arithmetic::extreme(Function::Min, values, kind),
+            Builtin::Max => arithmetic::extreme(Function::Max, values, kind),
+            Builtin::ShiftLeft => fit(Function::ShiftLeft.of(values), kind),
+            Builtin::ShiftRight => {
+                values[0] = Function::UnsignedWrap.of([values[0].clone(), width]);
+                fit(Function::ShiftRight.of(values), kind)
+            }
+            Builtin::RotateLeft => fit(
+                Function::RotateLeft.of([values, vec![width]].concat()),
+                kind,
+            ),
+            Builtin::RotateRight => fit(
+                Function::RotateRight.of([values, vec![width]].concat()),
+                kind,
+            ),
+            Builtin::Truncate if is_pattern(kind) => Function::UnsignedTruncate.of(values),
+            Builtin::Truncate => Function::Truncate.of(values),
+            Builtin::Real(name) => fit(Function::Real(name).of(values), kind),
+            Builtin::Midnight => {
+                let time = self.simplify(values.remove(0));
+                time.clone()
+                    .infix(Infix::Subtract, arithmetic::since_midnight(time, kind))
+            }
+            Builtin::Clock => fit(Value::Clock, kind),
+            Builtin::Select => unreachable!("a selection computes only one of its arguments"),
+        }
+    }
+}

@@ -1,0 +1,384 @@
+//! The script's side of a UA call. `docs/handshake.md` says why each step is as it is.
+
+use uagraft_gateway_protocol::Memory;
+use uagraft_gateway_protocol::layout::{self, Slots, call, stat};
+use uagraft_plc_contract::blocks::{Flow, Parameter, error_id, types as ua};
+use uagraft_plc_contract::{Area, Call, Elementary, Layout, Member, Size};
+
+use super::channels::{Channel, results_size};
+use super::{State, Verdict};
+use crate::checked::program::{JobId, job};
+use crate::numeric::code::{Function, Infix, Item, Statement, Value};
+use crate::numeric::lowering::Lowering;
+use crate::numeric::storage::{Location, POINTER, Scratch, integers, sum};
+
+/// Milliseconds, for a Timeout that is 0 or absent.
+const DEFAULT_TIMEOUT: i32 = 5_000;
+const TIMEOUT: &str = "Timeout";
+
+const DEADLINE: u32 = State::ENGINE;
+/// Which type of `Variables` was passed at the edge, and where that variable lies.
+const VARIANT: u32 = State::ENGINE + 2;
+const VARIABLES: u32 = State::ENGINE + 3;
+
+impl Lowering<'_, '_> {
+    pub(super) fn start_call(&mut self, id: JobId, state: &State<'_>) -> Vec<Statement> {
+        let timeout = state.item(TIMEOUT).get();
+        let timeout =
+            Function::Select.of([timeout.clone().above(0), DEFAULT_TIMEOUT.into(), timeout]);
+        let mut statements = vec![state.long_word(DEADLINE).set(Value::Clock + timeout)];
+        if !state.job.variants.is_empty() {
+            statements.push(state.word(VARIANT).set(state.item(job::VARIANT).get()));
+        }
+        statements.extend(self.on_channel(id, state, |handshake, _| handshake.start()));
+        statements
+    }
+
+    pub(super) fn watch_call(&mut self, id: JobId, state: &State<'_>) -> Vec<Statement> {
+        self.on_channel(id, state, |handshake, scratch| handshake.watch(scratch))
+    }
+
+    fn on_channel(
+        &mut self,
+        id: JobId,
+        state: &State<'_>,
+        write: impl Fn(&Handshake<'_>, &mut Scratch) -> Vec<Statement>,
+    ) -> Vec<Statement> {
+        let number = match self.instances[state.job.record].len() {
+            1 => 0.into(),
+            _ => state.word(State::NUMBER).get(),
+        };
+        let mut branches = Vec::new();
+        for (variant, channel) in (1..).zip(&self.channels.by_job[id]) {
+            let handshake = Handshake {
+                state,
+                channel,
+                call: &self.channels.calls[channel.first],
+                number: number.clone(),
+            };
+            let body = write(&handshake, &mut self.scratch);
+            if channel.variables.is_none() {
+                return body;
+            }
+            branches.push((state.word(VARIANT).get().is(variant), body));
+        }
+        let never_passed = state.end(Verdict::Failed, error_id::INVALID_TYPE);
+        vec![Statement::If(branches, never_passed)]
+    }
+}
+
+struct Handshake<'a> {
+    state: &'a State<'a>,
+    channel: &'a Channel,
+    /// The call of the job's first instance.
+    call: &'a Call,
+    /// Which instance the code is working on.
+    number: Value,
+}
+
+/// A parameter, and where it lies in the arguments or results.
+struct Field<'a> {
+    parameter: &'static Parameter,
+    layout: &'a Layout,
+    location: Location,
+}
+
+fn epoch() -> Value {
+    Item::integer(layout::EPOCH).get()
+}
+
+impl<'a> Handshake<'a> {
+    fn control(&self, word: u32) -> Item {
+        let index = self.number.clone() + self.channel.first;
+        Item::integer(index * call::WORDS + layout::FIRST_CALL + word)
+    }
+
+    fn fields(&self, area: &'a Area, mut location: Location) -> Vec<Field<'a>> {
+        let mut fields = Vec::new();
+        for Member { name, layout } in &area.parameters {
+            let parameter = self
+                .channel
+                .block
+                .parameter(name)
+                .expect("the manifest names the block's parameters");
+            let next = location.plus(layout.size());
+            fields.push(Field {
+                parameter,
+                layout,
+                location: std::mem::replace(&mut location, next),
+            });
+        }
+        fields
+    }
+
+    fn arguments(&self) -> Vec<Field<'a>> {
+        let area = &self.call.arguments;
+        let first = Location::from(Size {
+            integers: area.integers,
+            floats: area.floats,
+        });
+        self.fields(
+            area,
+            first.stride(self.number.clone(), Size::of(&area.parameters)),
+        )
+    }
+
+    /// The first item of each result slot, and how many items follow its ticket.
+    fn slots(&self, slots: Slots) -> impl Iterator<Item = (Item, u32)> {
+        let shift = Location::from(Size::default())
+            .stride(self.number.clone(), results_size(&self.call.plan()));
+        slots.each().map(move |slot| {
+            (
+                shift.first(slot.start.memory).plus(slot.start.index),
+                slot.count - layout::TICKET_ITEMS,
+            )
+        })
+    }
+
+    fn variables_pointer(&self) -> Location {
+        self.state.location.plus(integers(VARIABLES))
+    }
+
+    fn start(&self) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        if let Some(index) = self.channel.variables {
+            statements.extend(
+                self.variables_pointer()
+                    .copy_from(&self.state.member_at(index), POINTER),
+            );
+        }
+        for field in self.arguments() {
+            let source = match field.parameter.kind {
+                ua::Type::Any => self.variables_pointer().followed(),
+                _ => self.state.member(field.parameter.name).0,
+            };
+            statements.extend(field.location.copy_from(&source, field.layout.size()));
+        }
+        let refusal = self
+            .count_exceeds_lists()
+            .map(|exceeds| (exceeds, self.give_up(error_id::COUNT_TOO_LARGE)));
+        let branches = refusal.into_iter().chain([(epoch().is_not(0), self.ask())]);
+        statements.push(Statement::If(branches.collect(), Vec::new()));
+        statements
+    }
+
+    /// A list may be longer than what the program last passed for it. The rest is no argument.
+    fn count_exceeds_lists(&self) -> Option<Value> {
+        let count = self
+            .channel
+            .block
+            .parameters()
+            .iter()
+            .find(|parameter| is_count(parameter))?;
+        let count = self.state.item(count.name).get();
+        let mut tests = Vec::new();
+        for field in self.arguments() {
+            let given = job::given(field.parameter.name);
+            if self.state.record.find(&given).is_some() {
+                let given = self.state.item(&given).get();
+                tests.push(given.clone().above(0).and(count.clone().above(given)));
+            }
+        }
+        let parameters = self
+            .call
+            .arguments
+            .parameters
+            .iter()
+            .chain(&self.call.results.parameters);
+        let lists = parameters.filter(|member| {
+            self.channel
+                .block
+                .parameter(&member.name)
+                .is_some_and(|known| known.is_list)
+        });
+        let shortest = lists.map(|member| elements(&member.layout)).min()?;
+        Some(tests.into_iter().fold(count.above(shortest), Value::or))
+    }
+
+    fn ask(&self) -> Vec<Statement> {
+        let number = self.control(call::NUMBER);
+        vec![
+            self.control(call::EPOCH).set(epoch()),
+            number.set(number.get().infix(Infix::Modulo, call::LAST_NUMBER) + 1),
+            self.control(call::CMD).set(1),
+            Statement::Ring(self.control(call::CMD)),
+        ]
+    }
+
+    fn watch(&self, scratch: &mut Scratch) -> Vec<Statement> {
+        let is_asked = || self.control(call::CMD).get();
+        let is_late = Value::Clock.at_least(self.state.long_word(DEADLINE).get());
+        let branches = vec![
+            (
+                is_asked().and(self.control(call::EPOCH).get().is_not(epoch())),
+                self.give_up(error_id::EPOCH_CHANGED),
+            ),
+            (is_asked().and(self.has_result()), self.take_result(scratch)),
+            (is_late, self.give_up(error_id::TIMEOUT)),
+            ((!is_asked()).and(epoch().is_not(0)), self.ask()),
+        ];
+        vec![Statement::If(branches, Vec::new())]
+    }
+
+    fn has_result(&self) -> Value {
+        let plan = self.call.plan();
+        let mut slots = self
+            .slots(plan.integer_results)
+            .chain(self.slots(plan.float_results))
+            .peekable();
+        let (first, _) = slots.peek().expect("a result has at least its stat");
+        let stat = first.plus(layout::TICKET_ITEMS).get();
+        let has_ended = stat.clone().is(stat::DONE).or(stat.is(stat::FAILED));
+        slots.fold(has_ended, |all, (slot, _)| {
+            all.and(slot.get().is(self.control(call::EPOCH).get()))
+                .and(slot.plus(1).get().is(self.control(call::NUMBER).get()))
+        })
+    }
+
+    fn take_result(&self, scratch: &mut Scratch) -> Vec<Statement> {
+        let (plan, head) = (self.call.plan(), integers(stat::HEAD_ITEMS));
+        let joined =
+            Location::from(scratch.take(sum(head, Size::of(&self.call.results.parameters))));
+        let mut statements = vec![Statement::Note("every slot has our ticket")];
+        for slots in [plan.integer_results, plan.float_results] {
+            let mut to = joined.first(slots.start.memory);
+            for (slot, count) in self.slots(slots) {
+                statements.push(Statement::Copy {
+                    to: to.clone(),
+                    from: slot.plus(layout::TICKET_ITEMS),
+                    count: count.into(),
+                });
+                to = to.plus(count);
+            }
+        }
+
+        let stat = joined.first(Memory::Integer);
+        let error_id = stat.plus(1);
+        let fields = self.fields(&self.call.results, joined.plus(head));
+        for field in &fields {
+            match field.parameter.flow {
+                Flow::Filled { count, errors } => {
+                    let count = first_item(&self.arguments(), count).get();
+                    let fill = self.fill(field, &count, &first_item(&fields, errors), scratch);
+                    statements.push(Statement::when(error_id.get().is(0), fill));
+                }
+                _ => {
+                    let (output, size) = self.state.member(field.parameter.name);
+                    statements.extend(output.copy_from(&field.location, size));
+                }
+            }
+        }
+        statements.push(
+            self.control(call::TAKEN)
+                .set(self.control(call::NUMBER).get()),
+        );
+        let verdict = Function::Select.of([
+            stat.get().is(stat::DONE),
+            Verdict::Failed.into(),
+            Verdict::Done.into(),
+        ]);
+        statements.extend(self.release(verdict, error_id.get()));
+        statements
+    }
+
+    /// Copies the values that were read. A variable whose node failed keeps its old one.
+    fn fill(
+        &self,
+        field: &Field<'_>,
+        count: &Value,
+        errors: &Item,
+        scratch: &mut Scratch,
+    ) -> Vec<Statement> {
+        let variables = self.variables_pointer().followed();
+        let is_good = |index: Value| errors.plus(index).get().is(0);
+        match field.layout {
+            Layout::Record { members } => {
+                let mut offset = Size::default();
+                let mut statements = Vec::new();
+                for (index, member) in members.iter().enumerate() {
+                    let copy = variables
+                        .plus(offset)
+                        .copy_from(&field.location.plus(offset), member.layout.size());
+                    statements.push(Statement::when(
+                        count.clone().above(index).and(is_good(index.into())),
+                        copy,
+                    ));
+                    offset = sum(offset, member.layout.size());
+                }
+                statements
+            }
+            Layout::List { of, .. } => {
+                let (index, size) = (scratch.item(Elementary::Dint), of.size());
+                let copy = variables
+                    .stride(index.get(), size)
+                    .copy_from(&field.location.stride(index.get(), size), size);
+                let pass = vec![
+                    Statement::when(is_good(index.get()), copy),
+                    index.set(index.get() + 1),
+                ];
+                vec![
+                    index.set(0),
+                    Statement::While(index.get().below(count.clone()), pass),
+                ]
+            }
+            Layout::Scalar(_) => unreachable!("a scalar is passed as a list of one"),
+        }
+    }
+
+    /// Ends the call without a result. The outputs must not go on showing that of an earlier one.
+    fn give_up(&self, error_id: u32) -> Vec<Statement> {
+        let mut statements = Vec::new();
+        for member in &self.call.results.parameters {
+            match self.channel.block.parameter(&member.name) {
+                Some(parameter) if lists_errors(parameter) => {
+                    let (output, size) = self.state.member(parameter.name);
+                    statements.push(Statement::Fill(
+                        output.first(Memory::Integer),
+                        size.integers,
+                        error_id.into(),
+                    ));
+                }
+                Some(parameter) if parameter.flow == Flow::Output => {
+                    let (output, size) = self.state.member(parameter.name);
+                    statements.extend(output.clear(size));
+                }
+                _ => {}
+            }
+        }
+        statements.extend(self.release(Verdict::Failed.into(), error_id.into()));
+        statements
+    }
+
+    fn release(&self, verdict: Value, error_id: Value) -> Vec<Statement> {
+        let released = vec![
+            self.control(call::CMD).set(0),
+            self.state.long_word(DEADLINE).set(0),
+        ];
+        [released, self.state.end(verdict, error_id)].concat()
+    }
+}
+
+/// PLCopen's names tell these two kinds of parameter.
+fn is_count(parameter: &Parameter) -> bool {
+    parameter.flow == Flow::Input && parameter.name.ends_with("Count")
+}
+
+fn lists_errors(parameter: &Parameter) -> bool {
+    parameter.name.ends_with("ErrorIDs")
+}
+
+fn first_item(fields: &[Field<'_>], name: &str) -> Item {
+    let field = fields.iter().find(|field| field.parameter.name == name);
+    field
+        .expect("counts and error lists are never left out")
+        .location
+        .first(Memory::Integer)
+}
+
+fn elements(layout: &Layout) -> usize {
+    match layout {
+        Layout::Scalar(_) => 1,
+        Layout::List { length, .. } => *length as usize,
+        Layout::Record { members } => members.len(),
+    }
+}

@@ -1,0 +1,148 @@
+//! The third stage: checked program to numeric program, with what the agent must know of it.
+//!
+//! Each unit becomes one routine. Every variable and every intermediate result has an address of
+//! its own, so there is no stack, and a scan may end in the middle of any routine.
+
+mod arithmetic;
+mod calls;
+pub(crate) mod code;
+mod expressions;
+mod initials;
+mod jobs;
+mod lowering;
+mod parcels;
+mod places;
+mod statements;
+mod storage;
+mod structure;
+mod tasks;
+
+use uagraft_input::Faults;
+use uagraft_plc_contract::structure::MOST_SCALARS;
+use uagraft_plc_contract::{Manifest, Size, Structure};
+
+use self::code::{Code, Statement};
+use self::lowering::{Lowering, MOST_STATEMENTS};
+use self::storage::{Location, Storage, is_stored};
+use crate::checked::program::{GLOBALS, Program, Role, Type};
+use crate::report::{self, Report, Span};
+
+/// The limits of `docs/script.md`.
+const MOST_ITEMS: u32 = 1 << 24;
+const DEEPEST_NESTING: usize = 200;
+
+pub(crate) struct Numeric {
+    pub(crate) code: Code,
+    pub(crate) manifest: Manifest,
+    pub(crate) structure: Structure,
+}
+
+pub(crate) fn lower(program: &Program, report: &mut Report<'_>) -> Result<Numeric, Faults> {
+    let storage = Storage::new(program);
+    check_variables(program, &storage, report);
+    report.check()?;
+    let structure = structure::describe(program, &storage);
+
+    let mut lowering = Lowering::new(
+        program,
+        &storage,
+        structure::largest_value(&structure),
+        report,
+    );
+    lowering.report.check()?;
+    let initials = lowering.block(|lowering| {
+        lowering.initialise_globals();
+        lowering.number_instances();
+    });
+    let scan = lowering.block(Lowering::scan);
+    let routines = lowering.routines();
+    let memory = lowering.scratch.end;
+    let init = [
+        Location::from(Size::default()).clear(memory),
+        initials,
+        vec![Statement::Identify],
+    ]
+    .concat();
+    let code = Code {
+        memory,
+        init,
+        routines,
+        scan,
+    };
+
+    if lowering.is_full() {
+        too_large(
+            lowering.report,
+            format!("the program needs more than {MOST_STATEMENTS} statements"),
+        );
+    }
+    let manifest = Manifest {
+        strings: program.strings.clone(),
+        writes: lowering.writes,
+        calls: lowering.channels.calls,
+    };
+    check_code(&code, report);
+    report.check()?;
+    Ok(Numeric {
+        code,
+        manifest,
+        structure,
+    })
+}
+
+fn check_variables(program: &Program, storage: &Storage<'_>, report: &mut Report<'_>) {
+    let records = || program.records.iter().enumerate();
+    let roots = records().filter(|(id, record)| *id == GLOBALS || record.role == Role::Function);
+    let total = roots
+        .map(|(id, _)| storage.leaves(&Type::Record(id)))
+        .fold(0, u64::saturating_add);
+    if total <= MOST_SCALARS {
+        return;
+    }
+    let owners = records().filter(|(_, record)| {
+        matches!(record.role, Role::Globals | Role::Program | Role::Function)
+    });
+    let variables = owners
+        .flat_map(|(_, record)| &record.members)
+        .filter(|member| is_stored(member));
+    let is_program =
+        |ty: &Type| matches!(ty, Type::Record(id) if program.records[*id].role == Role::Program);
+    let largest = variables
+        .filter(|member| !is_program(&member.declared.ty))
+        .max_by_key(|member| storage.leaves(&member.declared.ty));
+    let message =
+        format!("the variables hold more than {MOST_SCALARS} values, and this is the largest");
+    let span = largest.map(|member| member.name.span).unwrap_or_default();
+    report.add(report::Code::Limit, span, message, "use smaller arrays");
+}
+
+fn check_code(code: &Code, report: &mut Report<'_>) {
+    if code.memory.integers.max(code.memory.floats) > MOST_ITEMS {
+        too_large(
+            report,
+            format!("the program needs more than {MOST_ITEMS} items of memory"),
+        );
+    }
+    for routine in code
+        .routines
+        .iter()
+        .filter(|routine| Statement::nesting(&routine.body) > DEEPEST_NESTING)
+    {
+        too_large(
+            report,
+            format!(
+                "the statements and conditions of `{}` are nested too deep",
+                routine.title
+            ),
+        );
+    }
+}
+
+pub(crate) fn too_large(report: &mut Report<'_>, message: String) {
+    report.add(
+        report::Code::Limit,
+        Span::default(),
+        message,
+        "make the program smaller or simpler",
+    );
+}

@@ -1,0 +1,299 @@
+//! Where variables lie.
+//!
+//! A value is one run of integers and one run of floats, packed as the contract packs arguments.
+//! An in-out is two integers: the addresses of the two runs.
+
+use uagraft_gateway_protocol::{Memory, layout};
+use uagraft_plc_contract::structure::{element_names, path};
+use uagraft_plc_contract::{Elementary, Layout, Size};
+
+use super::code::{Bank, Item, Statement, Value};
+use super::jobs;
+use crate::checked::program::{GLOBALS, Member, Program, RecordId, Role, Type, length};
+use crate::syntax::tree::Section;
+
+pub(super) const MEMORIES: [Memory; 2] = [Memory::Integer, Memory::Float];
+
+/// Where the variables begin.
+pub(super) const ORIGIN: Size = Size {
+    integers: layout::first_variable(Memory::Integer),
+    floats: layout::first_variable(Memory::Float),
+};
+
+pub(super) const POINTER: Size = integers(2);
+
+pub(super) const fn integers(count: u32) -> Size {
+    Size {
+        integers: count,
+        floats: 0,
+    }
+}
+
+pub(super) fn items(size: Size, memory: Memory) -> u32 {
+    match memory {
+        Memory::Integer => size.integers,
+        Memory::Float => size.floats,
+    }
+}
+
+pub(super) fn sum(one: Size, other: Size) -> Size {
+    Size {
+        integers: one.integers.saturating_add(other.integers),
+        floats: one.floats.saturating_add(other.floats),
+    }
+}
+
+pub(super) fn times(size: Size, count: u32) -> Size {
+    Size {
+        integers: size.integers.saturating_mul(count),
+        floats: size.floats.saturating_mul(count),
+    }
+}
+
+/// The first address of a value in each memory.
+#[derive(Clone, Debug)]
+pub(super) struct Location {
+    pub(super) integers: Value,
+    pub(super) floats: Value,
+}
+
+impl From<Size> for Location {
+    fn from(start: Size) -> Self {
+        Self {
+            integers: start.integers.into(),
+            floats: start.floats.into(),
+        }
+    }
+}
+
+impl Location {
+    pub(super) fn plus(&self, offset: Size) -> Self {
+        self.stride(1.into(), offset)
+    }
+
+    /// Steps over `count` values of this size.
+    pub(super) fn stride(&self, count: Value, size: Size) -> Self {
+        Self {
+            integers: self.integers.clone() + count.clone() * size.integers,
+            floats: self.floats.clone() + count * size.floats,
+        }
+    }
+
+    pub(super) fn first(&self, memory: Memory) -> Item {
+        match memory {
+            Memory::Integer => Item::new(memory, self.integers.clone()),
+            Memory::Float => Item::new(memory, self.floats.clone()),
+        }
+    }
+
+    pub(super) fn scalar(&self, kind: Elementary) -> Item {
+        let first = self.first(kind.memory());
+        match kind.items() {
+            1 => first,
+            _ => Item {
+                bank: Bank::Long,
+                ..first
+            },
+        }
+    }
+
+    /// What the pointer here points to.
+    pub(super) fn followed(&self) -> Self {
+        let pointer = self.first(Memory::Integer);
+        Self {
+            integers: pointer.get(),
+            floats: pointer.plus(1).get(),
+        }
+    }
+
+    /// Makes the pointer here point to a value of this size.
+    pub(super) fn point_to(&self, target: &Self, size: Size) -> Vec<Statement> {
+        let pointer = self.first(Memory::Integer);
+        let halves = MEMORIES
+            .into_iter()
+            .zip([0, 1])
+            .filter(|(memory, _)| items(size, *memory) > 0);
+        halves
+            .map(|(memory, half)| pointer.plus(half).set(target.first(memory).address))
+            .collect()
+    }
+
+    pub(super) fn copy_from(&self, source: &Self, size: Size) -> Vec<Statement> {
+        let copy = |memory| match (
+            self.first(memory),
+            source.first(memory),
+            items(size, memory),
+        ) {
+            (_, _, 0) => None,
+            (to, from, 1) => Some(to.set(from.get())),
+            (to, from, count) => Some(Statement::Copy {
+                to,
+                from,
+                count: count.into(),
+            }),
+        };
+        MEMORIES.into_iter().filter_map(copy).collect()
+    }
+
+    pub(super) fn clear(&self, size: Size) -> Vec<Statement> {
+        let clear = |memory| match items(size, memory) {
+            0 => None,
+            1 => Some(self.first(memory).set(0)),
+            count => Some(Statement::Fill(self.first(memory), count, 0.into())),
+        };
+        MEMORIES.into_iter().filter_map(clear).collect()
+    }
+}
+
+#[derive(Clone, Default)]
+struct Shape {
+    size: Size,
+    offsets: Vec<Size>,
+    /// Its scalars, and the empty structures and blocks in it.
+    leaves: u64,
+}
+
+/// One instance of a program or block.
+#[derive(Clone)]
+pub(super) struct Placed {
+    pub(super) path: String,
+    pub(super) start: Size,
+}
+
+pub(super) struct Storage<'p> {
+    program: &'p Program,
+    shapes: Vec<Shape>,
+}
+
+impl<'p> Storage<'p> {
+    pub(super) fn new(program: &'p Program) -> Self {
+        let mut storage = Self {
+            program,
+            shapes: vec![Shape::default(); program.records.len()],
+        };
+        // A record is deeper than any that it holds, so theirs are known when it is measured.
+        let mut order: Vec<RecordId> = (0..program.records.len()).collect();
+        order.sort_by_key(|id| program.records[*id].depth);
+        for id in order {
+            storage.shapes[id] = storage.measure(id);
+        }
+        storage
+    }
+
+    fn measure(&self, id: RecordId) -> Shape {
+        let record = &self.program.records[id];
+        let mut shape = Shape::default();
+        if matches!(record.role, Role::Job(_)) {
+            shape.size = jobs::STATE;
+        }
+        for member in &record.members {
+            shape.offsets.push(shape.size);
+            if is_stored(member) {
+                shape.size = sum(shape.size, self.size(&member.declared.ty));
+                shape.leaves = shape
+                    .leaves
+                    .saturating_add(self.leaves(&member.declared.ty));
+            } else if member.section() == Section::InOut {
+                shape.size = sum(shape.size, POINTER);
+            }
+        }
+        shape
+    }
+
+    pub(super) fn size(&self, ty: &Type) -> Size {
+        match (ty, ty.element(), ty.scalar()) {
+            (Type::Record(id), ..) => self.shapes[*id].size,
+            (_, Some(element), _) => times(self.size(&element.ty), length(self.program.bounds(ty))),
+            (.., kind) => kind
+                .map(|kind| Layout::Scalar(kind).size())
+                .unwrap_or_default(),
+        }
+    }
+
+    /// How much work it is to spell a value out.
+    pub(super) fn leaves(&self, ty: &Type) -> u64 {
+        match (ty, ty.element()) {
+            (Type::Record(id), _) => self.shapes[*id].leaves.max(1),
+            (_, Some(element)) => self
+                .leaves(&element.ty)
+                .saturating_mul(length(self.program.bounds(ty)).into()),
+            _ => 1,
+        }
+    }
+
+    pub(super) fn offset(&self, record: RecordId, member: usize) -> Size {
+        self.shapes[record].offsets[member]
+    }
+
+    /// Where the variables that clients may write end.
+    pub(super) fn end_of_globals(&self) -> Size {
+        sum(ORIGIN, self.shapes[GLOBALS].size)
+    }
+
+    /// For each record, its instances if it is a program or block.
+    pub(super) fn instances(&self) -> Vec<Vec<Placed>> {
+        let mut found = vec![Vec::new(); self.program.records.len()];
+        for &(home, index) in self.program.homes.iter().flatten() {
+            let member = &self.program.records[GLOBALS].members[index];
+            let scope = home.filter(|_| self.program.resources.len() > 1);
+            let scope = scope.map_or("", |home| &self.program.resources[home].name);
+            let placed = Placed {
+                path: path(scope, &member.name.text),
+                start: sum(ORIGIN, self.offset(GLOBALS, index)),
+            };
+            self.find_instances(&member.declared.ty, placed, &mut found);
+        }
+        found
+    }
+
+    fn find_instances(&self, ty: &Type, placed: Placed, found: &mut [Vec<Placed>]) {
+        if !self.program.holds_blocks(ty) {
+            return;
+        }
+        let part = |name: &str, offset| Placed {
+            path: path(&placed.path, name),
+            start: sum(placed.start, offset),
+        };
+        if let Type::Record(id) = ty {
+            for (index, member) in self.program.records[*id].members.iter().enumerate() {
+                if is_stored(member) {
+                    self.find_instances(
+                        &member.declared.ty,
+                        part(&member.name.text, self.offset(*id, index)),
+                        found,
+                    );
+                }
+            }
+            found[*id].push(placed);
+        } else if let Some(element) = ty.element() {
+            for (index, name) in (0..).zip(element_names(self.program.bounds(ty))) {
+                self.find_instances(
+                    &element.ty,
+                    part(&name, times(self.size(&element.ty), index)),
+                    found,
+                );
+            }
+        }
+    }
+}
+
+/// Whether a member's value lies in its own record.
+pub(super) fn is_stored(member: &Member) -> bool {
+    !member.unused && !matches!(member.section(), Section::InOut | Section::External)
+}
+
+/// Hands out the memory above the variables.
+pub(super) struct Scratch {
+    pub(super) end: Size,
+}
+
+impl Scratch {
+    pub(super) fn take(&mut self, size: Size) -> Size {
+        let end = sum(self.end, size);
+        std::mem::replace(&mut self.end, end)
+    }
+
+    pub(super) fn item(&mut self, kind: Elementary) -> Item {
+        Location::from(self.take(Layout::Scalar(kind).size())).scalar(kind)
+    }
+}

@@ -1,0 +1,139 @@
+//! Places in the source files, and the faults found there.
+
+use std::ops::Range;
+
+use uagraft_input::{Faults, Text};
+
+/// Some bytes of one source file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub(crate) file: usize,
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+}
+
+impl Span {
+    pub(crate) fn new(file: usize, bytes: Range<usize>) -> Self {
+        Self {
+            file,
+            start: bytes.start,
+            end: bytes.end,
+        }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self {
+            end: last.end,
+            ..self
+        }
+    }
+}
+
+/// The kinds of fault. The manual lists them by their codes, which never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Code {
+    Syntax,
+    Literal,
+    Unsupported,
+    Limit,
+    Unknown,
+    Duplicate,
+    Mismatch,
+    Range,
+    NotConstant,
+    ReadOnly,
+    Argument,
+    Misplaced,
+    Recursion,
+}
+
+impl Code {
+    fn text(self) -> &'static str {
+        match self {
+            Self::Syntax => "ST001",
+            Self::Literal => "ST002",
+            Self::Unsupported => "ST003",
+            Self::Limit => "ST004",
+            Self::Unknown => "ST005",
+            Self::Duplicate => "ST006",
+            Self::Mismatch => "ST007",
+            Self::Range => "ST008",
+            Self::NotConstant => "ST009",
+            Self::ReadOnly => "ST010",
+            Self::Argument => "ST011",
+            Self::Misplaced => "ST012",
+            Self::Recursion => "ST013",
+        }
+    }
+}
+
+/// Collects the faults of one run.
+pub(crate) struct Report<'t> {
+    /// The user's files. A span in any later file lies in the built-in library.
+    texts: &'t [Text],
+    faults: Faults,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl<'t> Report<'t> {
+    pub(crate) fn new(texts: &'t [Text]) -> Self {
+        Self {
+            texts,
+            faults: Faults::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        code: Code,
+        span: Span,
+        message: impl Into<String>,
+        cure: impl Into<String>,
+    ) {
+        let fault = match self.texts.get(span.file) {
+            Some(text) => text.fault(span.start..span.end, message, cure),
+            None => Text::new("the standard library", "").fault(0..0, message, cure),
+        };
+        self.faults.push(fault.with_code(code.text()));
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// Whether further faults are only counted, so that a costly cure would be wasted.
+    pub(crate) fn is_full(&self) -> bool {
+        self.faults.len() > self.faults.iter().count()
+    }
+
+    pub(crate) fn line_differs(&self, file: usize, one: usize, other: usize) -> bool {
+        self.texts
+            .get(file)
+            .is_some_and(|text| text.line_of(one) != text.line_of(other))
+    }
+
+    /// Notes something that is translated, but not as its author may think. Each is said once.
+    pub(crate) fn warn(&mut self, span: Span, message: &str) {
+        let Some(text) = self.texts.get(span.file) else {
+            return;
+        };
+        if !self
+            .warnings
+            .iter()
+            .any(|earlier| earlier.ends_with(message))
+        {
+            self.warnings.push(format!(
+                "{}:{}: {message}",
+                text.path().display(),
+                text.line_of(span.start)
+            ));
+        }
+    }
+
+    /// Ends a stage: the next one runs only if nothing is wrong.
+    pub(crate) fn check(&mut self) -> Result<(), Faults> {
+        std::mem::take(&mut self.faults).or(())
+    }
+}

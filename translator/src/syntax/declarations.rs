@@ -1,0 +1,326 @@
+//! Types, variables, program organisation units and configurations.
+
+use super::tree::{
+    Configuration, Initialiser, Instance, Name, Qualifiers, Range, Resource, Section, Task,
+    TypeDeclaration, TypeKind, TypeSpec, Unit, UnitKind, Variable,
+};
+use super::{Builder, DEEPEST_NESTING, Pair, Parts, Rule};
+use crate::report::Code;
+
+impl Builder<'_, '_> {
+    pub(super) fn file(&mut self, pair: Pair<'_>) {
+        for declaration in self.parts(pair) {
+            match declaration.as_rule() {
+                Rule::types => {
+                    let mut parts = self.parts(declaration);
+                    while let Some(declaration) = parts.seek(Rule::type_declaration) {
+                        let declaration = self.type_declaration(declaration);
+                        self.project.types.extend(declaration);
+                    }
+                }
+                Rule::unit | Rule::procedure => {
+                    let unit = self.unit(declaration);
+                    self.project.units.extend(unit);
+                }
+                Rule::section => {
+                    let globals = self.section(declaration);
+                    self.project.globals.extend(globals);
+                }
+                Rule::configuration => {
+                    let mut resources = Vec::new();
+                    let own = self.resource(declaration, &mut resources);
+                    self.project
+                        .configurations
+                        .push(Configuration { own, resources });
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn type_declaration(&mut self, pair: Pair<'_>) -> Option<TypeDeclaration> {
+        let mut parts = self.parts(pair);
+        let name = self.name(&parts.next()?);
+        self.refuse_extensions(&mut parts);
+        let spec = self.type_spec(parts.next()?);
+        let initial = parts.next().and_then(|initial| self.initialiser(initial));
+        Some(TypeDeclaration {
+            name,
+            spec,
+            initial,
+        })
+    }
+
+    fn refuse_extensions(&mut self, parts: &mut Parts<'_>) {
+        while let Some(extension) = parts.accept(Rule::extension) {
+            self.refuse(
+                &extension,
+                "inheritance",
+                "declare the other type as a member",
+            );
+        }
+    }
+
+    fn type_spec(&mut self, pair: Pair<'_>) -> TypeSpec {
+        let span = self.span(&pair);
+        let mut parts = self.parts(pair);
+        let mut levels = Vec::new();
+        while let Some(dimensions) = parts.accept(Rule::dimensions) {
+            levels.push(self.dimensions(dimensions));
+        }
+        if levels.len() > DEEPEST_NESTING {
+            self.too_large(
+                span,
+                format!("this type is nested more than {DEEPEST_NESTING} deep"),
+            );
+            levels.clear();
+        }
+        let kind = parts.next().and_then(|base| self.base_type(base));
+        let base = TypeSpec {
+            kind: kind.unwrap_or(TypeKind::Foreign),
+            span,
+        };
+        levels.into_iter().rfold(base, |element, ranges| TypeSpec {
+            kind: TypeKind::Array(ranges, Box::new(element)),
+            span,
+        })
+    }
+
+    fn dimensions(&mut self, pair: Pair<'_>) -> Vec<Range> {
+        let mut ranges = Vec::new();
+        for part in self.parts(pair) {
+            match part.as_rule() {
+                Rule::range => ranges.extend(self.range(part)),
+                Rule::open_bound => {
+                    self.refuse(&part, "an array of open length", "give its bounds")
+                }
+                _ => {}
+            }
+        }
+        ranges
+    }
+
+    fn range(&mut self, pair: Pair<'_>) -> Option<Range> {
+        let mut ends = self.parts(pair).map(|end| self.expression(end));
+        Some(Range {
+            low: ends.next()?,
+            high: ends.next()?,
+        })
+    }
+
+    fn base_type(&mut self, pair: Pair<'_>) -> Option<TypeKind> {
+        let rule = pair.as_rule();
+        if rule == Rule::pointer {
+            self.refuse(
+                &pair,
+                "a pointer or reference",
+                "use the variable itself, or VAR_IN_OUT",
+            );
+            return None;
+        }
+        let mut parts = self.parts(pair);
+        Some(match rule {
+            Rule::structure => TypeKind::Structure(
+                self.variables(parts.seek(Rule::variables)?, Qualifiers::default()),
+            ),
+            Rule::enumeration => {
+                let mut values = Vec::new();
+                while let Some(enumerator) = parts.seek(Rule::enumerator) {
+                    let mut parts = self.parts(enumerator);
+                    let name = self.name(&parts.next()?);
+                    values.push((name, parts.next().map(|value| self.expression(value))));
+                }
+                TypeKind::Enumeration(values)
+            }
+            Rule::subrange => TypeKind::Subrange(
+                self.name(&parts.next()?),
+                Box::new(self.range(parts.next()?)?),
+            ),
+            _ => match parts.accept(Rule::string_type) {
+                Some(name) => match parts.next() {
+                    Some(length) => TypeKind::Sized(self.name(&name), self.expression(length)),
+                    None => TypeKind::Named(self.name(&name)),
+                },
+                // A library's name may come first, as in `Standard.TON`.
+                None => TypeKind::Named(self.name(&parts.last()?)),
+            },
+        })
+    }
+
+    fn initialiser(&mut self, pair: Pair<'_>) -> Option<Initialiser> {
+        let pair = pair.into_inner().next()?;
+        let span = self.span(&pair);
+        Some(match pair.as_rule() {
+            Rule::array_initialiser => {
+                let mut elements = Vec::new();
+                for repetition in self.parts(pair) {
+                    let mut parts = self.parts(repetition);
+                    let count = parts.accept(Rule::integer).map_or(1, |count| {
+                        count.as_str().replace('_', "").parse().unwrap_or(u32::MAX)
+                    });
+                    elements.push((
+                        count,
+                        parts.next().and_then(|value| self.initialiser(value)),
+                    ));
+                }
+                Initialiser::Array(elements, span)
+            }
+            Rule::structure_initialiser => {
+                let mut members = Vec::new();
+                for member in self.parts(pair) {
+                    let mut parts = self.parts(member);
+                    members.push((self.name(&parts.next()?), self.initialiser(parts.next()?)?));
+                }
+                Initialiser::Structure(members, span)
+            }
+            _ => Initialiser::Value(self.expression(pair)),
+        })
+    }
+
+    fn section(&mut self, pair: Pair<'_>) -> Vec<Variable> {
+        let mut qualifiers = Qualifiers::default();
+        let mut variables = Vec::new();
+        for part in self.parts(pair) {
+            if part.as_rule() == Rule::variables {
+                variables = self.variables(part, qualifiers);
+                continue;
+            }
+            match part.as_str().to_ascii_uppercase().as_str() {
+                "VAR_INPUT" => qualifiers.section = Section::Input,
+                "VAR_OUTPUT" => qualifiers.section = Section::Output,
+                "VAR_IN_OUT" => qualifiers.section = Section::InOut,
+                "VAR_GLOBAL" => qualifiers.section = Section::Global,
+                "VAR_EXTERNAL" => qualifiers.section = Section::External,
+                "VAR_TEMP" => qualifiers.section = Section::Temporary,
+                "CONSTANT" => qualifiers.constant = true,
+                "RETAIN" | "PERSISTENT" => qualifiers.retain = true,
+                keyword @ ("VAR_STAT" | "VAR_INST" | "VAR_ACCESS" | "VAR_CONFIG") => {
+                    self.refuse(&part, keyword, "use VAR or VAR_GLOBAL");
+                    break;
+                }
+                _ => {}
+            }
+        }
+        variables
+    }
+
+    fn variables(&mut self, pair: Pair<'_>, qualifiers: Qualifiers) -> Vec<Variable> {
+        self.parts(pair)
+            .filter_map(|variable| self.variable(variable, qualifiers))
+            .collect()
+    }
+
+    fn variable(&mut self, pair: Pair<'_>, qualifiers: Qualifiers) -> Option<Variable> {
+        let mut parts = self.parts(pair);
+        let mut names = Vec::new();
+        while let Some(name) = parts.accept(Rule::name) {
+            names.push(self.name(&name));
+        }
+        if let Some(location) = parts.accept(Rule::location) {
+            let instead = "delete the location: the translator chooses every address";
+            self.refuse(&location, "a located variable", instead);
+        }
+        let spec = self.type_spec(parts.next()?);
+        let mut values: Vec<_> = parts.filter_map(|value| self.initialiser(value)).collect();
+        // Older dialects list an array's values without brackets.
+        let initial = match values.len() {
+            0 | 1 => values.pop(),
+            _ => {
+                let elements = values.into_iter().map(|value| (1, Some(value)));
+                Some(Initialiser::Array(elements.collect(), spec.span))
+            }
+        };
+        Some(Variable {
+            names,
+            qualifiers,
+            spec,
+            initial,
+        })
+    }
+
+    fn unit(&mut self, pair: Pair<'_>) -> Option<Unit> {
+        let mut parts = self.parts(pair);
+        let keyword = self.name(&parts.next()?);
+        let kind = match keyword.key().as_str() {
+            "FUNCTION" => UnitKind::Function,
+            "FUNCTION_BLOCK" => UnitKind::FunctionBlock,
+            _ => UnitKind::Program,
+        };
+        let name = match parts.accept(Rule::name) {
+            Some(name) => self.name(&name),
+            None => Name {
+                text: "Main".to_owned(),
+                span: keyword.span,
+            },
+        };
+        self.refuse_extensions(&mut parts);
+        let mut unit = Unit {
+            kind,
+            name,
+            result: None,
+            variables: Vec::new(),
+            body: Vec::new(),
+        };
+        for part in parts {
+            match part.as_rule() {
+                Rule::type_spec => unit.result = Some(self.type_spec(part)),
+                Rule::section => unit.variables.extend(self.section(part)),
+                Rule::statements => unit.body.extend(self.statements(part)),
+                Rule::END_UNIT if !keyword.is(&part.as_str()["END_".len()..]) => {
+                    let message = format!("this does not close a {}", keyword.key());
+                    let cure = format!("write END_{}", keyword.key());
+                    self.report
+                        .add(Code::Syntax, self.span(&part), message, cure);
+                }
+                _ => {}
+            }
+        }
+        Some(unit)
+    }
+
+    /// Builds a RESOURCE, or a CONFIGURATION whose resources go to `inner`.
+    fn resource(&mut self, pair: Pair<'_>, inner: &mut Vec<Resource>) -> Resource {
+        let mut resource = Resource::default();
+        for part in self.parts(pair) {
+            match part.as_rule() {
+                Rule::name if resource.name.text.is_empty() => resource.name = self.name(&part),
+                Rule::section => resource.globals.extend(self.section(part)),
+                Rule::task => resource.tasks.extend(self.task(part)),
+                Rule::instance => resource.instances.extend(self.instance(part)),
+                Rule::resource => inner.push(self.resource(part, &mut Vec::new())),
+                _ => {}
+            }
+        }
+        resource
+    }
+
+    fn task(&mut self, pair: Pair<'_>) -> Option<Task> {
+        let mut parts = self.parts(pair);
+        Some(Task {
+            name: self.name(&parts.seek(Rule::name)?),
+            arguments: parts
+                .next()
+                .map(|list| self.arguments(list))
+                .unwrap_or_default(),
+        })
+    }
+
+    fn instance(&mut self, pair: Pair<'_>) -> Option<Instance> {
+        let mut parts = self.parts(pair);
+        let qualifier = parts.seek(Rule::qualifier);
+        let name = self.name(&parts.seek(Rule::name)?);
+        let task = parts
+            .accept(Rule::with_task)
+            .and_then(|with| with.into_inner().last());
+        Some(Instance {
+            name,
+            task: task.map(|task| self.name(&task)),
+            program: self.name(&parts.next()?),
+            retain: qualifier.is_some_and(|word| self.name(&word).is("RETAIN")),
+            arguments: parts
+                .next()
+                .map(|list| self.arguments(list))
+                .unwrap_or_default(),
+        })
+    }
+}

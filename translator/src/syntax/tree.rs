@@ -1,0 +1,257 @@
+//! The syntax tree: what the files say, before any name is resolved.
+
+use crate::report::Span;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Name {
+    pub(crate) text: String,
+    pub(crate) span: Span,
+}
+
+impl Name {
+    /// The form in which names are compared, since letter case never matters.
+    pub(crate) fn key(&self) -> String {
+        self.text.to_ascii_uppercase()
+    }
+
+    pub(crate) fn is(&self, text: &str) -> bool {
+        self.text.eq_ignore_ascii_case(text)
+    }
+}
+
+/// The declarations of all files together.
+#[derive(Debug, Default)]
+pub(crate) struct Project {
+    pub(crate) types: Vec<TypeDeclaration>,
+    pub(crate) units: Vec<Unit>,
+    /// Variables declared outside any configuration.
+    pub(crate) globals: Vec<Variable>,
+    pub(crate) configurations: Vec<Configuration>,
+    /// Valid Structured Text that a numeric controller cannot run.
+    pub(crate) foreign: Vec<Foreign>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Foreign {
+    pub(crate) span: Span,
+    pub(crate) what: String,
+    pub(crate) instead: &'static str,
+}
+
+#[derive(Debug)]
+pub(crate) struct TypeDeclaration {
+    pub(crate) name: Name,
+    pub(crate) spec: TypeSpec,
+    pub(crate) initial: Option<Initialiser>,
+}
+
+#[derive(Debug)]
+pub(crate) struct TypeSpec {
+    pub(crate) kind: TypeKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum TypeKind {
+    Named(Name),
+    /// STRING or WSTRING with a length.
+    Sized(Name, Expression),
+    Subrange(Name, Box<Range>),
+    Array(Vec<Range>, Box<TypeSpec>),
+    Structure(Vec<Variable>),
+    Enumeration(Vec<(Name, Option<Expression>)>),
+    /// Listed in [`Project::foreign`].
+    Foreign,
+}
+
+#[derive(Debug)]
+pub(crate) struct Range {
+    pub(crate) low: Expression,
+    pub(crate) high: Expression,
+}
+
+#[derive(Debug)]
+pub(crate) enum Initialiser {
+    Value(Expression),
+    /// Each element with the number of times that it is repeated.
+    Array(Vec<(u32, Option<Initialiser>)>, Span),
+    Structure(Vec<(Name, Initialiser)>, Span),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Section {
+    #[default]
+    Local,
+    Temporary,
+    Input,
+    Output,
+    InOut,
+    Global,
+    External,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Qualifiers {
+    pub(crate) section: Section,
+    pub(crate) constant: bool,
+    pub(crate) retain: bool,
+}
+
+/// One declaration, which may give several names the same type.
+#[derive(Debug)]
+pub(crate) struct Variable {
+    pub(crate) names: Vec<Name>,
+    pub(crate) qualifiers: Qualifiers,
+    pub(crate) spec: TypeSpec,
+    pub(crate) initial: Option<Initialiser>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum UnitKind {
+    Program,
+    FunctionBlock,
+    Function,
+}
+
+/// A program organisation unit.
+#[derive(Debug)]
+pub(crate) struct Unit {
+    pub(crate) kind: UnitKind,
+    pub(crate) name: Name,
+    pub(crate) result: Option<TypeSpec>,
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) body: Vec<Statement>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Configuration {
+    /// The configuration's name, and whatever it declares outside a RESOURCE.
+    pub(crate) own: Resource,
+    pub(crate) resources: Vec<Resource>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Resource {
+    pub(crate) name: Name,
+    pub(crate) globals: Vec<Variable>,
+    pub(crate) tasks: Vec<Task>,
+    pub(crate) instances: Vec<Instance>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Task {
+    pub(crate) name: Name,
+    pub(crate) arguments: Vec<Argument>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Instance {
+    pub(crate) name: Name,
+    pub(crate) task: Option<Name>,
+    pub(crate) program: Name,
+    pub(crate) retain: bool,
+    pub(crate) arguments: Vec<Argument>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Statement {
+    pub(crate) kind: StatementKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum StatementKind {
+    Assign(Expression, Expression),
+    /// An expression that stands alone, which must be a call.
+    Call(Expression),
+    If(Vec<(Expression, Vec<Statement>)>, Vec<Statement>),
+    Case(Expression, Vec<Arm>, Vec<Statement>),
+    For(Box<ForHeader>, Vec<Statement>),
+    While(Expression, Vec<Statement>),
+    Repeat(Vec<Statement>, Expression),
+    Exit,
+    Continue,
+    Return,
+}
+
+#[derive(Debug)]
+pub(crate) struct Arm {
+    /// Single values, and ranges with their upper end.
+    pub(crate) labels: Vec<(Expression, Option<Expression>)>,
+    pub(crate) body: Vec<Statement>,
+}
+
+#[derive(Debug)]
+pub(crate) struct ForHeader {
+    pub(crate) counter: Expression,
+    pub(crate) from: Expression,
+    pub(crate) to: Expression,
+    pub(crate) step: Option<Expression>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Expression {
+    pub(crate) kind: ExpressionKind,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum ExpressionKind {
+    Literal(Literal),
+    /// `INT#5` or `Phase#Filling`.
+    Typed(Name, Box<Expression>),
+    Name(Name),
+    Member(Box<Expression>, Name),
+    Bit(Box<Expression>, u32),
+    Index(Box<Expression>, Vec<Expression>),
+    Call(Box<Expression>, Vec<Argument>),
+    Not(Box<Expression>),
+    Negate(Box<Expression>),
+    Binary(Operator, Box<Expression>, Box<Expression>),
+    /// Reported already, or listed in [`Project::foreign`].
+    Invalid,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Literal {
+    Bool(bool),
+    Integer(i128),
+    Real(f64),
+    String(String),
+    /// A duration, a date or a time of day: the name of its type, and nanoseconds.
+    Time(&'static str, i128),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operator {
+    Power,
+    Multiply,
+    Divide,
+    Modulo,
+    Add,
+    Subtract,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    Unequal,
+    And,
+    AndThen,
+    Xor,
+    Or,
+    OrElse,
+}
+
+#[derive(Debug)]
+pub(crate) struct Argument {
+    pub(crate) binding: Binding,
+    pub(crate) value: Expression,
+}
+
+#[derive(Debug)]
+pub(crate) enum Binding {
+    Positional,
+    Input(Name),
+    Output { name: Name, negated: bool },
+}

@@ -1,0 +1,43 @@
+//! The programs in `cases/`, whose results other compilers have confirmed.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::plc::{Plc, SCAN};
+
+#[test]
+fn every_case_gives_its_recorded_values() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/language/cases");
+    let files = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let programs: Vec<_> = files
+        .filter(|path| path.extension().unwrap() == "st")
+        .collect();
+    assert!(programs.len() >= 16);
+    for program in programs {
+        let case: Value =
+            serde_json::from_slice(&fs::read(program.with_extension("json")).unwrap()).unwrap();
+        assert_eq!(case["cycle_ms"].to_string(), SCAN.as_millis().to_string());
+        let mut plc = Plc::new(&fs::read_to_string(&program).unwrap());
+        plc.run(case["cycles"].as_u64().unwrap().try_into().unwrap());
+        for (name, expected) in case["expect"].as_object().unwrap() {
+            assert_eq!(
+                plc.get(name),
+                expected.to_string().to_uppercase(),
+                "{name} in {}",
+                program.display()
+            );
+        }
+    }
+}
+
+#[test]
+fn the_examples_translate_without_warnings() {
+    use uagraft_plc_examples::{AXIS_PROGRAM, COPY_PROGRAM, LINE_PROGRAM, PRESS_PROGRAM};
+    for example in [PRESS_PROGRAM, LINE_PROGRAM, AXIS_PROGRAM, COPY_PROGRAM] {
+        assert_eq!(Plc::new(example).run(100).translation.warnings, [""; 0]);
+    }
+}

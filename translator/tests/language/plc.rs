@@ -1,0 +1,110 @@
+//! A translated program on a simulated controller, with its variables by name.
+
+use std::time::Duration;
+
+use uagraft_gateway_protocol::{Address, Memory};
+use uagraft_input::{Faults, Text};
+use uagraft_plc_contract::structure::element_names;
+use uagraft_plc_contract::{Description, Elementary};
+use uagraft_plc_sim::{Halt, Machine, Script};
+use uagraft_translator::{Translation, translate};
+
+pub(crate) const SCAN: Duration = Duration::from_millis(10);
+
+pub(crate) fn try_translate(source: &str) -> Result<Translation, Faults> {
+    translate(&[Text::new("test.st", source)])
+}
+
+pub(crate) struct Plc {
+    pub(crate) translation: Translation,
+    pub(crate) script: Script,
+    pub(crate) machine: Machine,
+    scans: u32,
+}
+
+impl Plc {
+    /// Also checks that the agent would accept the two files that describe the program.
+    #[track_caller]
+    pub(crate) fn new(source: &str) -> Self {
+        let translation = try_translate(source).unwrap_or_else(|faults| panic!("{faults}"));
+        let xml = Text::new("structure.xml", &translation.description().structure_xml());
+        let json = Text::new("VAR_INPUT.json", &translation.build.manifest_json());
+        let read = Description::parse(&xml, &json).unwrap_or_else(|faults| panic!("{faults}"));
+        assert_eq!(read, translation.description());
+        let script = Script::parse(&Text::new("program.plc", &translation.script));
+        let script = script.unwrap_or_else(|faults| panic!("{faults}"));
+        Self {
+            translation,
+            machine: Machine::new(script.clone()),
+            script,
+            scans: 0,
+        }
+    }
+
+    pub(crate) fn try_scan(&mut self) -> Result<(), Halt> {
+        self.scans += 1;
+        self.machine.scan(SCAN * (self.scans - 1))
+    }
+
+    #[track_caller]
+    pub(crate) fn run(&mut self, scans: u32) -> &mut Self {
+        for _ in 0..scans {
+            self.try_scan().unwrap();
+        }
+        self
+    }
+
+    /// `Main.` may be left out of the path.
+    #[track_caller]
+    pub(crate) fn find(&self, path: &str) -> (Elementary, Address) {
+        let wanted = [path.to_owned(), format!("Main.{path}")];
+        for (name, value) in self.translation.structure.values() {
+            if wanted.contains(&name) {
+                return (value.kind, value.address);
+            }
+            if wanted.iter().any(|wanted| wanted.starts_with(&name)) {
+                let mut elements = (0..).zip(element_names(&value.bounds));
+                if let Some((index, _)) =
+                    elements.find(|(_, index)| wanted.contains(&format!("{name}{index}")))
+                {
+                    return (value.kind, value.address.plus(index * value.kind.items()));
+                }
+            }
+        }
+        panic!("there is no variable {path}");
+    }
+
+    /// A value as text: a number, TRUE, FALSE, or a string without quotes.
+    #[track_caller]
+    pub(crate) fn get(&self, path: &str) -> String {
+        let (kind, address) = self.find(path);
+        let index = address.index as usize;
+        if address.memory == Memory::Float {
+            return format!("{:?}", self.machine.floats()[index]);
+        }
+        let number = kind.integer(&self.machine.integers()[index..]).unwrap();
+        assert!(
+            kind.range().unwrap().contains(&number),
+            "{path} holds {number}"
+        );
+        match kind {
+            Elementary::Bool => ["FALSE", "TRUE"][usize::from(number != 0)].to_owned(),
+            _ if kind.is_string() => {
+                self.translation.build.manifest.strings[usize::try_from(number).unwrap()].clone()
+            }
+            _ => number.to_string(),
+        }
+    }
+
+    /// Checks a list like `count=3 done=TRUE`.
+    #[track_caller]
+    pub(crate) fn expect(&self, expected: &str) {
+        let paths = expected
+            .split_whitespace()
+            .map(|pair| pair.split_once('=').unwrap().0);
+        let actual: Vec<String> = paths
+            .map(|path| format!("{path}={}", self.get(path)))
+            .collect();
+        assert_eq!(actual, expected.split_whitespace().collect::<Vec<_>>());
+    }
+}
