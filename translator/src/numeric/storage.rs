@@ -171,13 +171,29 @@ impl<'p> Storage<'p> {
             program,
             shapes: vec![Shape::default(); program.records.len()],
         };
-        // A record is deeper than any that it holds, so theirs are known when it is measured.
-        let mut order: Vec<RecordId> = (0..program.records.len()).collect();
-        order.sort_by_key(|id| program.records[*id].depth);
-        for id in order {
-            storage.shapes[id] = storage.measure(id);
+        let mut measured = vec![false; program.records.len()];
+        for id in 0..program.records.len() {
+            storage.measure_all(&Type::Record(id), &mut measured);
         }
         storage
+    }
+
+    /// Measures the records in a type, each after those that it holds.
+    fn measure_all(&mut self, ty: &Type, measured: &mut [bool]) {
+        if let Some(element) = ty.element() {
+            self.measure_all(&element.ty, measured);
+        } else if let &Type::Record(id) = ty
+            && !std::mem::replace(&mut measured[id], true)
+        {
+            for member in self.program.records[id]
+                .members
+                .iter()
+                .filter(|member| is_stored(member))
+            {
+                self.measure_all(&member.declared.ty, measured);
+            }
+            self.shapes[id] = self.measure(id);
+        }
     }
 
     fn measure(&self, id: RecordId) -> Shape {
