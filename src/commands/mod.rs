@@ -2,6 +2,7 @@
 
 mod cert;
 mod state_dir;
+mod translate;
 mod ua;
 mod user;
 
@@ -11,6 +12,8 @@ use crate::failure::Failure;
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
+    /// Translate Structured Text for a numeric-only controller
+    Translate(translate::Args),
     /// Browse, read, write, watch or call any OPC UA server
     Ua(ua::Args),
     /// Show certificates, and say which are trusted
@@ -22,6 +25,7 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Result<(), Failure> {
         match self {
+            Self::Translate(args) => translate::run(args),
             Self::Ua(args) => ua::run(args),
             Self::Cert(args) => cert::run(args),
             Self::User(args) => user::run(args),
