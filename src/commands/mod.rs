@@ -1,6 +1,11 @@
 //! One module for each command.
 
 mod cert;
+mod check;
+mod demo;
+mod image;
+mod run;
+mod sim;
 mod state_dir;
 mod translate;
 mod ua;
@@ -12,23 +17,38 @@ use crate::failure::Failure;
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
+    /// Serve simulated machines, unsecured, with nothing to set up
+    Demo(demo::Args),
+    /// Run the agent
+    Run(run::Args),
+    /// Check a configuration, and print what would be polled and served
+    Check(check::Args),
     /// Translate Structured Text for a numeric-only controller
     Translate(translate::Args),
+    /// Simulate a machine
+    Sim(sim::Args),
     /// Browse, read, write, watch or call any OPC UA server
     Ua(ua::Args),
     /// Show certificates, and say which are trusted
     Cert(cert::Args),
     /// Manage the users who may log in to the server
     User(user::Args),
+    /// Show the values in a running agent's process images
+    Image(image::Args),
 }
 
 impl Command {
     pub(crate) fn run(self) -> Result<(), Failure> {
         match self {
+            Self::Demo(args) => demo::run(args),
+            Self::Run(args) => run::run(&args),
+            Self::Check(args) => check::run(&args),
             Self::Translate(args) => translate::run(args),
+            Self::Sim(args) => sim::run(args),
             Self::Ua(args) => ua::run(args),
             Self::Cert(args) => cert::run(args),
             Self::User(args) => user::run(args),
+            Self::Image(args) => image::run(&args),
         }
     }
 }

@@ -128,7 +128,7 @@ class Peer:
         await self.server.load_private_key(key)
 
     async def build(self) -> None:
-        """`VARIABLES` lie in Objects. Machine has Serial, Mode, Position and Divide."""
+        """`VARIABLES` lie in Objects. Machine has Serial, Mode, Job and Divide."""
         for variable in self.variables:
             await self.add(*variable)
         machine = await self.server.nodes.objects.add_object(*self.names("Machine"))
@@ -142,13 +142,7 @@ class Peer:
         )
         await mode.set_writable()
 
-        fields = [new_struct_field(name, ua.VariantType.Double) for name in "XY"]
-        point, _ = await new_struct(self.server, self.index, "Point", fields)
-        types = await self.server.load_data_type_definitions(overwrite_existing=True)
-        position = ua.Variant(types["Point"](3.0, 4.0), ua.VariantType.ExtensionObject)
-        await machine.add_variable(
-            *self.names("Position"), position, None, point.nodeid
-        )
+        await self.add_job(machine, modes)
 
         inputs = [
             argument("Dividend", ua.ObjectIds.Double),
@@ -156,6 +150,22 @@ class Peer:
         ]
         outputs = [argument("Quotient", ua.ObjectIds.Double)]
         await machine.add_method(*self.names("Divide"), divide, inputs, outputs)
+
+    async def add_job(self, machine: Node, modes: Node) -> None:
+        """A structure with an enumeration, optional fields and structures inside."""
+        fields = [new_struct_field(name, ua.VariantType.Double) for name in "XY"]
+        point, _ = await new_struct(self.server, self.index, "Point", fields)
+        fields = [
+            new_struct_field("Mode", modes),
+            new_struct_field("Note", ua.VariantType.String, optional=True),
+            new_struct_field("Passes", ua.VariantType.Int16, optional=True),
+            new_struct_field("Path", point, array=True),
+        ]
+        job, _ = await new_struct(self.server, self.index, "Job", fields)
+        types = await self.server.load_data_type_definitions()
+        value = types["Job"](Mode=2, Passes=3, Path=[types["Point"](3.0, 4.0)])
+        variant = ua.Variant(value, ua.VariantType.ExtensionObject)
+        await machine.add_variable(*self.names("Job"), variant, None, job.nodeid)
 
     def names(self, name: str) -> tuple[ua.NodeId, ua.QualifiedName]:
         return ua.NodeId(name, self.index), ua.QualifiedName(name, self.index)

@@ -13,9 +13,9 @@ use super::namespaces::Namespaces;
 use crate::controller::Serials;
 
 /// Connections of one controller.
-const MOST_CONNECTIONS: usize = 64;
+pub(super) const MOST_CONNECTIONS: usize = 64;
 /// Node handles of one connection.
-const MOST_NODES: usize = 20_000;
+pub(super) const MOST_NODES: usize = 20_000;
 
 pub(super) struct Handles {
     serials: Arc<Serials>,

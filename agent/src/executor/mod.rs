@@ -13,6 +13,8 @@ mod job;
 mod namespaces;
 mod results;
 mod tasks;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;

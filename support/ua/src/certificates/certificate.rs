@@ -79,11 +79,6 @@ impl Certificate {
         &self.thumbprint
     }
 
-    /// Whether the thumbprint starts with what a user typed or pasted.
-    pub fn has_thumbprint(&self, prefix: &str) -> Result<bool, StoreError> {
-        Ok(self.thumbprint.starts_with(&thumbprint_digits(prefix)?))
-    }
-
     /// Whom the certificate was made for, such as `CN=uagraft@box,O=uagraft`.
     pub fn subject(&self) -> String {
         printable(&self.fields.tbs_certificate.subject.to_string())

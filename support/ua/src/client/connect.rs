@@ -54,27 +54,37 @@ impl Events {
 }
 
 pub(super) async fn open(options: &Options) -> Result<Connection, Error> {
-    // The stack panics on some odd answers, such as a session without the promised certificate.
-    let attempt = AssertUnwindSafe(attempt(options)).catch_unwind();
-    match tokio::time::timeout(options.timeout, attempt).await {
+    let offered = guarded(options, discover(options)).await?;
+    let endpoint = endpoint::choose(&offered, options)?;
+    // Not timed: the first key takes a small machine many seconds, and the server is not to blame.
+    let credentials = if endpoint.security_mode == MessageSecurityMode::None {
+        None
+    } else {
+        let (options, endpoint) = (options.clone(), endpoint.clone());
+        let work = tokio::task::spawn_blocking(move || Credentials::prepare(&options, &endpoint));
+        let prepared = work.await.map_err(|error| Error::Store(error.to_string()));
+        Some(prepared??)
+    };
+    guarded(options, activate(options, endpoint, credentials)).await
+}
+
+/// The stack panics on some odd answers, such as a session without the promised certificate.
+async fn guarded<T>(
+    options: &Options,
+    step: impl Future<Output = Result<T, Error>>,
+) -> Result<T, Error> {
+    match tokio::time::timeout(options.timeout, AssertUnwindSafe(step).catch_unwind()).await {
         Ok(Ok(result)) => result,
         Ok(Err(_panic)) => Err(Error::Status(StatusCode::BadUnknownResponse)),
         Err(_elapsed) => Err(Error::Timeout),
     }
 }
 
-async fn attempt(options: &Options) -> Result<Connection, Error> {
-    let endpoint = endpoint::choose(&discover(options).await?, options)?;
-    let credentials = if endpoint.security_mode == MessageSecurityMode::None {
-        None
-    } else {
-        let (options, endpoint) = (options.clone(), endpoint.clone());
-        let work = tokio::task::spawn_blocking(move || Credentials::prepare(&options, &endpoint));
-        Some(
-            work.await
-                .map_err(|error| Error::Store(error.to_string()))??,
-        )
-    };
+async fn activate(
+    options: &Options,
+    endpoint: EndpointDescription,
+    credentials: Option<Credentials>,
+) -> Result<Connection, Error> {
     let identity = credentials
         .as_ref()
         .map(|credentials| &credentials.identity);

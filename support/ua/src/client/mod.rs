@@ -41,7 +41,7 @@ pub struct Client {
 }
 
 impl Client {
-    /// Connects, or fails within [`Options::timeout`]. Once connected, it never gives up.
+    /// Makes one attempt to connect. Once connected, it never gives up.
     pub async fn connect(options: Options) -> Result<Self, Error> {
         let connection = connect::open(&options).await?;
         let (publisher, state) = channel(Ok(connection.session.clone()));

@@ -33,7 +33,7 @@ pub struct Options {
     pub allow_clear_password: bool,
     /// Preferred languages, such as `de-DE`.
     pub locales: Vec<String>,
-    /// The limit on connecting, on a request, and on the answer to a keep-alive.
+    /// The limit on finding the endpoints, on opening a session, and on each request.
     pub timeout: Duration,
     /// The pause between keep-alives.
     pub keep_alive: Duration,

@@ -1,7 +1,7 @@
 //! Where a server is.
 
 use std::fmt;
-use std::net::Ipv6Addr;
+use std::net::{IpAddr, Ipv6Addr};
 use std::str::FromStr;
 
 use crate::printable;
@@ -36,6 +36,13 @@ impl Url {
     /// The TCP port.
     pub fn port(&self) -> u16 {
         self.port
+    }
+
+    /// Whether the host is this machine, by an address or name that can mean no other.
+    pub fn is_loopback(&self) -> bool {
+        let address = self.host.parse::<IpAddr>();
+        address.is_ok_and(|address| address.is_loopback())
+            || self.host.eq_ignore_ascii_case("localhost")
     }
 
     fn parse(text: &str) -> Result<Self, &'static str> {

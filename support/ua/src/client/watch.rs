@@ -29,7 +29,6 @@ const LIFETIME: u32 = 6;
 
 /// What happened to the nodes of a [`Watch`].
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Change {
     /// The node at this index has a new value or status. The first is its current one.
     Value(usize, DataValue),

@@ -1,0 +1,131 @@
+//! What a program cannot see: the handles that stay or go, and what is never sent.
+//! `tests/e2e/blocks` has the blocks themselves, against a server that is not ours.
+
+mod rig;
+
+use futures::FutureExt;
+use opcua::types::StatusCode;
+use uagraft_plc_contract::blocks::{Block, error_id};
+
+use self::rig::{Rig, first};
+use super::handles::{MOST_CONNECTIONS, MOST_NODES};
+
+#[tokio::test]
+async fn an_abandoned_call_frees_its_own_handles_and_no_others() {
+    let mut rig = Rig::start(false).await;
+    let (connecting, connection) = rig.connect().await;
+    let (_, kept) = rig.get_handle(connection, "Level").await;
+    let (getting, freed) = rig.get_handle(connection, "Level").await;
+
+    rig.executor.abandon(getting);
+    assert_eq!(
+        rig.read_error(connection, freed).await,
+        error_id::NODE_INVALID_HDL
+    );
+    assert_eq!(rig.read_error(connection, kept).await, 0);
+    rig.executor.abandon(connecting);
+    assert_eq!(
+        rig.read_error(connection, kept).await,
+        error_id::CONNECTION_INVALID_HDL
+    );
+}
+
+#[tokio::test]
+async fn after_a_reset_no_old_handle_names_anything() {
+    let mut rig = Rig::start(false).await;
+    let (_, old_connection) = rig.connect().await;
+    let (_, old_node) = rig.get_handle(old_connection, "Level").await;
+    rig.start_write(old_connection, old_node, 1);
+    rig.executor.reset();
+    assert!(rig.executor.finished().now_or_never().is_none());
+
+    let (_, connection) = rig.connect().await;
+    let (_, node) = rig.get_handle(connection, "Level").await;
+    assert_eq!(
+        rig.read_error(old_connection, node).await,
+        error_id::CONNECTION_INVALID_HDL
+    );
+    assert_eq!(
+        rig.read_error(connection, old_node).await,
+        error_id::NODE_INVALID_HDL
+    );
+    assert_eq!(rig.written(), []);
+}
+
+#[tokio::test]
+async fn a_write_abandoned_while_it_learns_the_type_is_never_sent() {
+    let mut rig = Rig::start(false).await;
+    let (_, connection) = rig.connect().await;
+    let (_, node) = rig.get_handle(connection, "Level").await;
+    let abandoned = rig.start_write(connection, node, 1);
+    tokio::task::yield_now().await;
+    rig.executor.abandon(abandoned);
+
+    let next = rig.start_write(connection, node, 2);
+    let (ticket, outcome) = rig.executor.finished().await;
+    assert_eq!((ticket, outcome.failed), (next, false));
+    assert_eq!(rig.written(), [2.0.into()]);
+}
+
+#[tokio::test]
+async fn an_instance_that_repeats_gets_the_same_handles_until_they_are_freed() {
+    let mut rig = Rig::start(true).await;
+    let (_, connection) = rig.connect().await;
+    let (_, node) = rig.get_handle(connection, "Level").await;
+    let (connecting, same_connection) = rig.connect().await;
+    let (getting, same_node) = rig.get_handle(connection, "Level").await;
+    assert_eq!((same_connection, same_node), (connection, node));
+    assert_ne!(rig.get_handle(connection, "Other").await.1, node);
+
+    // The program still holds what the first calls gave it.
+    rig.executor.abandon(connecting);
+    rig.executor.abandon(getting);
+    assert_eq!(rig.read_error(connection, node).await, 0);
+
+    rig.call(
+        Block::NodeReleaseHandleList,
+        &rig::on_node(connection, node),
+    )
+    .await;
+    assert_ne!(rig.get_handle(connection, "Level").await.1, node);
+}
+
+#[tokio::test]
+async fn a_program_that_never_frees_handles_is_refused_more() {
+    let full = i128::from(StatusCode::BadResourceUnavailable.bits());
+    let mut rig = Rig::start(false).await;
+    let (_, connection) = rig.connect().await;
+    for _ in 0..MOST_NODES {
+        assert_ne!(rig.get_handle(connection, "Level").await.1, 0);
+    }
+    let arguments = rig.naming(connection, "Level");
+    let refused = rig.call(Block::NodeGetHandleList, &arguments).await;
+    assert_eq!(first(&refused.results, "NodeErrorIDs"), full);
+
+    for _ in 1..MOST_CONNECTIONS {
+        assert_ne!(rig.connect().await.1, 0);
+    }
+    let arguments = rig.connecting();
+    assert_eq!(
+        i128::from(rig.call(Block::Connect, &arguments).await.error_id),
+        full
+    );
+}
+
+#[tokio::test]
+async fn a_count_that_cannot_be_met_fails_the_call_and_its_elements() {
+    let mut rig = Rig::start(false).await;
+    let (_, connection) = rig.connect().await;
+    let (_, node) = rig.get_handle(connection, "Level").await;
+    for (count, error, element_error) in [
+        (0, StatusCode::BadNothingToDo.bits(), 0),
+        (2, error_id::COUNT_TOO_LARGE, error_id::COUNT_TOO_LARGE),
+    ] {
+        let mut arguments = rig::on_node(connection, node);
+        arguments.push(("NodeHdlCount", count));
+        let ended = rig.call(Block::WriteList, &arguments).await;
+        assert_eq!(ended.error_id, error);
+        assert_eq!(first(&ended.results, "NodeErrorIDs"), element_error.into());
+    }
+    assert_eq!(rig.written(), []);
+}

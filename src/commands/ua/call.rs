@@ -1,0 +1,138 @@
+//! `uagraft ua call`.
+
+use std::io::{self, Write};
+
+use opcua::types::{
+    Argument, AttributeId, BrowseDirection, CallMethodRequest, CallMethodResult, NodeClass, NodeId,
+    QualifiedName, ReadValueId, ReferenceTypeId, Variant,
+};
+use uagraft_ua::client::{Client, Session, VariableType, describe};
+use uagraft_ua::printable;
+
+use super::node::Node;
+use super::show::Printer;
+use super::{command_failure, parse, read};
+use crate::failure::Failure;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Args {
+    /// The method. If several objects share it, the object and then the method
+    #[arg(value_name = "METHOD")]
+    first: Node,
+    /// Its input arguments, each written like the value of `write`
+    #[arg(value_name = "ARGUMENT", allow_negative_numbers = true)]
+    rest: Vec<String>,
+}
+
+pub(super) async fn run(client: &Client, args: Args) -> Result<(), Failure> {
+    let session = client.session()?;
+    let (object_id, method, texts) = target(&session, args).await?;
+    let method_id = method.id(&session)?;
+    let inputs = declared(&session, &method_id, "InputArguments").await?;
+    let outputs = declared(&session, &method_id, "OutputArguments").await?;
+    if texts.len() != inputs.len() {
+        return Err(wrong_count(&method, &inputs));
+    }
+    let mut values = Vec::new();
+    for (text, input) in texts.iter().zip(&inputs) {
+        let wanted = VariableType {
+            rank: input.value_rank,
+            ..VariableType::of_any_rank(session.encoding(&input.data_type).await?)
+        };
+        let wrong = |problem| Failure::usage(format!("{}: {problem}", name(input)));
+        values.push(parse::value(text, &wanted).map_err(wrong)?);
+    }
+
+    let request = CallMethodRequest {
+        object_id,
+        method_id,
+        input_arguments: Some(values),
+    };
+    let result = session.call(request).await.map_err(command_failure)?;
+    if !result.status_code.is_good() {
+        return Err(refusal(&method, &inputs, &result));
+    }
+    let mut printer = Printer::new(&session);
+    for (index, value) in result.output_arguments.iter().flatten().enumerate() {
+        let name = outputs.get(index).map_or((index + 1).to_string(), name);
+        let value = printer.value(value).await;
+        writeln!(io::stdout(), "{name}\t{value}")?;
+    }
+    Ok(())
+}
+
+/// The object, the method and the arguments.
+async fn target(session: &Session, args: Args) -> Result<(NodeId, Node, Vec<String>), Failure> {
+    let Args { first, mut rest } = args;
+    let id = first.id(session)?;
+    let class = ReadValueId::new(id.clone(), AttributeId::NodeClass);
+    let class = session.read(vec![class]).await?.swap_remove(0);
+    if class.status().is_bad() {
+        let why = describe(class.status());
+        return Err(Failure::run(format!("{first}: {why}")));
+    }
+    if class.value != Some(Variant::Int32(NodeClass::Method as i32)) {
+        let method = rest.first().and_then(|method| method.parse().ok());
+        let no_method = || Failure::usage(format!("{first} is not a method, and none follows it"));
+        return Ok((id, method.ok_or_else(no_method)?, rest.split_off(1)));
+    }
+    let (kind, direction) = (ReferenceTypeId::HasComponent, BrowseDirection::Inverse);
+    let mut owners = session.references(&id, kind, direction).await?;
+    owners.retain(|owner| owner.node_class == NodeClass::Object);
+    match owners.as_slice() {
+        [owner] => Ok((owner.node_id.node_id.clone(), first, rest)),
+        _ => Err(Failure::usage(format!(
+            "{first} does not belong to exactly one object; name the object before it"
+        ))),
+    }
+}
+
+/// The arguments that one of a method's two properties lists.
+async fn declared(
+    session: &Session,
+    method: &NodeId,
+    property: &str,
+) -> Result<Vec<Argument>, Failure> {
+    let (kind, direction) = (ReferenceTypeId::HasProperty, BrowseDirection::Forward);
+    let properties = session.references(method, kind, direction).await?;
+    let wanted = QualifiedName::new(0, property);
+    let Some(found) = properties.into_iter().find(|p| p.browse_name == wanted) else {
+        return Ok(Vec::new());
+    };
+    let list = read::values(session, &[found.node_id.node_id]).await?;
+    let arguments = match &list[0].value {
+        Some(Variant::Array(array)) => array.values.iter().map(argument).collect(),
+        _ => list[0].status().is_good().then(Vec::new),
+    };
+    arguments.ok_or_else(|| Failure::run(format!("the method's {property} cannot be read")))
+}
+
+fn argument(value: &Variant) -> Option<Argument> {
+    match value {
+        Variant::ExtensionObject(object) => object.inner_as().cloned(),
+        _ => None,
+    }
+}
+
+fn name(argument: &Argument) -> String {
+    printable(argument.name.as_ref())
+}
+
+fn wrong_count(method: &Node, inputs: &[Argument]) -> Failure {
+    let names: Vec<_> = inputs.iter().map(name).collect();
+    Failure::usage(match names.as_slice() {
+        [] => format!("{method} takes no arguments"),
+        _ => format!("{method} takes these arguments: {}", names.join(", ")),
+    })
+}
+
+fn refusal(method: &Node, inputs: &[Argument], result: &CallMethodResult) -> Failure {
+    let mut lines = vec![format!("{method}: {}", describe(result.status_code))];
+    let verdicts = inputs
+        .iter()
+        .zip(result.input_argument_results.iter().flatten());
+    for (input, status) in verdicts.filter(|(_, status)| status.is_bad()) {
+        lines.push(format!("  {}: {}", name(input), describe(*status)));
+    }
+    Failure::run(lines.join("\n"))
+}
