@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::process::ExitCode;
 
+use uagraft_agent::AgentError;
 use uagraft_input::{Fault, Faults};
 
 /// Why a command did not succeed.
@@ -49,5 +50,14 @@ impl Failure {
 impl From<Fault> for Failure {
     fn from(fault: Fault) -> Self {
         Self::Input(fault.into())
+    }
+}
+
+impl From<AgentError> for Failure {
+    fn from(error: AgentError) -> Self {
+        match error {
+            AgentError::Input(faults) => Self::Input(faults),
+            error => Self::run(error),
+        }
     }
 }

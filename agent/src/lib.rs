@@ -1,5 +1,6 @@
 //! The agent: links, sources, the OPC UA server and the block executor.
 
+mod agent;
 pub mod bus;
 pub mod config;
 pub mod controller;
@@ -10,3 +11,5 @@ pub mod security;
 pub mod server;
 pub mod source;
 pub mod tags;
+
+pub use self::agent::{Agent, AgentError};

@@ -9,6 +9,10 @@ pub const SPRAYER_RECORDING: &str = include_str!("../sprayer/sprayer.log");
 pub const PRESS_PROGRAM: &str = include_str!("../demo/press.st");
 /// The demo's conveyor: `Line`, which the press looks for in the namespace `urn:uagraft:line`.
 pub const LINE_PROGRAM: &str = include_str!("../demo/line.st");
+/// Serves [`PRESS_PROGRAM`], translated into `build/press`.
+pub const PRESS_CONFIG: &str = include_str!("../demo/press.toml");
+/// Serves [`LINE_PROGRAM`], translated into `build/line`.
+pub const LINE_CONFIG: &str = include_str!("../demo/line.toml");
 /// An axis that follows the node `ns=2;s=Target`, in a legacy controller's dialect. It names its
 /// server as `127.0.0.1:4841`, with no scheme.
 pub const AXIS_PROGRAM: &str = include_str!("../axis/axis.st");

@@ -16,6 +16,7 @@ use uagraft_input::{Faults, Text};
 use self::document::{Document, Entry, Keys};
 pub use self::duration::{DurationError, parse_duration};
 use self::names::Names;
+pub use self::server::{ListenError, parse_listen};
 use crate::bus::BusSettings;
 use crate::controller::ControllerSettings;
 

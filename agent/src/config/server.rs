@@ -47,16 +47,28 @@ pub(super) fn check_web(section: &Section<'_>, faults: &mut Faults) {
     tracing::warn!("the section [web] has no effect yet: this version serves no web page");
 }
 
-fn listen(entry: Entry<'_>) -> Result<String, Faults> {
-    let text = entry.string()?;
+/// A text is no place to listen at.
+#[derive(Debug, thiserror::Error)]
+#[error("{}; {}", Self::MESSAGE, Self::CURE)]
+#[non_exhaustive]
+pub struct ListenError;
+
+impl ListenError {
+    const MESSAGE: &str = "this is not a host and a port from 0 to 65535";
+    const CURE: &str = "write it as in \"127.0.0.1:4840\", or \"0.0.0.0:4840\" for every interface";
+}
+
+/// Checks that a text is `HOST:PORT`.
+pub fn parse_listen(text: &str) -> Result<String, ListenError> {
     let is_named = text.rsplit_once(':').is_some_and(|(host, port)| {
         is_dns_name(host) && !port.starts_with('+') && port.parse::<u16>().is_ok()
     });
-    if is_named || text.parse::<SocketAddr>().is_ok() {
-        return Ok(text.to_owned());
-    }
-    let cure = "write it as in \"127.0.0.1:4840\", or \"0.0.0.0:4840\" for every interface";
-    Err(entry.fault("this is not a host and a port from 0 to 65535", cure))
+    let is_sound = is_named || text.parse::<SocketAddr>().is_ok();
+    is_sound.then(|| text.to_owned()).ok_or(ListenError)
+}
+
+fn listen(entry: Entry<'_>) -> Result<String, Faults> {
+    parse_listen(entry.string()?).map_err(|_| entry.fault(ListenError::MESSAGE, ListenError::CURE))
 }
 
 fn security(entry: Entry<'_>) -> Result<Vec<SecurityMode>, Faults> {

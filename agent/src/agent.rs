@@ -1,0 +1,110 @@
+//! The whole agent: its sources under one server.
+
+use std::fs::{self, File, TryLockError};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use futures::future::join_all;
+use uagraft_input::Faults;
+
+use crate::bus::Bus;
+use crate::config::Config;
+use crate::controller::Controller;
+use crate::models::types::new_space;
+use crate::server::{Server, ServerError};
+
+/// A running agent. Its work is done by tasks of the tokio runtime that started it.
+#[derive(Debug)]
+pub struct Agent {
+    server: Server,
+    controllers: Vec<Controller>,
+    buses: Vec<Bus>,
+    _state_lock: File,
+}
+
+/// Why an agent with a sound configuration cannot run. An unreachable device is no such reason.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum AgentError {
+    /// A file in the state folder is wrong.
+    #[error(transparent)]
+    Input(Faults),
+    /// The state folder cannot be written.
+    #[error("cannot write to {}: {}; set `state_dir` to a folder that this user may write", .0.display(), .1)]
+    StateDir(PathBuf, #[source] io::Error),
+    /// The state folder is in use.
+    #[error("another agent is using {}; stop it, or give this one its own `state_dir`", .0.display())]
+    StateDirTaken(PathBuf),
+    /// The server does not run.
+    #[error(transparent)]
+    Server(ServerError),
+    /// The source with this name cannot be served, for this reason.
+    #[error("cannot serve {0}: {1}")]
+    Source(String, String),
+}
+
+impl Agent {
+    /// Starts to listen, and to serve every source of the configuration.
+    pub async fn start(config: Config) -> Result<Self, AgentError> {
+        let (state_dir, space) = (&config.state_dir, new_space());
+        let state_lock = lock(state_dir)?;
+        // The server first: an agent started twice by mistake must fail before it takes a
+        // controller's epoch from the one that is at work.
+        let server = Server::start(config.server, state_dir, space.clone()).await?;
+        let controllers = config.controllers.into_iter().map(|settings| {
+            let name = settings.name.clone();
+            Controller::start(settings, &space, state_dir)
+                .map_err(|why| AgentError::Source(name, why.to_string()))
+        });
+        let buses = config.buses.into_iter().map(|settings| {
+            let name = settings.name().to_owned();
+            Bus::start(settings, &space, state_dir)
+                .map_err(|why| AgentError::Source(name, why.to_string()))
+        });
+        Ok(Self {
+            server,
+            controllers: controllers.collect::<Result<_, _>>()?,
+            buses: buses.collect::<Result<_, _>>()?,
+            _state_lock: state_lock,
+        })
+    }
+
+    /// Where clients connect, with the port that was picked.
+    pub fn url(&self) -> String {
+        self.server.url()
+    }
+
+    /// Serves until `stop` ends or the server fails, and then closes every connection.
+    pub async fn run_until(mut self, stop: impl Future<Output = ()>) -> Result<(), AgentError> {
+        let result = tokio::select! {
+            () = stop => Ok(()),
+            error = self.server.failed() => Err(error.into()),
+        };
+        // The server first, or clients would be told that the nodes no longer exist.
+        self.server.stop().await;
+        join_all(self.controllers.into_iter().map(Controller::stop)).await;
+        join_all(self.buses.into_iter().map(Bus::stop)).await;
+        result
+    }
+}
+
+impl From<ServerError> for AgentError {
+    fn from(error: ServerError) -> Self {
+        match error {
+            ServerError::Users(faults) => Self::Input(faults),
+            error => Self::Server(error),
+        }
+    }
+}
+
+/// Two agents in one folder would overwrite each other's images and repeat each other's handles.
+fn lock(state_dir: &Path) -> Result<File, AgentError> {
+    let unusable = |error| AgentError::StateDir(state_dir.to_owned(), error);
+    fs::create_dir_all(state_dir).map_err(unusable)?;
+    let file = File::create(state_dir.join("lock")).map_err(unusable)?;
+    match file.try_lock() {
+        Ok(()) => Ok(file),
+        Err(TryLockError::WouldBlock) => Err(AgentError::StateDirTaken(state_dir.to_owned())),
+        Err(TryLockError::Error(error)) => Err(unusable(error)),
+    }
+}

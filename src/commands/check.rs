@@ -1,0 +1,46 @@
+//! `uagraft check`: what a configuration would do, without doing any of it.
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use uagraft_agent::config::Config;
+use uagraft_agent::server::{Anonymous, SecurityMode, Settings};
+
+use crate::failure::Failure;
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// The configuration file
+    config: PathBuf,
+}
+
+pub(crate) fn run(args: &Args) -> Result<(), Failure> {
+    let config = Config::load(&args.config)?;
+    let mut out = BufWriter::new(io::stdout().lock());
+    writeln!(out, "state in {}", config.state_dir.display())?;
+    describe_server(&mut out, &config.server)?;
+    for controller in &config.controllers {
+        write!(out, "{controller}")?;
+    }
+    for bus in &config.buses {
+        writeln!(out, "{bus}")?;
+    }
+    writeln!(out, "{} has no faults", args.config.display())?;
+    Ok(out.flush()?)
+}
+
+fn describe_server(out: &mut impl Write, server: &Settings) -> io::Result<()> {
+    let modes = server.security.iter().map(|mode| match mode {
+        SecurityMode::None => "unprotected",
+        SecurityMode::Sign => "signed",
+        SecurityMode::SignAndEncrypt => "signed and encrypted",
+    });
+    let admitted = match server.anonymous {
+        Anonymous::None => "every client must log in",
+        Anonymous::Read => "anyone may read without logging in",
+        Anonymous::Write => "anyone may read and write without logging in",
+    };
+    writeln!(out, "server at {}", server.listen)?;
+    writeln!(out, "  endpoints: {}", modes.collect::<Vec<_>>().join(", "))?;
+    writeln!(out, "  {admitted}")
+}

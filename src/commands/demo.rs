@@ -1,0 +1,136 @@
+//! `uagraft demo`: the examples in one process. It runs the files of `plc-examples` as a user
+//! would, in a temporary folder and with ports picked free.
+
+use std::fs;
+use std::io::{self, Write};
+use std::net::TcpListener;
+use std::path::Path;
+
+use futures::FutureExt;
+use uagraft_agent::Agent;
+use uagraft_agent::config::{Config, parse_listen};
+use uagraft_agent::link::LinkAddress;
+use uagraft_input::Text;
+use uagraft_plc_contract::SCRIPT_FILE;
+use uagraft_plc_examples as examples;
+use uagraft_plc_sim::{Controller, Options, Script};
+use uagraft_translator::translate;
+
+use crate::failure::Failure;
+use crate::runtime::{block_on, stop_signal};
+
+const USUAL_ADDRESS: &str = "127.0.0.1:4840";
+const FREE_ADDRESS: &str = "127.0.0.1:0";
+
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// Where the OPC UA server listens [default: 127.0.0.1:4840, or a free port if that is taken]
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_listen)]
+    listen: Option<String>,
+    /// Where the web page will be. This version serves none
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_listen)]
+    web: Option<String>,
+}
+
+pub(crate) fn run(args: Args) -> Result<(), Failure> {
+    if args.web.is_some() {
+        tracing::warn!("this version has no web page, so --web has no effect");
+    }
+    let scratch = tempfile::Builder::new()
+        .prefix("uagraft-demo-")
+        .tempdir()
+        .map_err(cannot_prepare)?;
+    let folder = scratch.path();
+    block_on(async {
+        let stop = stop_signal()?.shared();
+        let (_line_plc, mut config) = simulate(
+            folder,
+            "line",
+            examples::LINE_PROGRAM,
+            examples::LINE_CONFIG,
+        )?;
+        config.server.listen = FREE_ADDRESS.into();
+        let line = Agent::start(config).await?;
+
+        let program = examples::PRESS_PROGRAM.replace(examples::SERVER_URL, &line.url());
+        let (_press_plc, mut config) = simulate(folder, "press", &program, examples::PRESS_CONFIG)?;
+        fs::write(folder.join("sprayer.log"), examples::SPRAYER_RECORDING)
+            .map_err(cannot_prepare)?;
+        config.buses = parse_config(folder, examples::SPRAYER_CONFIG)?.buses;
+        config.server.listen = args.listen.unwrap_or_else(|| default_address().into());
+        let press = Agent::start(config).await?;
+
+        greet(&press.url(), &line.url())?;
+        tokio::try_join!(press.run_until(stop.clone()), line.run_until(stop))?;
+        Ok(())
+    })
+}
+
+/// Translates a program and starts a controller with it. Gives the configuration that serves it.
+fn simulate(
+    folder: &Path,
+    name: &str,
+    program: &str,
+    config: &str,
+) -> Result<(Controller, Config), Failure> {
+    let build = folder.join("build").join(name);
+    let translation = translate(&[Text::new(format!("{name}.st"), program)])?;
+    translation.write(&build).map_err(cannot_prepare)?;
+    let script = Script::read(&build.join(SCRIPT_FILE))?;
+    let controller = TcpListener::bind(FREE_ADDRESS)
+        .and_then(|listener| Controller::start(script, listener, Options::default()))
+        .map_err(cannot_prepare)?;
+
+    let mut config = parse_config(folder, config)?;
+    let address = controller.address();
+    for settings in &mut config.controllers {
+        settings.link = LinkAddress::GatewayTcp {
+            host: address.ip().to_string(),
+            port: address.port(),
+        };
+    }
+    Ok((controller, config))
+}
+
+fn parse_config(folder: &Path, config: &str) -> Result<Config, Failure> {
+    Ok(Config::parse(&Text::new(folder.join("demo.toml"), config))?)
+}
+
+/// A discovery server or another demo often has the usual port.
+fn default_address() -> &'static str {
+    if TcpListener::bind(USUAL_ADDRESS).is_ok() {
+        USUAL_ADDRESS
+    } else {
+        FREE_ADDRESS
+    }
+}
+
+fn cannot_prepare(error: io::Error) -> Failure {
+    Failure::run(format!("cannot prepare the demo: {error}"))
+}
+
+fn greet(url: &str, line_url: &str) -> io::Result<()> {
+    // As it was started, which after `cargo run` is not on the search path.
+    let program = std::env::args_os()
+        .next()
+        .unwrap_or_else(|| "uagraft".into());
+    let uagraft = program.display();
+    writeln!(
+        io::stdout(),
+        "\
+The demo listens at {url} with no security and no login.
+It serves a simulated press and a recorded sprayer. The press's own program reads its
+line's speed from another server, at {line_url}
+
+Connect with any OPC UA client, or try these in another terminal:
+
+  See what is there:
+    {uagraft} ua browse {url}
+  Watch the press work, and the speed that it fetches:
+    {uagraft} ua watch {url} press/Main.peaks press/Main.lineSpeed
+  Change the pressure that it works with:
+    {uagraft} ua write {url} press/Main.setpoint 200
+
+Ctrl-C stops the demo."
+    )
+}

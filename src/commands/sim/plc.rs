@@ -1,0 +1,104 @@
+//! `uagraft sim plc`: a controller on a link in real time, or for some scans on virtual time.
+
+use std::io::{self, Write};
+use std::net::TcpListener;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ArgGroup, ValueEnum, value_parser};
+use uagraft_agent::config::{DurationError, parse_duration};
+use uagraft_agent::link::LinkAddress;
+use uagraft_plc_sim::{Controller, Machine, Options, Script};
+
+use super::program::Program;
+use super::values;
+use crate::failure::Failure;
+use crate::runtime::{block_on, stop_signal};
+
+const VIRTUAL_SCAN: Duration = Duration::from_millis(10);
+
+#[derive(Debug, clap::Args)]
+#[command(group(ArgGroup::new("mode").required(true).args(["listen", "scans"])))]
+pub(super) struct Args {
+    /// A translated folder, a Structured Text file, or a script (.plc).
+    program: PathBuf,
+    /// Answer the agent at gateway+tcp://HOST:PORT. Port 0 picks a free one.
+    #[arg(long, value_name = "LINK")]
+    listen: Option<LinkAddress>,
+    /// Send no doorbells, like a controller that can only answer.
+    #[arg(long, conflicts_with = "scans")]
+    no_doorbell: bool,
+    /// Run this many scans on virtual time, and print the variables.
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    scans: Option<u32>,
+    /// How to print the variables.
+    #[arg(
+        long,
+        value_name = "FORMAT",
+        default_value = "json",
+        conflicts_with = "listen"
+    )]
+    print: Format,
+    /// The time from one scan to the next [default: 1ms, or 10ms with --scans].
+    #[arg(long, value_name = "DURATION", value_parser = scan_time)]
+    scan: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Format {
+    /// One flat object, with the identifiers of the NodeIds as keys.
+    Json,
+}
+
+pub(super) fn run(args: Args) -> Result<(), Failure> {
+    let program = Program::load(&args.program)?;
+    if let Some(link) = &args.listen {
+        let mut options = Options::default();
+        options.scan = args.scan.unwrap_or(options.scan);
+        options.doorbells = !args.no_doorbell;
+        return serve(program.script, link, options);
+    }
+    let description = program.description()?;
+    let mut machine = Machine::new(program.script);
+    for scan in 0..args.scans.unwrap_or_default() {
+        let now = args.scan.unwrap_or(VIRTUAL_SCAN) * scan;
+        machine
+            .scan(now)
+            .map_err(|halt| Failure::run(format!("in scan {}, {halt}", scan + 1)))?;
+    }
+    let printed = match args.print {
+        Format::Json => values::json(&description, &machine),
+    };
+    let printed = printed.ok_or_else(|| {
+        let folder = args.program.display();
+        Failure::usage(format!(
+            "the files in {folder} come from different translations; translate the program again"
+        ))
+    })?;
+    Ok(writeln!(io::stdout(), "{printed}")?)
+}
+
+fn serve(script: Script, link: &LinkAddress, options: Options) -> Result<(), Failure> {
+    let LinkAddress::GatewayTcp { host, port } = link else {
+        return Err(Failure::usage(format!(
+            "the simulator cannot listen at {link}"
+        )));
+    };
+    let controller = TcpListener::bind((host.as_str(), *port))
+        .and_then(|listener| Controller::start(script, listener, options))
+        .map_err(|error| Failure::run(format!("cannot listen at {link}: {error}")))?;
+    block_on(async {
+        let stop = stop_signal()?;
+        writeln!(
+            io::stdout(),
+            "listening at gateway+tcp://{}",
+            controller.address()
+        )?;
+        stop.await;
+        Ok(())
+    })
+}
+
+fn scan_time(text: &str) -> Result<Duration, DurationError> {
+    parse_duration(text, Duration::from_micros(100)..=Duration::from_hours(24))
+}

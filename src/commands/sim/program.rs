@@ -1,0 +1,59 @@
+//! Finds the script, and the names of its variables, in whatever the user has.
+
+use std::path::{Path, PathBuf};
+
+use uagraft_input::{Faults, Text};
+use uagraft_plc_contract::{Description, SCRIPT_FILE};
+use uagraft_plc_sim::Script;
+use uagraft_translator::{read_sources, translate};
+
+pub(super) struct Program {
+    pub(super) script: Script,
+    origin: Origin,
+}
+
+enum Origin {
+    Folder(PathBuf),
+    Source(Box<Description>),
+}
+
+impl Program {
+    pub(super) fn load(path: &Path) -> Result<Self, Faults> {
+        let is_script = path
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("plc"));
+        if path.is_dir() {
+            Self::from_script(&path.join(SCRIPT_FILE))
+        } else if is_script {
+            Self::from_script(path)
+        } else {
+            Self::from_source(path)
+        }
+    }
+
+    /// Only printing needs it. A controller gets nothing but the script.
+    pub(super) fn description(&self) -> Result<Description, Faults> {
+        match &self.origin {
+            Origin::Folder(folder) => Description::read_folder(folder),
+            Origin::Source(description) => Ok(Description::clone(description)),
+        }
+    }
+
+    fn from_script(path: &Path) -> Result<Self, Faults> {
+        Ok(Self {
+            script: Script::read(path)?,
+            origin: Origin::Folder(path.with_file_name("")),
+        })
+    }
+
+    fn from_source(path: &Path) -> Result<Self, Faults> {
+        let translation = translate(&read_sources(&[path])?)?;
+        for warning in &translation.warnings {
+            eprintln!("warning: {warning}");
+        }
+        Ok(Self {
+            script: Script::parse(&Text::new(SCRIPT_FILE, &translation.script))?,
+            origin: Origin::Source(Box::new(translation.description())),
+        })
+    }
+}
