@@ -1,0 +1,146 @@
+//! A recorded implement, as asyncua sees it.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use uagraft_isobus_fixtures::samples::{self, Expected, Value};
+use uagraft_plc_examples::{SPRAYER_CONFIG, SPRAYER_RECORDING};
+
+use crate::support::{Running, Site, asyncua_client, run, wait_for};
+
+const GONE: &str = "UncertainNoCommunicationLastUsableValue";
+
+fn bus(recording: &Path) -> String {
+    let link = format!("replay:{}?speed=max", recording.display());
+    format!("[[bus]]\nname = 'isobus'\nlink = '{link}'\n")
+}
+
+/// The resolution of each DDI that has a unit in the published dictionary.
+fn resolutions() -> BTreeMap<u16, f64> {
+    let table = fs::read_to_string(samples::path("ddi.csv").unwrap()).unwrap();
+    let quantity = |line: &str| {
+        let columns: Vec<&str> = line.rsplit(',').collect();
+        let (resolution, unit) = (columns[2].parse().ok()?, columns[3]);
+        let ddi = columns.last()?.parse().ok()?;
+        (!unit.is_empty()).then_some((ddi, resolution))
+    };
+    table.lines().filter_map(quantity).collect()
+}
+
+#[track_caller]
+fn check_value(answer: &str, value: &Value, resolutions: &BTreeMap<u16, f64>) {
+    let Some(resolution) = resolutions.get(&value.ddi) else {
+        let bits = value.value.cast_unsigned();
+        return assert_eq!(answer, format!("{GONE} UInt32 {bits}"), "{value:?}");
+    };
+    let number = answer.strip_prefix(&format!("{GONE} Double "));
+    let number: f64 = number
+        .unwrap_or_else(|| panic!("{value:?}: {answer}"))
+        .parse()
+        .unwrap();
+    let error = number - f64::from(value.value) * resolution;
+    assert!(error.abs() < resolution / 1000.0, "{value:?}: {answer}");
+}
+
+#[test]
+fn the_sprayer_trace_gives_its_recorded_values_and_keeps_them_when_the_bus_falls_silent() {
+    let Some(trace) = samples::path("traces/sprayer-tp") else {
+        return;
+    };
+    let expected = fs::read(trace.join("expected.json")).unwrap();
+    let expected: Expected = serde_json::from_slice(&expected).unwrap();
+    let sprayer = &expected.implements[0];
+    let name = &sprayer.name;
+
+    let site = Site::new();
+    let (_agent, url) = site.serve(&bus(&trace.join("bus.log")));
+    let mut client = asyncua_client(&url);
+    client.ask_until("read isobus/#Bus#State", "Good String \"ended\"");
+    let states = format!("read isobus/{name}.TC.Boom1.WorkState.ActualState");
+    client.ask_until(&states, GONE);
+
+    let four_of_six = format!("{GONE} Boolean [true, true, true, true, false, false]");
+    assert_eq!(client.ask(&states), four_of_six);
+    let frames = format!("Good UInt64 {}", expected.frames);
+    assert_eq!(client.ask("read isobus/#Bus#Frames"), frames);
+
+    let mut read = |path: String| client.ask(&format!("read isobus/{name}{path}"));
+    let resolutions = resolutions();
+    for value in &sprayer.last_reported {
+        let answer = read(format!(".{}.{}", value.element, value.ddi));
+        check_value(&answer, value, &resolutions);
+    }
+    for value in &sprayer.last_commanded {
+        let answer = read(format!(".{}.{}#Commanded", value.element, value.ddi));
+        check_value(&answer, value, &resolutions);
+    }
+    assert_eq!(
+        read(".3.1".into()),
+        "UncertainSubstituteValue Double 12000.3"
+    );
+    assert_eq!(read(".2.141".into()), "BadNoCommunication Null null");
+    assert_eq!(read(".4.135".into()), format!("{GONE} Double -7500.0"));
+    let serial = format!("Good String {:?}", sprayer.serial);
+    assert_eq!(read("#SerialNumber".into()), serial);
+
+    let kinds = (0..sprayer.counts.det).map(|element| read(format!(".{element}#ElementType")));
+    let kinds: Vec<String> = kinds.collect();
+    assert!(
+        kinds.iter().all(|kind| kind.starts_with("Good")),
+        "{kinds:?}"
+    );
+    let sections = kinds.iter().filter(|kind| kind.contains("Section"));
+    assert_eq!(sections.count(), sprayer.sections);
+}
+
+#[test]
+fn the_example_can_be_browsed_and_watched_but_not_written() {
+    const STATES: &str = "isobus/A00C800000000001.TC.Boom1.WorkState.ActualState";
+    let site = Site::new();
+    site.write("sprayer.log", SPRAYER_RECORDING);
+    let config = SPRAYER_CONFIG
+        .replace(":4840", ":0")
+        .replace("anonymous = \"read\"", "anonymous = \"write\"")
+        .replace("loop=true", "loop=true&speed=20");
+    site.write("uagraft.toml", &config);
+    let mut agent = Running::start(&mut site.uagraft(&["run", "uagraft.toml"]));
+    let mut client = asyncua_client(&agent.wait_for_word("opc.tcp://"));
+
+    client.ask_until(&format!("read {STATES}"), "Good Boolean [true");
+    client.ask(&format!("watch {STATES}"));
+    wait_for("the sections to change", || {
+        let seen = client.ask(&format!("seen {STATES}"));
+        let all = seen.contains(r#"["Good", [true, true, true, true, true]]"#);
+        let three = seen.contains(r#"["Good", [true, true, true, false, false]]"#);
+        (all && three).then_some(())
+    });
+
+    let path = "di:DeviceSet isobus:A00C800000000001 di:SerialNumber";
+    let found = client.ask(&format!("find {path}"));
+    assert_eq!(found, "A00C800000000001#SerialNumber");
+    let described = client.ask("describe isobus/A00C800000000001");
+    assert_eq!(described, "ISOBUSDeviceType");
+    assert!(client.ask("walk").parse::<usize>().unwrap() > 100);
+    let write = "write isobus/A00C800000000001.3.1 Double 0";
+    assert_eq!(client.ask(write), "BadNotWritable");
+
+    let image = run(&mut site.uagraft(&["image", "uagraft.toml", "isobus"])).success();
+    assert!(image.contains("A00C800000000001.3.72"), "{image}");
+}
+
+#[test]
+fn a_wrong_recording_stops_the_agent_with_its_file_line_and_cure() {
+    let site = Site::new();
+    let damaged = SPRAYER_RECORDING.replacen("\n", "\n(0.5) can0 18EEFF80#2A0\n", 1);
+    site.write("field.log", &damaged);
+    site.write("site.toml", &bus(Path::new("field.log")));
+    for command in ["check", "run"] {
+        let message = run(&mut site.uagraft(&[command, "site.toml"])).failure(2);
+        assert!(message.contains("field.log:2:"), "{message}");
+        assert!(
+            message.contains("two hex digits for each byte"),
+            "{message}"
+        );
+    }
+}
