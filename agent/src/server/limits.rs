@@ -17,9 +17,9 @@ pub(super) const PATH_MATCHES: usize = 100;
 /// Monitored items of all Sessions together.
 pub(super) const MONITORED_ITEMS: usize = 250_000;
 /// The longest sampling interval.
-pub(super) const SLOWEST_SAMPLING: Duration = Duration::from_secs(3_600);
+pub(super) const SLOWEST_SAMPLING: Duration = Duration::from_hours(1);
 /// How long a source may take over one request's writes, or over one call.
-pub(super) const COMMAND_TIME: Duration = Duration::from_secs(120);
+pub(super) const COMMAND_TIME: Duration = Duration::from_mins(10);
 /// Seconds from connecting to the first message, and from there to a secure channel.
 pub(super) const HELLO_SECONDS: u32 = 10;
 

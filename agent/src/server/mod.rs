@@ -17,6 +17,8 @@ mod server_object;
 mod settings;
 mod stack;
 mod subscriptions;
+#[cfg(test)]
+mod tests;
 mod write;
 
 pub use self::running::{Server, ServerError};

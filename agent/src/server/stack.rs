@@ -46,6 +46,8 @@ pub(super) fn builder(
         .check_cert_time(true)
         .limits(limits::for_stack())
         .hello_timeout(limits::HELLO_SECONDS)
+        // Any other number would let a command live on after its client has given up.
+        .max_timeout_ms(0)
         .subscription_poll_interval_ms(limits::TICK_MS)
         .with_authenticator(Arc::new(Login::new(Arc::clone(&access))))
         .without_node_managers()

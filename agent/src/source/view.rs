@@ -90,14 +90,6 @@ impl View {
         self.inner.batches.iter().flat_map(|batch| batch.nodes())
     }
 
-    /// The nodes of the mounts that `other` lacks.
-    pub fn nodes_not_in<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = NodeRef<'a>> {
-        let batches = self.inner.batches.iter();
-        batches
-            .filter(|batch| other.inner.batches.iter().all(|b| b.id != batch.id))
-            .flat_map(|batch| batch.nodes())
-    }
-
     /// The references of a node in both directions, also of one in namespace 0.
     ///
     /// HasTypeDefinition and HasModellingRule are seen from the instance only.
