@@ -78,12 +78,13 @@ fn browse_shows_the_tree_with_ids_and_values() {
         "Machine  ns=2;s=Machine\n  Serial  ns=2;s=Serial  = \"read-only\"\n",
     );
     assert_has(&tree, "\n  Divide()  ns=2;s=Divide\n");
+    assert_has(&tree, r#"= [{"Name": "Dividend", "DataType": "i=11", "#);
     assert!(!tree.contains("ServerStatus"), "{tree}");
 
     let top = desk.ua("browse", &["i=84", "--depth", "1"]).success();
     assert_eq!(top, "Objects  i=85\nTypes  i=86\nViews  i=87\n");
     let error = desk.ua("browse", &["ns=2;s=Absent"]).failure(1);
-    assert_has(&error, "BadNodeIdUnknown");
+    assert_has(&error, "ns=2;s=Absent: BadNodeId");
     assert_eq!(desk.state.path().read_dir().unwrap().count(), 0);
 }
 

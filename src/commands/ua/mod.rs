@@ -7,6 +7,7 @@ mod node;
 mod parse;
 mod read;
 mod show;
+mod standard;
 mod structure;
 mod watch;
 mod write;

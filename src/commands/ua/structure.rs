@@ -12,7 +12,7 @@ use opcua::types::{
 use uagraft_ua::client::{Encoding, Session};
 use uagraft_ua::limits;
 
-use super::show;
+use super::{show, standard};
 
 /// A definition may contain itself, and fields that take no bytes.
 const MOST_DEPTH: usize = 32;
@@ -175,6 +175,9 @@ impl Structures {
 }
 
 async fn ask_for_shape(session: &Session, data_type: &NodeId) -> Option<Shape> {
+    if let Some(definition) = standard::definition(data_type) {
+        return Some(Shape::Fields(definition.into()));
+    }
     let kind = match session.encoding(data_type).await.ok()? {
         Encoding::BuiltIn(kind) => kind,
         Encoding::Enumeration => VariantScalarTypeId::Int32,
