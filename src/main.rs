@@ -13,6 +13,7 @@ use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::Parser;
+use tracing::Level;
 use tracing_subscriber::EnvFilter;
 
 /// OPC UA for legacy PLCs and ISOBUS implements.
@@ -25,7 +26,7 @@ struct Cli {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    start_logging();
+    start_logging(cli.command.log_level());
     match cli.command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
@@ -37,10 +38,10 @@ fn main() -> ExitCode {
     }
 }
 
-fn start_logging() {
+fn start_logging(level: Level) {
     // The OPC UA stack logs every retry and every refused request; we state each change once.
-    const DEFAULT_FILTER: &str = "off,uagraft=info";
-    let filter = EnvFilter::try_from_env("UAGRAFT_LOG").unwrap_or_else(|_| DEFAULT_FILTER.into());
+    let default = || format!("off,uagraft={level}").into();
+    let filter = EnvFilter::try_from_env("UAGRAFT_LOG").unwrap_or_else(|_| default());
     tracing_subscriber::fmt()
         .with_env_filter(filter)
         .with_target(false)

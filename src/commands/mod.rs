@@ -12,6 +12,7 @@ mod ua;
 mod user;
 
 use clap::Subcommand;
+use tracing::Level;
 
 use crate::failure::Failure;
 
@@ -38,6 +39,15 @@ pub(crate) enum Command {
 }
 
 impl Command {
+    /// How much is logged unless `UAGRAFT_LOG` says otherwise.
+    pub(crate) fn log_level(&self) -> Level {
+        match self {
+            // A line for each of the press's writes would push the greeting off the screen.
+            Self::Demo(_) => Level::WARN,
+            _ => Level::INFO,
+        }
+    }
+
     pub(crate) fn run(self) -> Result<(), Failure> {
         match self {
             Self::Demo(args) => demo::run(args),

@@ -6,4 +6,13 @@
     reason = "a test fails by panicking"
 )]
 
+mod blocks;
+mod demo;
+mod examples;
+mod gateway;
+mod isobus;
+mod program;
+mod run;
+mod sim;
 mod support;
+mod ua_command;

@@ -66,6 +66,10 @@ impl Running {
         }
     }
 
+    pub(crate) fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     /// Everything printed so far: standard output, then standard error.
     pub(crate) fn output(&self) -> String {
         self.stdout.text() + &self.stderr.text()
@@ -149,11 +153,11 @@ impl Drop for Running {
         let _ = self.child.kill();
         let _ = self.child.wait();
         if thread::panicking() {
-            eprintln!(
-                "--- process {} printed:\n{}",
-                self.child.id(),
-                self.output()
-            );
+            let output = self.output();
+            let mut lines: Vec<&str> = output.lines().collect();
+            // A question that was asked until patience ran out has one answer many times.
+            lines.dedup();
+            eprintln!("--- process {} printed:\n{}", self.id(), lines.join("\n"));
         }
     }
 }

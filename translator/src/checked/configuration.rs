@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use uagraft_plc_contract::Elementary;
 
 use super::Checker;
+use super::declarations::NOTHING_IS_RETAINED;
 use super::program::{GLOBALS, Instance, Member, Place, Resource, Role, Root, Task, Type};
 use crate::report::{Code, Span};
 use crate::syntax::tree::{self, Binding, ExpressionKind, Name, Project, Section, UnitKind};
 
-const DEFAULT_CONFIGURATION: &str = "Configuration";
+const DEFAULT_CONFIGURATION: &str = uagraft_plc_contract::Structure::UNNAMED;
 const DEFAULT_RESOURCE: &str = "Resource";
 
 impl Checker<'_, '_> {
@@ -196,7 +197,9 @@ impl Checker<'_, '_> {
         let span = declared.name.span;
         let mut member = Member::new(&declared.name.text, Section::Local, Type::Record(record));
         member.name.span = span;
-        member.qualifiers.retain = declared.retain;
+        if declared.retain {
+            self.report.warn(span, NOTHING_IS_RETAINED);
+        }
         let (id, member) = self.add_global(Some(self.program.resources.len()), member);
         let place = Place::new(
             Root::Global(id),

@@ -19,16 +19,11 @@ use crate::source::{Node, Nodes, child_id};
 pub(crate) fn nodes(namespace: u16, name: &str, variables: &Variables) -> Nodes {
     let mut nodes = Nodes::new();
     let root = NodeId::new(namespace, "#Configuration");
-    let declared = variables
-        .structure()
-        .map(|structure| structure.name.as_str());
+    let declared = variables.structure().and_then(Structure::declared_name);
     // The standard names it after the CONFIGURATION, which ten like machines have in common.
-    let configuration = Node::object(
-        &root,
-        declared.filter(|name| !name.is_empty()).unwrap_or(name),
-    )
-    .display_name(name)
-    .of_type(plcopen::CTRL_CONFIGURATION_TYPE);
+    let configuration = Node::object(&root, declared.unwrap_or(name))
+        .display_name(name)
+        .of_type(plcopen::CTRL_CONFIGURATION_TYPE);
     nodes.add(configuration.component_of(di::DEVICE_SET));
 
     let supported = [plcopen::CTRL_RESOURCE_TYPE];
@@ -58,7 +53,7 @@ fn add_resource(
     resource: &Resource,
     outer: Globals,
 ) {
-    let id = member_id(parent, &resource.name);
+    let id = NodeId::new(parent.namespace, format!("#Resource.{}", resource.name));
     let node = Node::object(&id, &resource.name).of_type(plcopen::CTRL_RESOURCE_TYPE);
     model.nodes.add(node.component_of(parent));
     Nameplate::default().add_to(model.nodes, &id);
@@ -71,8 +66,9 @@ fn add_resource(
         plcopen::name("Tasks"),
         &[plcopen::CTRL_TASK_TYPE],
     );
+    let task_id = |name: &str| child_id(&id, &format!("Task.{name}"));
     for task in &resource.tasks {
-        add_task(model.nodes, &tasks, task);
+        add_task(model.nodes, &tasks, &task_id(&task.name), task);
     }
 
     let mut types: Vec<NodeId> = Vec::new();
@@ -86,22 +82,19 @@ fn add_resource(
     for program in &resource.programs {
         let id = add_program(model, &programs, scope, program, &globals);
         if let Some(task) = &program.task {
-            model
-                .nodes
-                .add_reference(id, plcopen::WITH, member_id(&tasks, task));
+            model.nodes.add_reference(id, plcopen::WITH, task_id(task));
         }
     }
 }
 
-fn add_task(nodes: &mut Nodes, parent: &NodeId, task: &Task) {
-    let id = member_id(parent, &task.name);
+fn add_task(nodes: &mut Nodes, parent: &NodeId, id: &NodeId, task: &Task) {
     nodes.add(
-        Node::object(&id, &task.name)
+        Node::object(id, &task.name)
             .of_type(plcopen::CTRL_TASK_TYPE)
             .component_of(parent),
     );
     nodes.add(Node::property(
-        &id,
+        id,
         plcopen::name("Priority"),
         DataTypeId::UInt32,
         task.priority,
@@ -109,7 +102,7 @@ fn add_task(nodes: &mut Nodes, parent: &NodeId, task: &Task) {
     for (name, text) in [("Interval", &task.interval), ("Single", &task.single)] {
         if let Some(text) = text {
             nodes.add(Node::property(
-                &id,
+                id,
                 plcopen::name(name),
                 DataTypeId::String,
                 text.as_str(),
@@ -169,9 +162,4 @@ fn add_globals(
         globals,
     );
     reach
-}
-
-/// The id of something that the user named, within a node of our own making.
-fn member_id(parent: &NodeId, name: &str) -> NodeId {
-    child_id(parent, &format!(".{name}"))
 }

@@ -204,6 +204,14 @@ impl Value {
 }
 
 impl Structure {
+    /// The name when the program has no CONFIGURATION. It is a keyword, so no user's name.
+    pub const UNNAMED: &str = "Configuration";
+
+    /// The name, if the user gave one.
+    pub fn declared_name(&self) -> Option<&str> {
+        (self.name != Self::UNNAMED).then_some(&self.name)
+    }
+
     /// What comes before the names of a resource's programs and globals: its name if there are
     /// several resources, else nothing.
     pub fn scope_of<'a>(&self, resource: &'a Resource) -> &'a str {

@@ -1,0 +1,145 @@
+//! UA_ReadList of one node, from the edge of Execute to Done, beside the same Read made directly.
+
+#![expect(
+    clippy::unwrap_used,
+    clippy::print_stdout,
+    reason = "a benchmark prints, or panics"
+)]
+
+#[expect(dead_code, unused_imports, reason = "it serves the tests too")]
+#[path = "../tests/e2e/support/mod.rs"]
+mod support;
+
+use std::net::TcpListener;
+use std::sync::mpsc::{self, Sender};
+use std::time::{Duration, Instant};
+
+use opcua::types::{NodeId, ReadValueId, VariableId};
+use uagraft_plc_contract::{Description, SCRIPT_FILE};
+use uagraft_plc_sim::{Controller, Observer, Options, Script};
+use uagraft_ua::client::{self, Client};
+
+use self::support::{PATIENCE, Running, Site, python};
+
+const PROGRAM: &str = include_str!("read_list.st");
+const SCAN: Duration = Duration::from_millis(1);
+const WARM_UP: usize = 50;
+const SAMPLES: usize = 1_000;
+
+fn main() {
+    println!(
+        "{:42}{:>9}{:>9}{:>9}{:>14}",
+        "", "median", "99%", "ratio", "scans more"
+    );
+    let site = Site::new();
+    let (_server, url) = site.serve("");
+    compare("uagraft", &url);
+    let mut server = Running::start(&mut python("server.py"));
+    compare("asyncua", &server.wait_for_word("opc.tcp://"));
+}
+
+fn compare(server: &str, url: &str) {
+    let direct = Times::new(read_directly(url));
+    println!("{:42}{direct}", format!("Read from {server}"));
+    for (label, doorbells) in [
+        ("  UA_ReadList", true),
+        ("  UA_ReadList, with no doorbell", false),
+    ] {
+        let block = Times::new(read_by_block(url, doorbells));
+        let ratio = block.median.div_duration_f64(direct.median);
+        let more = block
+            .median
+            .saturating_sub(direct.median)
+            .div_duration_f64(SCAN);
+        println!("{label:42}{block}{ratio:9.1}{more:14.2}");
+    }
+}
+
+#[tokio::main(flavor = "current_thread")]
+async fn read_directly(url: &str) -> Vec<Duration> {
+    let site = Site::new();
+    let options = client::Options::new(url.parse().unwrap(), &site.path("state"));
+    let client = Client::connect(options).await.unwrap();
+    let session = client.session().unwrap();
+    let clock = ReadValueId::from(NodeId::from(VariableId::Server_ServerStatus_CurrentTime));
+    let mut times = Vec::new();
+    for pause in (3..=9).cycle().take(WARM_UP + SAMPLES) {
+        // The program's pauses, so that both meet a server that has gone to sleep.
+        tokio::time::sleep(SCAN * pause).await;
+        let started = Instant::now();
+        let values = session.read(vec![clock.clone()]).await.unwrap();
+        times.push(started.elapsed());
+        assert!(values[0].status().is_good());
+    }
+    client.close().await;
+    times
+}
+
+fn read_by_block(url: &str, doorbells: bool) -> Vec<Duration> {
+    let site = Site::new();
+    site.translate("bench", &PROGRAM.replace("opc.tcp://SERVER", url));
+    let (sender, times) = mpsc::channel();
+    let mut options = Options::default();
+    options.scan = SCAN;
+    options.doorbells = doorbells;
+    options.observer = Some(stopwatch(
+        &Description::read_folder(&site.path("bench")).unwrap(),
+        sender,
+    ));
+    let script = Script::read(&site.path("bench").join(SCRIPT_FILE)).unwrap();
+    let controller =
+        Controller::start(script, TcpListener::bind("127.0.0.1:0").unwrap(), options).unwrap();
+
+    let link = format!("gateway+tcp://{}", controller.address());
+    let _agent = site.serve(&format!(
+        "[[controller]]\nname = 'plc'\nlink = '{link}'\nprogram = 'bench'"
+    ));
+    (0..WARM_UP + SAMPLES)
+        .map(|_| times.recv_timeout(PATIENCE).unwrap())
+        .collect()
+}
+
+/// Sends the real time from the scan that raises Execute to the scan that sees Done.
+fn stopwatch(program: &Description, times: Sender<Duration>) -> Observer {
+    let values = program.structure.values();
+    let counters = ["Main.started", "Main.finished", "Main.failed"].map(|counter| {
+        let (_, value) = values.iter().find(|(path, _)| path == counter).unwrap();
+        value.address.index as usize
+    });
+    let mut edge = None;
+    Box::new(move |machine| {
+        let [started, finished, failed] = counters.map(|index| machine.integers()[index]);
+        assert_eq!(failed, 0, "a block has failed");
+        if started > finished {
+            edge.get_or_insert_with(Instant::now);
+        } else if let Some(edge) = edge.take() {
+            // The last samples come when nobody waits for them.
+            let _ = times.send(edge.elapsed());
+        }
+    })
+}
+
+struct Times {
+    median: Duration,
+    tail: Duration,
+}
+
+impl Times {
+    fn new(mut times: Vec<Duration>) -> Self {
+        let times = &mut times[WARM_UP..];
+        times.sort();
+        Self {
+            median: times[times.len() / 2],
+            tail: times[times.len() * 99 / 100],
+        }
+    }
+}
+
+impl std::fmt::Display for Times {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        for time in [self.median, self.tail] {
+            write!(out, "{:6.2} ms", time.as_secs_f64() * 1e3)?;
+        }
+        Ok(())
+    }
+}
