@@ -5,6 +5,8 @@ mod certificates;
 mod login;
 mod password;
 mod role;
+#[cfg(test)]
+mod tests;
 mod users;
 mod users_file;
 

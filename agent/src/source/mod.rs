@@ -8,6 +8,8 @@ mod node;
 mod nodes;
 mod slice;
 mod space;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use async_trait::async_trait;

@@ -7,6 +7,7 @@ use uagraft_isobus_fixtures::samples;
 use uagraft_process_image::{Quality, Reader};
 
 use super::*;
+use crate::models::types::conformance::assert_conforms;
 use crate::models::types::di;
 use crate::source::{MountId, Observer};
 
@@ -53,26 +54,7 @@ fn every_real_pool_is_served_with_all_mandatory_children() {
         let mut bench = Bench::connected();
         bench.bus.connect(PAIR, &pool);
         bench.expect("it.TC#RevisionCounter", -1, GOOD);
-
-        let view = bench.space.view();
-        let children = |id| {
-            let references = view.references(id).filter(|it| it.is_forward);
-            references.filter_map(|it| view.node(it.target))
-        };
-        let mandatory = NodeId::from(opcua::types::ObjectId::ModellingRule_Mandatory);
-        for node in view
-            .nodes()
-            .filter(|it| it.id().namespace == bench.namespace)
-        {
-            let first = node.type_definition().and_then(|id| view.node(id));
-            let types = std::iter::successors(first, |it| view.node(it.supertype()?));
-            let declarations = types.flat_map(|it| children(it.id()));
-            for wanted in declarations.filter(|it| it.modelling_rule() == Some(&mandatory)) {
-                let name = wanted.browse_name();
-                let is_there = children(node.id()).any(|child| child.is_named(&name));
-                assert!(is_there, "{} lacks {name}", node.id());
-            }
-        }
+        assert_conforms(&bench.space);
     }
 }
 

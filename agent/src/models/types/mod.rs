@@ -2,8 +2,12 @@
 //!
 //! They are in every space, at fixed namespace indexes, so their ids are constants.
 
+#[cfg(test)]
+pub(crate) mod conformance;
 pub mod di;
 pub mod plcopen;
+#[cfg(test)]
+mod tests;
 
 use opcua::types::{DataTypeId, Identifier, NodeId, ObjectId, QualifiedName, Variant};
 

@@ -145,7 +145,6 @@ fn declare_containers(nodes: &mut Nodes) {
     let any = OPTIONAL_PLACEHOLDER;
     for (parent, number, name, of_type, rule) in [
         (configuration, 5004, "Resources", container, MANDATORY),
-        (&id(5004), 5005, "<ResourceName>", resource, any),
         (configuration, 5006, "GlobalVars", group, OPTIONAL),
         (configuration, 5007, "AccessVars", group, OPTIONAL),
         (configuration, 5008, "ConfigVars", group, OPTIONAL),
@@ -161,6 +160,7 @@ fn declare_containers(nodes: &mut Nodes) {
         nodes.add(object.component_of(parent).modelling_rule(rule));
     }
     for (parent, number, name, of_type) in [
+        (5004, 5005, "<ResourceName>", CTRL_RESOURCE_TYPE),
         (5014, 5015, "<TaskName>", CTRL_TASK_TYPE),
         (5016, 5017, "<ProgramName>", CTRL_PROGRAM_TYPE),
     ] {
