@@ -15,6 +15,9 @@ use crate::syntax::tree::{
 /// How long a chain of definitions may be, each of which needs a later one.
 const LONGEST_CHAIN: usize = 200;
 
+pub(super) const NOTHING_IS_RETAINED: &str =
+    "RETAIN has no effect: every start sets the initial values";
+
 pub(super) struct Lazy<'a> {
     pub(super) name: &'a Name,
     state: State<'a>,
@@ -246,6 +249,7 @@ impl<'a> Checker<'a, '_> {
                 name: name.clone(),
                 qualifiers: variable.qualifiers,
                 declared,
+                location: variable.location.as_ref().map(Name::key),
                 hidden: false,
                 unused: false,
             });
@@ -255,13 +259,27 @@ impl<'a> Checker<'a, '_> {
 
     fn declared(&mut self, variable: &Variable, name: &Name) -> Declared {
         if variable.qualifiers.retain {
-            self.report.warn(
-                name.span,
-                "RETAIN has no effect: every start gives this variable its initial value",
-            );
+            self.report.warn(name.span, NOTHING_IS_RETAINED);
+        }
+        if let Some(location) = &variable.location {
+            self.claim_location(location);
         }
         let declared = self.type_spec(&variable.spec, name);
         self.initialised(declared, variable.initial.as_ref())
+    }
+
+    fn claim_location(&mut self, location: &Name) {
+        let warning = "a location is only a label: no terminal is wired to it, and no other variable overlaps it";
+        self.report.warn(location.span, warning);
+        if !location.text.ends_with('*') && !self.locations.insert(location.key()) {
+            let message = "two variables at the same location are not supported";
+            self.fault(
+                Code::Unsupported,
+                location.span,
+                message,
+                "declare one under VAR_GLOBAL, and use that",
+            );
+        }
     }
 
     /// Makes every global known by name, and gives the names in order.
@@ -306,7 +324,7 @@ impl<'a> Checker<'a, '_> {
             let mut member = Member::new(&name.text, Section::Global, declared);
             member.name.span = name.span;
             member.qualifiers.constant = variable.qualifiers.constant;
-            member.qualifiers.retain = variable.qualifiers.retain;
+            member.location = variable.location.as_ref().map(Name::key);
             self.add_global(home, member);
         }
         let first = self.program.homes[id]

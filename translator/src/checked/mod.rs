@@ -8,6 +8,7 @@ mod calls;
 mod configuration;
 mod conversions;
 mod declarations;
+mod edge_inputs;
 mod expressions;
 mod functions;
 mod initialisers;
@@ -46,9 +47,11 @@ pub(crate) fn check(project: &Project, report: &mut Report<'_>) -> Program {
         checker.scope = Scope {
             record,
             is_body: true,
-            loops: Vec::new(),
+            ..Scope::default()
         };
-        checker.program.records[record].body = checker.statements(&unit.body);
+        let mut body = checker.detect_edges(record);
+        body.extend(checker.statements(&unit.body));
+        checker.program.records[record].body = body;
     }
     checker.settle_jobs();
     call_graph::trace(&mut checker.program, checker.report);
@@ -67,6 +70,7 @@ struct Checker<'a, 'r> {
     enumerators_by_type: HashMap<(usize, String), i32>,
     enumeration_names: HashSet<String>,
     strings: HashMap<String, usize>,
+    locations: HashSet<String>,
     /// For each job, what tells the bounds of its lists.
     evidence: Vec<Evidence>,
     unchecked: Vec<(RecordId, &'a Unit)>,
@@ -83,6 +87,8 @@ struct Scope {
     record: RecordId,
     /// False in declarations.
     is_body: bool,
+    /// Whether the code has named a status output of a job, such as Busy.
+    watches_job: bool,
     /// The open loops. A FOR gives its counter's name and first value, if that is constant.
     loops: Vec<Option<(String, i128)>>,
 }
@@ -100,6 +106,7 @@ impl<'a, 'r> Checker<'a, 'r> {
             enumerators_by_type: HashMap::new(),
             enumeration_names: HashSet::new(),
             strings: HashMap::new(),
+            locations: HashSet::new(),
             evidence: Vec::new(),
             unchecked: Vec::new(),
             calls_by_name: HashMap::new(),

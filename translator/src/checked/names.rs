@@ -3,6 +3,7 @@
 use uagraft_plc_contract::Elementary;
 
 use super::Checker;
+use super::edge_inputs::edge_of;
 use super::library::INPUT_ALIASES;
 use super::program::{
     Class, Expression, ExpressionKind, GLOBALS, Initial, Member, Place, RecordId, Role, Root, Step,
@@ -18,7 +19,13 @@ impl Checker<'_, '_> {
     /// The variable with this name, of the current unit or else global.
     pub(super) fn variable(&mut self, name: &Name) -> Option<Place> {
         let record = self.scope.record;
-        let own = self.program.records[record].find(&name.text);
+        let unit = &self.program.records[record];
+        let own = unit
+            .find(&name.text)
+            .map(|index| match unit.members[index].qualifiers.edge {
+                Some(_) => unit.find(&edge_of(&name.text)).unwrap_or(index),
+                None => index,
+            });
         if let Some(index) =
             own.filter(|index| self.member(record, *index).section() != Section::External)
         {
@@ -210,6 +217,9 @@ impl Checker<'_, '_> {
         if let Some(index) = record.find(alias.map_or(&name.text, |(_, meant)| meant)) {
             if let Role::Job(job) = record.role {
                 self.program.jobs[job].mentioned.insert(index);
+                let member = &record.members[index];
+                self.scope.watches_job |= member.section() == Section::Output
+                    && member.declared.ty.scalar() == Some(Elementary::Bool);
             }
             return Some(index);
         }

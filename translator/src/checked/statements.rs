@@ -8,7 +8,7 @@ use uagraft_plc_contract::Elementary;
 use super::Checker;
 use super::conversions::recast;
 use super::program::{
-    self, Arm, Class, Counting, Expression, Place, Statement, StatementKind, Type,
+    self, Arm, Class, Counting, Expression, Loop, Place, Statement, StatementKind, Type,
 };
 use crate::report::{Code, Span};
 use crate::syntax::tree::{self, ExpressionKind, ForHeader, StatementKind as Syntax};
@@ -51,10 +51,10 @@ impl Checker<'_, '_> {
                 StatementKind::For(Box::new(counting?), body)
             }
             Syntax::While(condition, body) => {
-                StatementKind::While(self.condition(condition), self.loop_body(body, None))
+                StatementKind::While(self.conditional_loop(condition, body))
             }
             Syntax::Repeat(body, condition) => {
-                StatementKind::Repeat(self.loop_body(body, None), self.condition(condition))
+                StatementKind::Repeat(self.conditional_loop(condition, body))
             }
             Syntax::Exit | Syntax::Continue if self.scope.loops.is_empty() => {
                 let cure = "use it inside FOR, WHILE or REPEAT; RETURN leaves the unit";
@@ -110,6 +110,16 @@ impl Checker<'_, '_> {
 
     fn condition(&mut self, condition: &tree::Expression) -> Expression {
         self.value_for(condition, &Elementary::Bool.into())
+    }
+
+    fn conditional_loop(&mut self, condition: &tree::Expression, body: &[tree::Statement]) -> Loop {
+        self.scope.watches_job = false;
+        let condition = self.condition(condition);
+        Loop {
+            condition,
+            watches_job: self.scope.watches_job,
+            body: self.loop_body(body, None),
+        }
     }
 
     fn loop_body(

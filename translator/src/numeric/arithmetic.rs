@@ -52,7 +52,7 @@ pub(super) fn since_midnight(time: Value, kind: Elementary) -> Value {
 
 pub(super) fn convert(value: Value, from: Elementary, to: Elementary) -> Value {
     match (Class::of(from), Class::of(to)) {
-        (_, Class::Bool) => value.is_not(0),
+        (_, Class::Bool) => value.differs_from(0),
         (Class::Real, Class::Real) => fit(value, to),
         (_, Class::Real) if is_pattern(from) => fit(Function::UnsignedFloat.of([value]), to),
         (_, Class::Real) => fit(Function::Float.of([value]), to),
@@ -84,7 +84,7 @@ pub(super) fn binary(operator: Operator, left: Value, right: Value, kind: Elemen
         O::Modulo => left.infix(Infix::Modulo, right),
         O::Power => fit(Function::Power.of([left, right]), kind),
         O::Equal => left.is(right),
-        O::Unequal => left.is_not(right),
+        O::Unequal => left.differs_from(right),
         O::Less if is_pattern(kind) => Function::UnsignedLess.of([left, right]),
         O::Greater if is_pattern(kind) => Function::UnsignedLess.of([right, left]),
         O::AtMost if is_pattern(kind) => !Function::UnsignedLess.of([right, left]),

@@ -225,7 +225,7 @@ impl Value {
         self.infix(Infix::Equal, other)
     }
 
-    pub(crate) fn is_not(self, other: impl Into<Self>) -> Self {
+    pub(crate) fn differs_from(self, other: impl Into<Self>) -> Self {
         self.infix(Infix::Unequal, other)
     }
 

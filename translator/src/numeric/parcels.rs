@@ -74,7 +74,7 @@ impl Lowering<'_, '_> {
         let [epoch, seen, taken] =
             [layout::EPOCH, layout::EPOCH_SEEN, layout::WRITE_TAKEN].map(Item::integer);
         self.emit(Statement::when(
-            epoch.get().is_not(seen.get()),
+            epoch.get().differs_from(seen.get()),
             [seen.set(epoch.get()), taken.set(0)],
         ));
 
@@ -86,7 +86,7 @@ impl Lowering<'_, '_> {
         ]);
         let is_new = epoch
             .get()
-            .is_not(0)
+            .differs_from(0)
             .and(head.epoch().is(epoch.get()))
             .and(lead.above(0));
         let parcel = self.routine(Purpose::Parcel);
@@ -105,8 +105,8 @@ impl Lowering<'_, '_> {
             self.for_each_slot(memory, &cursor, |slot| {
                 let is_stale = slot
                     .epoch()
-                    .is_not(head.epoch())
-                    .or(slot.sequence().is_not(head.sequence()));
+                    .differs_from(head.epoch())
+                    .or(slot.sequence().differs_from(head.sequence()));
                 let last_target =
                     Value::from(items(end, memory)).infix(Infix::Subtract, slot.count());
                 let is_stray = (slot.count().outside(1, WritePlan::data_per_slot(memory)))

@@ -6,8 +6,12 @@ use super::arithmetic::{self, pattern};
 use super::code::{Fault, Function, Infix, Statement, Value};
 use super::expressions::kind_of;
 use super::lowering::{Lowering, Purpose};
-use crate::checked::program::{self as checked, Arm, Counting, Expression, Place, StatementKind};
+use crate::checked::program::{
+    self as checked, Arm, Counting, Expression, Loop, Place, StatementKind,
+};
 use crate::report::Span;
+
+type Branch = (Value, Vec<Statement>);
 
 impl Lowering<'_, '_> {
     pub(super) fn statements(&mut self, statements: &[checked::Statement]) {
@@ -34,8 +38,8 @@ impl Lowering<'_, '_> {
             StatementKind::If(branches, otherwise) => self.choice(branches, otherwise),
             StatementKind::Case(selector, arms, otherwise) => self.case(selector, arms, otherwise),
             StatementKind::For(counting, body) => self.count(counting, body, statement.span),
-            StatementKind::While(condition, body) => self.while_loop(condition, body),
-            StatementKind::Repeat(body, condition) => self.repeat_loop(body, condition),
+            StatementKind::While(checked) => self.while_loop(checked),
+            StatementKind::Repeat(checked) => self.repeat_loop(checked),
             StatementKind::Exit => self.emit(Statement::Exit),
             StatementKind::Return => self.emit(Statement::Return),
             StatementKind::Continue => {
@@ -61,7 +65,7 @@ impl Lowering<'_, '_> {
     ) {
         // ELSIF has no room for the statements that prepare a condition, so such a one begins a
         // new chain. The chains follow one another, and so nest no deeper however many there are.
-        let mut chains: Vec<(Vec<Statement>, Vec<(Value, Vec<Statement>)>)> = Vec::new();
+        let mut chains: Vec<(Vec<Statement>, Vec<Branch>)> = Vec::new();
         for (condition, body) in branches {
             let source = Statement::Source(condition.span);
             let (preparation, value) = self.apart(|lowering| lowering.value(condition));
@@ -120,8 +124,13 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn while_loop(&mut self, condition: &Expression, body: &[checked::Statement]) {
-        let pause = self.pause_if_waiting(body);
+    fn while_loop(
+        &mut self,
+        checked @ Loop {
+            condition, body, ..
+        }: &Loop,
+    ) {
+        let pause = self.pause_if_waiting(checked);
         let (mut preparation, value) = self.apart(|lowering| lowering.value(condition));
         let pass = self.pass(body, pause);
         if preparation.is_empty() {
@@ -132,20 +141,25 @@ impl Lowering<'_, '_> {
         self.emit(Statement::While(1.into(), preparation));
     }
 
-    fn repeat_loop(&mut self, body: &[checked::Statement], condition: &Expression) {
+    fn repeat_loop(
+        &mut self,
+        checked @ Loop {
+            condition, body, ..
+        }: &Loop,
+    ) {
         let mut end = self.block(|lowering| {
             lowering.emit(Statement::Source(condition.span));
             let value = lowering.value(condition);
             lowering.emit(Statement::when(value, [Statement::Exit]));
         });
-        end.extend(self.pause_if_waiting(body));
+        end.extend(self.pause_if_waiting(checked));
         let pass = self.pass(body, end);
         self.emit(Statement::While(1.into(), pass));
     }
 
-    /// A loop that calls a UA or MC block ends the scan after each pass, or it would wait for ever.
-    fn pause_if_waiting(&mut self, body: &[checked::Statement]) -> Vec<Statement> {
-        if !self.program.waits(body) {
+    /// A loop that waits for a UA or MC block ends the scan after each pass, or it would never end.
+    fn pause_if_waiting(&mut self, checked: &Loop) -> Vec<Statement> {
+        if !checked.watches_job && !self.program.waits(&checked.body) {
             return Vec::new();
         }
         vec![

@@ -130,6 +130,7 @@ impl Describer<'_> {
         Some(Variable {
             section,
             constant: member.qualifiers.constant,
+            at: member.location.clone(),
             ..Variable::new(&member.name.text, content)
         })
     }

@@ -1,7 +1,7 @@
 //! Types, variables, program organisation units and configurations.
 
 use super::tree::{
-    Configuration, Initialiser, Instance, Name, Qualifiers, Range, Resource, Section, Task,
+    Configuration, Edge, Initialiser, Instance, Name, Qualifiers, Range, Resource, Section, Task,
     TypeDeclaration, TypeKind, TypeSpec, Unit, UnitKind, Variable,
 };
 use super::{Builder, DEEPEST_NESTING, Pair, Parts, Rule};
@@ -210,17 +210,40 @@ impl Builder<'_, '_> {
             .collect()
     }
 
-    fn variable(&mut self, pair: Pair<'_>, qualifiers: Qualifiers) -> Option<Variable> {
+    fn variable(&mut self, pair: Pair<'_>, mut qualifiers: Qualifiers) -> Option<Variable> {
         let mut parts = self.parts(pair);
         let mut names = Vec::new();
         while let Some(name) = parts.accept(Rule::name) {
             names.push(self.name(&name));
         }
-        if let Some(location) = parts.accept(Rule::location) {
-            let instead = "delete the location: the translator chooses every address";
-            self.refuse(&location, "a located variable", instead);
+        let address = parts
+            .accept(Rule::location)
+            .and_then(|location| location.into_inner().last());
+        if let Some(address) = address.as_ref().filter(|_| names.len() != 1) {
+            self.refuse(
+                address,
+                "a location with no name or several",
+                "give it one name",
+            );
         }
+        let location = address.map(|address| self.name(&address));
         let spec = self.type_spec(parts.next()?);
+        if let Some(edge) = parts.accept(Rule::edge) {
+            let is_rising = self.name(&edge).is("R_EDGE");
+            qualifiers.edge = Some(if is_rising {
+                Edge::Rising
+            } else {
+                Edge::Falling
+            });
+            if qualifiers.section != Section::Input {
+                self.report.add(
+                    Code::Misplaced,
+                    self.span(&edge),
+                    "only a BOOL input can be an edge",
+                    "move it to VAR_INPUT",
+                );
+            }
+        }
         let mut values: Vec<_> = parts.filter_map(|value| self.initialiser(value)).collect();
         // Older dialects list an array's values without brackets.
         let initial = match values.len() {
@@ -232,6 +255,7 @@ impl Builder<'_, '_> {
         };
         Some(Variable {
             names,
+            location,
             qualifiers,
             spec,
             initial,

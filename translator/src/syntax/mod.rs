@@ -43,7 +43,9 @@ pub(crate) fn parse(file: usize, text: &str, project: &mut Project, report: &mut
                 builder.file(pair);
             }
         }
-        Err(error) => builder.explain(0, &error),
+        Err(error) => {
+            builder.explain(0, &error);
+        }
     }
 }
 

@@ -45,9 +45,19 @@ impl Builder<'_, '_> {
             return true;
         }
         // The strict rule fails where the text stops making sense.
-        match Grammar::parse(meant, &self.text[start..]) {
+        let mut next = match Grammar::parse(meant, &self.text[start..]) {
             Err(error) => self.explain(start, &error),
-            Ok(_) => self.unexpected(start, "delete it".to_owned()),
+            Ok(_) => {
+                self.unexpected(start, "delete it".to_owned());
+                None
+            }
+        };
+        // After a missing `;` the next line was skipped too, and may have a fault of its own.
+        while let Some(start) =
+            next.filter(|start| *start < part.as_span().end() && !self.report.is_full())
+        {
+            let error = Grammar::parse(meant, &self.text[start..]).err();
+            next = error.and_then(|error| self.explain(start, &error));
         }
         true
     }
@@ -69,8 +79,9 @@ impl Builder<'_, '_> {
         );
     }
 
-    /// Reports an error of a parse that began at `start`.
-    pub(super) fn explain(&mut self, start: usize, error: &Error<Rule>) {
+    /// Reports an error of a parse that began at `start`. If only a `;` is missing, gives the
+    /// place where the text goes on.
+    pub(super) fn explain(&mut self, start: usize, error: &Error<Rule>) -> Option<usize> {
         let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
         let at = start + offset;
         let rules = match &error.variant {
@@ -80,9 +91,9 @@ impl Builder<'_, '_> {
         let before = self.text[..at].trim_end().len();
         if rules.contains(&Rule::semicolon) && self.report.line_differs(self.file, before, at) {
             let span = Span::new(self.file, before.saturating_sub(1)..before);
-            return self
-                .report
+            self.report
                 .add(Code::Syntax, span, "a `;` is missing", "add `;` after this");
+            return Some(at).filter(|at| *at > start);
         }
         let mut wanted: Vec<&str> = rules.iter().filter_map(|rule| describe(*rule)).collect();
         wanted.sort_unstable();
@@ -92,6 +103,7 @@ impl Builder<'_, '_> {
             _ => format!("write {} here", wanted.join(" or ")),
         };
         self.unexpected(at, cure);
+        None
     }
 
     fn unexpected(&mut self, at: usize, cure: String) {

@@ -95,12 +95,21 @@ pub(crate) struct Qualifiers {
     pub(crate) section: Section,
     pub(crate) constant: bool,
     pub(crate) retain: bool,
+    pub(crate) edge: Option<Edge>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Edge {
+    Rising,
+    Falling,
 }
 
 /// One declaration, which may give several names the same type.
 #[derive(Debug)]
 pub(crate) struct Variable {
     pub(crate) names: Vec<Name>,
+    /// What follows AT.
+    pub(crate) location: Option<Name>,
     pub(crate) qualifiers: Qualifiers,
     pub(crate) spec: TypeSpec,
     pub(crate) initial: Option<Initialiser>,

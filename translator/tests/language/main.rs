@@ -6,5 +6,16 @@
     reason = "a test fails by panicking"
 )]
 
+mod agent;
+mod arithmetic;
+mod blocks;
 mod cases;
+mod configurations;
+mod faults;
+mod legacy_dialect;
+mod limits;
 mod plc;
+mod statements;
+mod types;
+mod units;
+mod writes;

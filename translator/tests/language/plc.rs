@@ -108,3 +108,14 @@ impl Plc {
         assert_eq!(actual, expected.split_whitespace().collect::<Vec<_>>());
     }
 }
+
+/// A PROGRAM `Main` with these variables and this body.
+pub(crate) fn main(variables: &str, body: &str) -> String {
+    format!("PROGRAM Main\nVAR {variables} END_VAR\n{body}\nEND_PROGRAM\n")
+}
+
+/// Checks the variables after one scan.
+#[track_caller]
+pub(crate) fn check(variables: &str, body: &str, expected: &str) {
+    Plc::new(&main(variables, body)).run(1).expect(expected);
+}

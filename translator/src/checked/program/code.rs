@@ -23,8 +23,8 @@ pub(crate) enum StatementKind {
     If(Vec<(Expression, Vec<Statement>)>, Vec<Statement>),
     Case(Expression, Vec<Arm>, Vec<Statement>),
     For(Box<Counting>, Vec<Statement>),
-    While(Expression, Vec<Statement>),
-    Repeat(Vec<Statement>, Expression),
+    While(Loop),
+    Repeat(Loop),
     Exit,
     Continue,
     Return,
@@ -33,6 +33,14 @@ pub(crate) enum StatementKind {
 #[derive(Clone, Debug)]
 pub(crate) struct Arm {
     pub(crate) labels: Vec<RangeInclusive<i128>>,
+    pub(crate) body: Vec<Statement>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Loop {
+    pub(crate) condition: Expression,
+    /// Whether the condition looks at a job's Busy, Done or Error, which change only between scans.
+    pub(crate) watches_job: bool,
     pub(crate) body: Vec<Statement>,
 }
 

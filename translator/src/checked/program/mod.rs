@@ -48,8 +48,8 @@ impl Program {
                 arms.iter().any(|arm| self.waits(&arm.body)) || self.waits(otherwise)
             }
             StatementKind::For(_, body)
-            | StatementKind::While(_, body)
-            | StatementKind::Repeat(body, _) => self.waits(body),
+            | StatementKind::While(Loop { body, .. })
+            | StatementKind::Repeat(Loop { body, .. }) => self.waits(body),
             _ => false,
         })
     }

@@ -85,6 +85,8 @@ pub(crate) struct Member {
     pub(crate) name: Name,
     pub(crate) qualifiers: Qualifiers,
     pub(crate) declared: Declared,
+    /// Its AT, which is only a label.
+    pub(crate) location: Option<String>,
     /// Whether it is left out of the structure file.
     pub(crate) hidden: bool,
     /// Whether it is an optional parameter of a job that no code names, and so takes no memory.
@@ -276,6 +278,7 @@ impl Member {
             declared: declared.into(),
             hidden: name.starts_with('#'),
             unused: false,
+            location: None,
         }
     }
 

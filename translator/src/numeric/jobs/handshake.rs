@@ -157,7 +157,9 @@ impl<'a> Handshake<'a> {
         let refusal = self
             .count_exceeds_lists()
             .map(|exceeds| (exceeds, self.give_up(error_id::COUNT_TOO_LARGE)));
-        let branches = refusal.into_iter().chain([(epoch().is_not(0), self.ask())]);
+        let branches = refusal
+            .into_iter()
+            .chain([(epoch().differs_from(0), self.ask())]);
         statements.push(Statement::If(branches.collect(), Vec::new()));
         statements
     }
@@ -210,12 +212,12 @@ impl<'a> Handshake<'a> {
         let is_late = Value::Clock.at_least(self.state.long_word(DEADLINE).get());
         let branches = vec![
             (
-                is_asked().and(self.control(call::EPOCH).get().is_not(epoch())),
+                is_asked().and(self.control(call::EPOCH).get().differs_from(epoch())),
                 self.give_up(error_id::EPOCH_CHANGED),
             ),
             (is_asked().and(self.has_result()), self.take_result(scratch)),
             (is_late, self.give_up(error_id::TIMEOUT)),
-            ((!is_asked()).and(epoch().is_not(0)), self.ask()),
+            ((!is_asked()).and(epoch().differs_from(0)), self.ask()),
         ];
         vec![Statement::If(branches, Vec::new())]
     }

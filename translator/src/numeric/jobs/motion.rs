@@ -20,10 +20,12 @@ pub(super) fn is_redirected(state: &State<'_>, edge: Value) -> Value {
     if !state.job.repeats {
         return edge;
     }
-    state
-        .item(job::EXECUTE)
-        .get()
-        .and(state.item(job::POSITION).get().is_not(target(state).get()))
+    state.item(job::EXECUTE).get().and(
+        state
+            .item(job::POSITION)
+            .get()
+            .differs_from(target(state).get()),
+    )
 }
 
 pub(super) fn start(state: &State<'_>) -> Vec<Statement> {
@@ -44,11 +46,11 @@ pub(super) fn watch(state: &State<'_>) -> Vec<Statement> {
     let ask = |function: Function| function.of([state.word(AXIS).get()]);
     let branches = vec![
         (
-            ask(Function::AxisMoves).is_not(state.word(MOVES).get()),
+            ask(Function::AxisMoves).differs_from(state.word(MOVES).get()),
             state.end(Verdict::Aborted, 0),
         ),
         (
-            ask(Function::AxisError).is_not(0),
+            ask(Function::AxisError).differs_from(0),
             state.end(Verdict::Failed, ask(Function::AxisError)),
         ),
         (!ask(Function::AxisBusy), state.end(Verdict::Done, 0)),
