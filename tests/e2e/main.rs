@@ -13,6 +13,8 @@ mod gateway;
 mod isobus;
 mod program;
 mod run;
+mod security;
 mod sim;
 mod support;
+mod translate;
 mod ua_command;

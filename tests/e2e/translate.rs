@@ -1,0 +1,138 @@
+//! `uagraft translate`, and its folder in `sim plc`.
+
+use std::fs;
+
+use serde_json::{Value, json};
+
+use crate::support::{Finished, Site, run};
+
+const TYPES: &str =
+    "TYPE Tank : STRUCT level : REAL := 0.5; name : STRING := 'Kühler'; END_STRUCT END_TYPE\n";
+const MAIN: &str =
+    "PROGRAM Main\nVAR tank : Tank; END_VAR\ntank.level := tank.level * 2.0;\nEND_PROGRAM\n";
+
+fn site() -> Site {
+    let site = Site::new();
+    site.write("types.st", TYPES);
+    site.write("main.st", MAIN);
+    site
+}
+
+fn translate(site: &Site) -> Finished {
+    run(&mut site.uagraft(&["translate", "main.st", "types.st", "-o", "build/tank"]))
+}
+
+/// The name and content of each file in the translated folder.
+fn folder(site: &Site) -> Vec<(String, String)> {
+    let entries = fs::read_dir(site.path("build/tank"))
+        .unwrap()
+        .map(Result::unwrap);
+    let files = entries.map(|entry| {
+        (
+            entry.file_name().into_string().unwrap(),
+            fs::read_to_string(entry.path()).unwrap_or_default(),
+        )
+    });
+    let mut files: Vec<_> = files.collect();
+    files.sort();
+    files
+}
+
+#[test]
+fn several_files_become_a_folder_that_runs() {
+    let site = site();
+    translate(&site).success();
+    let names: Vec<_> = folder(&site).into_iter().map(|(name, _)| name).collect();
+    assert_eq!(names, ["VAR_INPUT.json", "program.plc", "structure.xml"]);
+
+    let printed = run(&mut site.uagraft(&["sim", "plc", "build/tank", "--scans", "3"])).success();
+    let values: Value = serde_json::from_str(&printed).unwrap();
+    assert_eq!(
+        values,
+        json!({"Main.tank.level": 4.0, "Main.tank.name": "Kühler"})
+    );
+}
+
+#[test]
+fn files_saved_on_windows_give_the_same_folder() {
+    let site = site();
+    translate(&site).success();
+    let plain = folder(&site);
+
+    let windows_1252: Vec<u8> = TYPES
+        .chars()
+        .map(|letter| u8::try_from(letter).unwrap())
+        .collect();
+    let marked = format!("\u{feff}{}", MAIN.replace('\n', "\r\n"));
+    let utf16: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    fs::write(site.path("types.st"), windows_1252).unwrap();
+    fs::write(site.path("main.st"), utf16).unwrap();
+    translate(&site).success();
+    assert_eq!(folder(&site), plain);
+}
+
+#[test]
+fn faults_in_every_file_are_shown_and_the_earlier_folder_stays() {
+    let site = site();
+    translate(&site).success();
+    let earlier = folder(&site);
+
+    site.write("main.st", &MAIN.replace("* 2.0", "* twice"));
+    site.write("types.st", &TYPES.replace("STRING", "STRNG"));
+    let errors = translate(&site).failure(2);
+    for expected in [
+        "main.st:3",
+        "`twice` is not declared",
+        "types.st:1",
+        "did you mean `STRING`?",
+    ] {
+        assert!(errors.contains(expected), "{errors}");
+    }
+    assert_eq!(folder(&site), earlier);
+}
+
+#[test]
+fn no_file_is_replaced_unless_all_can_be() {
+    let site = site();
+    translate(&site).success();
+    fs::remove_file(site.path("build/tank/structure.xml")).unwrap();
+    fs::create_dir(site.path("build/tank/structure.xml")).unwrap();
+    let earlier = folder(&site);
+
+    site.write("main.st", &MAIN.replace("2.0", "3.0"));
+    assert!(
+        translate(&site)
+            .failure(1)
+            .contains("structure.xml is a folder")
+    );
+    assert_eq!(folder(&site), earlier);
+}
+
+#[test]
+fn syntax_only_needs_no_folder_and_no_other_file() {
+    let site = site();
+    run(&mut site.uagraft(&["translate", "main.st", "--syntax-only"])).success();
+    site.write("main.st", &MAIN.replace("2.0;", "2.0"));
+    let errors = run(&mut site.uagraft(&["translate", "main.st", "--syntax-only"])).failure(2);
+    assert!(errors.contains("main.st:3"), "{errors}");
+}
+
+#[test]
+fn wrong_arguments_are_usage_errors() {
+    let site = site();
+    let cases: [(&[&str], &str); 4] = [
+        (&["main.st"], "--output"),
+        (&["gone.st", "lost.st", "-o", "out"], "lost.st"),
+        (&["main.st", "types.st", "-o", "main.st"], "is a file"),
+        (
+            &["main.st", "types.st", "-o", "out", "--target", "ladder"],
+            "script",
+        ),
+    ];
+    for (arguments, expected) in cases {
+        let errors = run(site.uagraft(&["translate"]).args(arguments)).failure(2);
+        assert!(errors.contains(expected), "{errors}");
+    }
+    assert_eq!(fs::read_to_string(site.path("main.st")).unwrap(), MAIN);
+    assert!(!site.path("out").exists());
+}
