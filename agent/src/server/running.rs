@@ -79,7 +79,7 @@ impl Server {
         let bound = listener.local_addr().map_err(cannot_listen)?;
         let (store, identity) = prepare(state_dir, Address::names(&settings, bound)).await?;
         let address = Address::new(&settings, bound, identity.certificate());
-        warn_if_open(&settings, bound);
+        announce(&settings, bound);
 
         let stop = CancellationToken::new();
         let certificates = (&store, &identity);
@@ -191,11 +191,18 @@ fn role_of(anonymous: Anonymous) -> Option<Role> {
     }
 }
 
-fn warn_if_open(settings: &Settings, bound: SocketAddr) {
-    if let Some(role) = role_of(settings.anonymous)
-        && settings.security.contains(&SecurityMode::None)
-        && !bound.ip().is_loopback()
-    {
-        tracing::warn!("anyone who reaches {bound} may {role}, with no login and no encryption");
+/// A client that lacks something often gives up without telling us, so this is said beforehand.
+fn announce(settings: &Settings, bound: SocketAddr) {
+    const CERTIFICATE: &str = "a trusted certificate";
+    const LOGIN: &str = "a user's name and password";
+    let is_unsecured = settings.security.contains(&SecurityMode::None);
+    match (is_unsecured, role_of(settings.anonymous)) {
+        (false, None) => tracing::info!("clients need {CERTIFICATE} and {LOGIN}"),
+        (false, Some(role)) => tracing::info!("any client with {CERTIFICATE} may {role}"),
+        (true, None) => tracing::info!("clients need {LOGIN}, but no encryption"),
+        (true, Some(_)) if bound.ip().is_loopback() => {}
+        (true, Some(role)) => {
+            tracing::warn!("anyone who reaches {bound} may {role}, with no login or encryption");
+        }
     }
 }
