@@ -1,8 +1,8 @@
 //! Where the words of the handshake lie in a translated program's memory.
 //!
-//! The three regions have the same bounds in every build. So a write that arrives late, after the
-//! controller was given another program, can only land in that program's inbox, where its ticket
-//! does not match.
+//! The three regions have the same bounds in every build, and so have the slots of the inbox. So a
+//! write that arrives late, after the controller was given another program, can only land on the
+//! start of a slot, where it leaves a ticket that does not match.
 //!
 //! | Region | Integers | Floats | Written by |
 //! |---|---|---|---|
@@ -24,8 +24,8 @@ pub const EPOCH_SEEN: u32 = 3;
 pub const WRITE_TAKEN: u32 = 4;
 /// The words of the first block instance. The others follow without gaps.
 pub const FIRST_CALL: u32 = 8;
-/// The most block instances in one program.
-pub const MOST_CALLS: u32 = (INTEGER_INBOX.start - FIRST_CALL) / call::WORDS;
+/// The most block instances in one program. Each takes at least one of the integer slots.
+pub const MOST_CALLS: u32 = 128;
 
 /// The integers that the agent may write, besides [`EPOCH`].
 pub const INTEGER_INBOX: Range<u32> = 1_000..10_000;
@@ -40,12 +40,24 @@ pub const fn first_variable(memory: Memory) -> u32 {
     }
 }
 
-/// The most items in a slot, so that even one Modbus request of 123 registers carries it whole.
+/// The items from one slot to the next. Even one Modbus request of 123 registers carries so many.
 pub const fn slot_items(memory: Memory) -> u32 {
     match memory {
         Memory::Integer => 60,
         Memory::Float => 30,
     }
+}
+
+/// Whether the span lies in the inbox and begins where a slot does.
+pub fn begins_a_slot(span: Span) -> bool {
+    let Address { memory, index } = span.start;
+    let inbox = match memory {
+        Memory::Integer => INTEGER_INBOX,
+        Memory::Float => FLOAT_INBOX,
+    };
+    inbox.contains(&index)
+        && (index - inbox.start).is_multiple_of(slot_items(memory))
+        && span.indexes().end <= inbox.end.into()
 }
 
 /// Every slot begins with its ticket: the epoch, then a call or sequence number.
@@ -99,7 +111,13 @@ impl Slots {
         slot_items(self.start.memory) - TICKET_ITEMS
     }
 
-    /// All the inbox that the slots take. Only the last slot may be short.
+    /// How much of the inbox the slots keep from others.
+    pub const fn room(self) -> u32 {
+        let slots = self.payload.div_ceil(self.payload_per_slot());
+        slots.saturating_mul(slot_items(self.start.memory))
+    }
+
+    /// The items that are written. Only the last slot may be short.
     pub const fn span(self) -> Span {
         let tickets = self.payload.div_ceil(self.payload_per_slot()) * TICKET_ITEMS;
         self.start.span(self.payload.saturating_add(tickets))
@@ -169,7 +187,7 @@ impl WritePlan {
     /// The first item of a memory's slot with this index.
     pub const fn slot(self, memory: Memory, index: u32) -> Address {
         let first = match memory {
-            Memory::Integer => Address::integer(self.head).plus(Self::HEAD_ITEMS),
+            Memory::Integer => Address::integer(self.head).plus(slot_items(memory)),
             Memory::Float => Address::float(self.first_float),
         };
         first.plus(index.saturating_mul(slot_items(memory)))
@@ -202,6 +220,7 @@ mod tests {
             .map(|slot| (slot.start.index, slot.count))
             .collect();
         assert_eq!(each, [(1000, 60), (1060, 4)]);
+        assert_eq!(slots.room(), 120);
         assert_eq!(slots.address_of(0).index, 1002);
         assert_eq!(slots.address_of(57).index, 1059);
         assert_eq!(slots.address_of(58).index, 1062);
@@ -214,5 +233,14 @@ mod tests {
             .count(),
             0
         );
+    }
+
+    #[test]
+    fn slots_begin_at_the_same_addresses_in_every_build() {
+        assert!(begins_a_slot(Address::integer(9_940).span(60)));
+        assert!(begins_a_slot(Address::float(30).span(3)));
+        assert!(!begins_a_slot(Address::integer(9_940).span(61)));
+        assert!(!begins_a_slot(Address::integer(1_007).span(3)));
+        assert!(!begins_a_slot(Address::integer(940).span(3)));
     }
 }

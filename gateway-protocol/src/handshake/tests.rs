@@ -1,5 +1,5 @@
 //! The handshake's requests to the item. The search through all interleavings with a real script
-//! is in the root package's tests.
+//! is `plc/sim/tests/handshake_search`.
 
 use super::*;
 use crate::layout::Slots;
@@ -17,11 +17,11 @@ fn fresh() -> Handshake {
         integer_arguments: Address::integer(10_000).span(2),
         float_arguments: Address::float(5_000).span(0),
         integer_results: Slots {
-            start: Address::integer(2000),
+            start: Address::integer(1180),
             payload: 3,
         },
         float_results: Slots {
-            start: Address::float(100),
+            start: Address::float(30),
             payload: 1,
         },
     };
@@ -140,8 +140,8 @@ fn results_go_out_with_the_ticket_in_every_slot_and_again_after_a_failure() {
         }
     ));
     let slots = vec![
-        Request::Write(100, Items::Floats(vec![7.0, 1.0, 2.5])),
-        write(2000, &[7, 1, 3, -0x7FF6_0000, 9]),
+        Request::Write(30, Items::Floats(vec![7.0, 1.0, 2.5])),
+        write(1180, &[7, 1, 3, -0x7FF6_0000, 9]),
     ];
     assert_eq!(handshake.next_exchange(), Some(slots.clone()));
     handshake.fail();
@@ -182,7 +182,7 @@ fn writing() -> Handshake {
     assert!(parcel.add(10_050, &Items::Integers(vec![42])));
     assert_eq!(handshake.write(parcel), Ok(()));
     let slots = vec![
-        write(1004, &[7, 1, 10_050, 1, 42]),
+        write(1060, &[7, 1, 10_050, 1, 42]),
         write(1000, &[7, 1, 1, 0]),
     ];
     assert_eq!(handshake.next_exchange(), Some(slots));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use uagraft_gateway_protocol::layout::{self, CallPlan, Slots, WritePlan, stat};
-use uagraft_gateway_protocol::{Address, Memory, Span};
+use uagraft_gateway_protocol::{Address, Memory};
 
 use crate::blocks::Block;
 use crate::{Member, Size};
@@ -80,7 +80,7 @@ impl Manifest {
     /// The most items of one memory in the arguments of one call.
     pub const MOST_ARGUMENT_ITEMS: u32 = 100_000;
 
-    /// What would make the agent write outside the inbox, or read without bound.
+    /// What would make the agent write outside the inbox's slots, or read without bound.
     pub(crate) fn flaw(&self) -> Option<String> {
         if self.calls.len() > layout::MOST_CALLS as usize {
             return Some(format!(
@@ -99,15 +99,9 @@ impl Manifest {
             .iter()
             .flat_map(|plan| [plan.integer_results.span(), plan.float_results.span()]);
         let writes = [Memory::Integer, Memory::Float].map(|memory| self.writes.span(memory));
-        let stray = results.chain(writes).find(|span| !in_inbox(*span))?;
-        Some(format!("the slots {stray} lie outside the inbox"))
+        let stray = results
+            .chain(writes)
+            .find(|span| span.count > 0 && !layout::begins_a_slot(*span))?;
+        Some(format!("{stray} are not slots of the inbox"))
     }
-}
-
-fn in_inbox(span: Span) -> bool {
-    let inbox = match span.start.memory {
-        Memory::Integer => layout::INTEGER_INBOX,
-        Memory::Float => layout::FLOAT_INBOX,
-    };
-    span.count == 0 || (inbox.contains(&span.start.index) && span.indexes().end <= inbox.end.into())
 }

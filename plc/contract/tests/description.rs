@@ -162,7 +162,7 @@ fn a_folder_of_format_1_opens() {
         description
     );
     let build = description.build.unwrap();
-    assert_eq!(build.fingerprint.to_string(), "36C5614265D168BF");
+    assert_eq!(build.fingerprint.to_string(), "3021CF7C382FF535");
     assert_eq!(build.manifest.calls.len(), 7);
 }
 
@@ -212,5 +212,5 @@ fn a_manifest_cannot_make_the_agent_write_outside_the_inbox() {
         build: Some(build),
     };
     let report = parse(&description.structure_xml(), &json).unwrap_err();
-    assert!(report.contains("outside the inbox"), "{report}");
+    assert!(report.contains("not slots of the inbox"), "{report}");
 }

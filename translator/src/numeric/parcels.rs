@@ -13,11 +13,9 @@ use super::storage::{MEMORIES, ORIGIN, items};
 /// How many slots each memory has. The longest array gets through in one parcel if it can.
 const SLOTS: RangeInclusive<u32> = 16..=64;
 
-/// Where the results of calls must end, to leave room for the fewest slots.
+/// Where the results of calls must end, to leave room for the head and the fewest slots.
 pub(super) const RESULTS_LIMIT: Size = Size {
-    integers: ORIGIN.integers
-        - WritePlan::HEAD_ITEMS
-        - *SLOTS.start() * layout::slot_items(Memory::Integer),
+    integers: ORIGIN.integers - (1 + *SLOTS.start()) * layout::slot_items(Memory::Integer),
     floats: ORIGIN.floats - *SLOTS.start() * layout::slot_items(Memory::Float),
 };
 

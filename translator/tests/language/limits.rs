@@ -102,9 +102,9 @@ fn what_needs_too_much_memory_is_refused() {
         "largest",
     );
     refused(
-        &main("c : ARRAY[1..249] OF UA_Disconnect;", "c[1]();"),
+        &main("c : ARRAY[1..129] OF UA_Disconnect;", "c[1]();"),
         3,
-        "248 instances",
+        "128 instances",
     );
     refused(
         &main(
@@ -115,11 +115,11 @@ fn what_needs_too_much_memory_is_refused() {
         "shorter arrays",
     );
     Plc::new(&main(
-        "c : ARRAY[1..248] OF UA_Disconnect;",
-        "c[248](Execute := TRUE);",
+        "c : ARRAY[1..128] OF UA_Disconnect;",
+        "c[128](Execute := TRUE);",
     ))
     .run(2)
-    .expect("c[248].Busy=TRUE");
+    .expect("c[128].Busy=TRUE");
 
     let doubling: String = (0..20)
         .map(|n| format!("T{} : STRUCT a, b, c, d : T{n}; END_STRUCT; ", n + 1))

@@ -30,8 +30,8 @@ pub(super) struct Channel {
 
 pub(super) fn results_size(plan: &CallPlan) -> Size {
     Size {
-        integers: plan.integer_results.span().count,
-        floats: plan.float_results.span().count,
+        integers: plan.integer_results.room(),
+        floats: plan.float_results.room(),
     }
 }
 
