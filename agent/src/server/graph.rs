@@ -70,7 +70,7 @@ impl Graph {
 
     /// Whether a type is `wanted` or derived from it.
     pub(crate) fn is_a(&self, id: &NodeId, wanted: &NodeId) -> bool {
-        self.ancestry(id).any(|ancestor| ancestor == wanted)
+        id == wanted || self.ancestry(id).any(|ancestor| ancestor == wanted)
     }
 }
 

@@ -105,21 +105,23 @@ impl Subscriptions {
             let role = owners.visit(&mut subscriber.session, id, |_, token| {
                 self.access.check(token, Role::Read).ok().map(Grant::role)
             });
-            // Missing once may be a transfer in progress.
-            if std::mem::replace(&mut subscriber.is_missing, role.is_none()) && role.is_none() {
-                items
-                    .keys_of(id)
-                    .into_iter()
-                    .for_each(|key| items.remove(key));
-                return false;
-            }
-            if let Some(role) = role.filter(|role| *role != subscriber.role) {
-                subscriber.role = role;
-                items
-                    .keys_of(id)
-                    .into_iter()
-                    .for_each(|key| items.hurry(key));
-                self.inbox.ring();
+            let was_missing = std::mem::replace(&mut subscriber.is_missing, role.is_none());
+            match role {
+                // Missing once may be a transfer in progress.
+                None if was_missing => {
+                    for key in items.keys_of(id) {
+                        items.remove(key);
+                    }
+                    return false;
+                }
+                Some(role) if role != subscriber.role => {
+                    subscriber.role = role;
+                    for key in items.keys_of(id) {
+                        items.hurry(key);
+                    }
+                    self.inbox.ring();
+                }
+                _ => {}
             }
             true
         });
@@ -183,7 +185,7 @@ impl Subscriptions {
         }
     }
 
-    /// Gives the time of the next.
+    /// Takes in the news and samples what is due. Gives the time when more will be.
     fn turn(&self) -> Option<Instant> {
         let State {
             items,
@@ -209,6 +211,7 @@ impl Subscriptions {
             let visited = subscribers.get_mut(&id).and_then(|subscriber| {
                 owners.visit(&mut subscriber.session, id, |subscription, token| {
                     let grant = self.access.check(token, Role::Read);
+                    // A refusal must be taken back if the right returns before the next sweep.
                     subscriber.role = subscriber.role.filter(|_| grant.is_ok());
                     let reader = grant.map(|grant| self.reader(&graph, grant));
                     keys.iter()

@@ -4,6 +4,7 @@
 //! - holds back a value whose source time is too near the last one's, rewrites that time, and may
 //!   forget the value;
 //! - swallows a change of status alone, unless the client has set a filter;
+//! - finds a change to or from NaN to be within any deadband;
 //! - applies the index range itself, and wrongly to all but a plain array.
 
 use opcua::server::node_manager::ParsedReadValueId;
@@ -67,7 +68,8 @@ impl Relay {
         let (mut value, seen) = split(whole, range);
         let may_be_swallowed = match &self.last {
             Some(last) if *last == seen => return false,
-            Some(last) => last.value == seen.value && last.status != seen.status,
+            Some(last) if last.status != seen.status => last.value == seen.value,
+            Some(last) => !nans(&last.value).eq(nans(&seen.value)),
             None => true,
         };
         self.last = Some(seen);
@@ -114,6 +116,15 @@ fn split(whole: Sample, range: &NumericRange) -> (DataValue, Sample) {
     }
     let status = seen.status;
     (on_wire(seen), Sample::bad(status))
+}
+
+/// The places of the elements that are not a number.
+fn nans(value: &Variant) -> impl Iterator<Item = usize> {
+    let elements = value
+        .as_array()
+        .map_or(std::slice::from_ref(value), |all| all);
+    let is_nan = move |at: &usize| elements[*at].as_f64().is_some_and(f64::is_nan);
+    (0..elements.len()).filter(is_nan)
 }
 
 /// Goes ahead of `next` to make it differ. It has no value and is never Good. In a queue of one,

@@ -61,7 +61,7 @@ impl Bench {
         options.login = login;
         options.trust = uagraft_ua::client::Trust::Any;
         options.timeout = PATIENCE;
-        options.keep_alive = PATIENCE / 4;
+        options.keep_alive = PATIENCE;
         options.session_timeout = PATIENCE;
         Client::connect(options).await.map(Peer::new)
     }

@@ -178,6 +178,15 @@ impl Feed<'_> {
         );
     }
 
+    pub(super) async fn delete(self) {
+        let subscription_ids = Some(vec![self.id]);
+        ask!(
+            self.peer,
+            DeleteSubscriptions,
+            DeleteSubscriptionsRequest { subscription_ids }
+        );
+    }
+
     /// The values of the next message that has any.
     pub(super) async fn next(&self) -> Vec<DataValue> {
         loop {

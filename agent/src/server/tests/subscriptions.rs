@@ -151,12 +151,7 @@ async fn a_change_of_status_alone_is_reported() {
             plant.set(LEVEL, sample.clone());
             assert_eq!(plain(feed.one().await), (sample.value, status));
         }
-        let subscription_ids = Some(vec![feed.id]);
-        ask!(
-            peer,
-            DeleteSubscriptions,
-            DeleteSubscriptionsRequest { subscription_ids }
-        );
+        feed.delete().await;
     }
 }
 
@@ -193,13 +188,21 @@ async fn a_deadband_counts_from_the_last_value_reported() {
             .try_add(plant.id(COUNT), filtered(DeadbandType::Percent, 5.0))
             .await;
         assert_eq!(no_range.status_code, StatusCode::BadDeadbandFilterInvalid);
-        let subscription_ids = Some(vec![feed.id]);
-        ask!(
-            peer,
-            DeleteSubscriptions,
-            DeleteSubscriptionsRequest { subscription_ids }
-        );
+        feed.delete().await;
     }
+}
+
+#[tokio::test]
+async fn not_a_number_passes_any_deadband_coming_and_going() {
+    let (Bench { plant, .. }, peer) = &Bench::open().await;
+    let feed = peer.subscribe().await;
+    feed.add(plant.id(LEVEL), filtered(DeadbandType::Absolute, 10.0))
+        .await;
+    plant.set(LEVEL, Sample::good(f64::NAN, at(1)));
+    let last = feed.next().await.pop().unwrap();
+    assert!(matches!(last.value, Some(Variant::Double(value)) if value.is_nan()));
+    plant.set(LEVEL, Sample::good(2.0, at(2)));
+    assert_eq!(feed.next().await.pop().unwrap().value, Some(2.0.into()));
 }
 
 /// The stack's own node managers apply it twice.
