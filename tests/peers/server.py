@@ -121,9 +121,7 @@ class Peer:
     async def load_certificate(self) -> None:
         key, certificate = self.folder / "key.pem", self.folder / "certificate.der"
         uses = [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
-        await setup_self_signed_certificate(
-            key, certificate, APPLICATION, "peer.example", uses, {}
-        )
+        await setup_self_signed_certificate(key, certificate, APPLICATION, "peer.example", uses, {})
         await self.server.load_certificate(certificate)
         await self.server.load_private_key(key)
 
@@ -134,9 +132,7 @@ class Peer:
         machine = await self.server.nodes.objects.add_object(*self.names("Machine"))
         await machine.add_variable(*self.names("Serial"), "read-only")
 
-        modes = await new_enum(
-            self.server, self.index, "Modes", ["Off", "Auto", "Hand"]
-        )
+        modes = await new_enum(self.server, self.index, "Modes", ["Off", "Auto", "Hand"])
         mode = await machine.add_variable(
             *self.names("Mode"), 1, ua.VariantType.Int32, modes.nodeid
         )

@@ -19,7 +19,12 @@ pub(super) struct Fault {
 impl Fault {
     pub(super) fn new(id: u32, why: impl Into<Cow<'static, str>>) -> Self {
         Self {
-            id,
+            // A server can fail a request with the status Good, and 0 would vouch for a value.
+            id: if id == 0 {
+                StatusCode::BadUnknownResponse.bits()
+            } else {
+                id
+            },
             why: why.into(),
         }
     }
@@ -103,5 +108,15 @@ impl fmt::Display for Fault {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (high, low) = (self.id >> 16, self.id & 0xFFFF);
         write!(out, "{} (16#{high:04X}_{low:04X})", self.why)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_fault_has_the_id_of_success() {
+        assert_ne!(Fault::from(Error::Status(StatusCode::Good)).id, 0);
     }
 }

@@ -44,8 +44,8 @@ pub(super) async fn run(client: &Client, args: Args) -> Result<(), Failure> {
     let top = children(&session, &start, 0).await;
     let name = |node: &NodeId| node::name(node, &session);
     let mut stack = top.map_err(|error| Failure::run(format!("{}: {error}", name(&start))))?;
-    // The Server object has hundreds of nodes that are the same everywhere.
-    let mut opened = HashSet::from([start, ObjectId::Server.into()]);
+    // These two have hundreds of nodes that are the same everywhere.
+    let mut opened = HashSet::from([start, ObjectId::Server.into(), ObjectId::Aliases.into()]);
     let mut printer = Printer::new(&session);
 
     for _ in 0..MOST_LINES {
@@ -56,7 +56,12 @@ pub(super) async fn run(client: &Client, args: Args) -> Result<(), Failure> {
         writeln!(io::stdout(), "{line}")?;
 
         let (target, level) = (entry.reference.node_id, entry.level + 1);
-        if level < args.depth && target.server_index == 0 && opened.insert(target.node_id.clone()) {
+        let is_instance = matches!(
+            entry.reference.node_class,
+            NodeClass::Object | NodeClass::Variable | NodeClass::Method
+        );
+        let is_wanted = level < args.depth && (is_instance || args.node.is_some());
+        if is_wanted && target.server_index == 0 && opened.insert(target.node_id.clone()) {
             match children(&session, &target.node_id, level).await {
                 Ok(children) => stack.extend(children),
                 Err(Error::Status(status)) => {

@@ -1,6 +1,6 @@
 //! Endpoints, certificates, users, limits, and staying connected.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use opcua::crypto::SecurityPolicy;
 use opcua::types::{MessageSecurityMode, ReadValueId, Variant, VariantScalarTypeId};
@@ -9,7 +9,7 @@ use uagraft_ua::certificates::Store;
 use uagraft_ua::client::{Client, Encoding, Error, Login, Trust};
 use uagraft_ua::limits;
 
-use crate::plant::{BOILER, MIXER, Plant, until};
+use crate::plant::{BOILER, MIXER, PATIENCE, Plant, until};
 use crate::{boiler, connect, options, read};
 
 #[tokio::test]
@@ -162,4 +162,35 @@ async fn both_sides_must_trust_and_the_password_must_be_right() {
     options.trust = Trust::Any;
     Client::connect(options).await.unwrap();
     assert!(store.trusted().unwrap().is_empty());
+}
+
+#[tokio::test]
+async fn a_secured_session_outlives_its_security_tokens() {
+    let mut plant = Plant::start_secured().await;
+    let state = TempDir::new().unwrap();
+    let ours = Store::open(state.path()).unwrap().identity(&[]).unwrap();
+    plant.store().trust(ours.certificate()).unwrap();
+    let mut options = options(&plant, state.path());
+    options.trust = Trust::Any;
+    let client = Client::connect(options).await.unwrap();
+    plant.stop();
+    until(|| client.session().is_err()).await;
+    plant.token_lifetime_ms = 2_000;
+    plant.restart(&[BOILER]).await;
+
+    // On a loaded machine a renewal may come too late, and then the next session has its turn.
+    let three_tokens = Duration::from_millis(plant.token_lifetime_ms.into()) * 3;
+    let outlive = async {
+        loop {
+            let (session, opened) = (client.connected().await, Instant::now());
+            let level = || vec![ReadValueId::new_value(boiler("Level"))];
+            while session.read(level()).await.is_ok() {
+                if opened.elapsed() > three_tokens {
+                    return;
+                }
+                tokio::time::sleep(Duration::from_millis(10)).await;
+            }
+        }
+    };
+    tokio::time::timeout(PATIENCE, outlive).await.unwrap();
 }

@@ -43,6 +43,8 @@ pub(crate) struct Plant {
     pub(crate) url: String,
     state: TempDir,
     secured: bool,
+    /// How long a security token lasts, from the next restart on.
+    pub(crate) token_lifetime_ms: u32,
     pulses: Arc<AtomicUsize>,
     connections: Arc<()>,
     link: watch::Sender<Link>,
@@ -117,6 +119,7 @@ impl Plant {
             url: listener.local_addr().unwrap().to_string(),
             state: TempDir::new().unwrap(),
             secured,
+            token_lifetime_ms: 3_600_000,
             pulses: Arc::default(),
             connections: Arc::default(),
             link: watch::Sender::new(Link::Passing),
@@ -140,6 +143,7 @@ impl Plant {
             .application_uri("urn:test:plant")
             .host("127.0.0.1")
             .pki_dir(self.store().folder())
+            .max_secure_channel_token_lifetime_ms(self.token_lifetime_ms)
             .limits(limits::for_server());
         if self.secured {
             builder = secure(builder, self.state.path());
