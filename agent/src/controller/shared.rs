@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use opcua::types::StatusCode;
 use parking_lot::Mutex;
-use tokio::time::Instant;
+use tokio::sync::watch;
+use tokio::time::{Instant, timeout};
 
 use super::{Strings, Variables};
 
@@ -17,8 +18,8 @@ pub(super) struct Shared {
     /// Why writes are refused at once, if they are.
     pub(super) closed: Mutex<Option<StatusCode>>,
     /// The gateway marks values itself when the link fails. This covers a gateway that could not,
-    /// because the whole process stood still.
-    fresh_until: Mutex<Instant>,
+    /// because the link crawls or the whole process stood still.
+    fresh_until: watch::Sender<Instant>,
 }
 
 impl Shared {
@@ -28,7 +29,7 @@ impl Shared {
             variables,
             strings,
             closed: Mutex::new(None),
-            fresh_until: Mutex::new(Instant::now()),
+            fresh_until: watch::Sender::new(Instant::now()),
         }
     }
 
@@ -37,10 +38,22 @@ impl Shared {
     }
 
     pub(super) fn fresh_for(&self) -> Duration {
-        self.fresh_until.lock().duration_since(Instant::now())
+        self.fresh_until.borrow().duration_since(Instant::now())
     }
 
     pub(super) fn vouch_until(&self, time: Instant) {
-        *self.fresh_until.lock() = time;
+        self.fresh_until.send_replace(time);
+    }
+
+    /// Waits until the values are vouched for, and then until that has run out.
+    pub(super) async fn lapse(&self) {
+        let mut vouched = self.fresh_until.subscribe();
+        // Neither wait can fail, as we hold the sender.
+        while !self.is_fresh() {
+            let _ = vouched.changed().await;
+        }
+        while self.is_fresh() {
+            let _ = timeout(self.fresh_for(), vouched.changed()).await;
+        }
     }
 }

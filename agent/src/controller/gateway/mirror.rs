@@ -1,5 +1,6 @@
 //! The writing end of a controller's image, which also tells subscribers.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -26,7 +27,7 @@ pub(crate) struct Mirror {
     shared: Arc<Shared>,
     writer: Writer,
     reader: Reader,
-    mount: Mount,
+    mount: Arc<Mount>,
 }
 
 impl Mirror {
@@ -35,7 +36,7 @@ impl Mirror {
             shared,
             reader: writer.reader(),
             writer,
-            mount,
+            mount: Arc::new(mount),
         }
     }
 
@@ -111,6 +112,27 @@ impl Mirror {
                     .iter()
                     .flat_map(Variable::points),
             );
+        }
+    }
+
+    /// Tells subscribers whenever values stop being Good because nobody vouched for them in time.
+    pub(super) fn announce_lapses(&self) -> impl Future<Output = Infallible> + use<> {
+        let (shared, mount) = (Arc::clone(&self.shared), Arc::clone(&self.mount));
+        let (reader, mut words) = (self.writer.reader(), Vec::new());
+        async move {
+            loop {
+                shared.lapse().await;
+                let lapsed = shared
+                    .variables
+                    .all()
+                    .iter()
+                    .enumerate()
+                    .filter(|(cell, _)| {
+                        let quality = reader.read(*cell, &mut words).quality;
+                        matches!(quality, Quality::Good | Quality::Unstable)
+                    });
+                mount.changed(lapsed.flat_map(|(_, variable)| variable.points()));
+            }
         }
     }
 

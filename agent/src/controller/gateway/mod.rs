@@ -58,6 +58,8 @@ pub(super) struct Gateway {
     timeout: Duration,
     /// When the pass under way began, and the blocks that it has yet to read.
     pass: Option<(Instant, VecDeque<Block>)>,
+    /// Whether anything has been published since the start or the last trouble.
+    has_published: bool,
     orders: mpsc::Receiver<Order>,
     order: Option<Order>,
 }
@@ -79,12 +81,21 @@ impl Gateway {
             pace: ReadPace::new(timing.cycle, Instant::now()),
             timeout: timing.timeout,
             pass: None,
+            has_published: false,
             orders,
             order: None,
         }
     }
 
-    pub(super) async fn run(mut self, controller: impl Dial) -> Infallible {
+    pub(super) async fn run(self, controller: impl Dial) -> Infallible {
+        let lapses = self.mirror.announce_lapses();
+        tokio::select! {
+            never = lapses => never,
+            never = self.keep_dialling(controller) => never,
+        }
+    }
+
+    async fn keep_dialling(mut self, controller: impl Dial) -> Infallible {
         loop {
             let Err(trouble) = self.serve(&controller).await;
             if let Some(script) = &mut self.script {
@@ -99,6 +110,12 @@ impl Gateway {
     async fn serve(&mut self, controller: &impl Dial) -> Result<Infallible, Trouble> {
         let link = &mut *controller.dial(self.timeout).await?;
         loop {
+            if let (Some(script), Some(order)) = (&mut self.script, &self.order)
+                && order.writes_in_place_next()
+            {
+                // The last look at the program may be a whole cycle old.
+                script.poll();
+            }
             self.shake_hands(link).await?;
             if self.is_verified() {
                 self.write(link).await?;
@@ -206,6 +223,7 @@ impl Gateway {
         link: &mut dyn Link,
         blocks: &mut VecDeque<Block>,
     ) -> Result<bool, Trouble> {
+        let asked = Instant::now();
         let readings =
             reading::read_some(link, blocks, &mut self.plan, self.shared.variables.all()).await?;
         if let Some(script) = &mut self.script {
@@ -215,11 +233,13 @@ impl Gateway {
         if !self.is_verified() {
             return Ok(false);
         }
-        if !self.health.is_well() {
-            // Until the first pass ends, no value is Good that this link has not just given.
+        // Until the first pass ends, no value is Good that this link has not just given, unless
+        // the pass has stood still.
+        if !self.health.is_well() && (!self.has_published || self.shared.is_fresh()) {
             self.mirror
-                .vouch_until(Instant::now() + self.pace.shelf_life(self.timeout));
+                .vouch_until(asked + self.pace.shelf_life(self.timeout));
         }
+        self.has_published = true;
         *self.shared.closed.lock() = None;
         self.mirror.publish(readings);
         Ok(true)
@@ -277,9 +297,11 @@ impl Gateway {
     fn suffer(&mut self, trouble: &Trouble) {
         let now = Instant::now();
         self.mirror.mark_all(self.health.failed(trouble, now));
-        (self.pass, self.pace.due) = (None, now);
+        (self.pass, self.pace.due, self.has_published) = (None, now, false);
         if let Some(mut order) = self.order.take() {
-            order.settle(trouble.interrupted_write());
+            if order.is_in_flight() {
+                order.settle(trouble.interrupted_write());
+            }
             order.refuse(trouble.unsent_write());
         }
         self.refuse_orders(trouble.unsent_write());

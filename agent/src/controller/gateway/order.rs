@@ -75,6 +75,12 @@ impl Order {
         !self.in_flight.is_empty()
     }
 
+    /// Whether the next command goes straight to its variable, with no ticket to guard it.
+    pub(super) fn writes_in_place_next(&self) -> bool {
+        let next = self.waiting.front().filter(|_| !self.is_in_flight());
+        next.is_some_and(|(_, command)| !command.through_inbox)
+    }
+
     /// Answers now, with `status` for every command that was not sent.
     pub(crate) fn refuse(mut self, status: StatusCode) {
         for (position, _) in self.waiting.drain(..) {

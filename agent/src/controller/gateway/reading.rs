@@ -65,14 +65,21 @@ pub(super) async fn read_some(
 }
 
 /// A scan may fall between two pieces. If two reads in a row agree, none that mattered did.
+/// Every other read goes backwards, or an array that changes in step with the requests would be
+/// torn in the same way twice.
 async fn read_until_stable(
     link: &mut dyn Link,
     block: &Block,
 ) -> Result<Result<(Items, Quality), Refusal>, LinkError> {
-    let requests: Vec<Request> = block.pieces().map(Request::Read).collect();
+    let mut requests: Vec<Request> = block.pieces().map(Request::Read).collect();
     let (mut previous, mut reads) = (None, 0);
     loop {
-        let items = match join(block, link.exchange(&requests).await?) {
+        let mut replies = link.exchange(&requests).await?;
+        if reads % 2 == 1 {
+            replies.reverse();
+        }
+        requests.reverse();
+        let items = match join(block, replies) {
             Ok(items) => items,
             Err(refusal) => return Ok(Err(refusal)),
         };

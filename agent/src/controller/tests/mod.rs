@@ -9,12 +9,13 @@ use std::time::Duration;
 use opcua::types::{NodeId, StatusCode, Variant};
 use tempfile::TempDir;
 use tokio::time::sleep;
+use uagraft_gateway_protocol::layout::{self, WritePlan};
 use uagraft_input::Text;
-use uagraft_plc_contract::Description;
+use uagraft_plc_contract::{Build, Description, Manifest, Structure};
 
 use self::device::Device;
 use super::gateway::Timing;
-use super::{Controller, Cycle, Variables};
+use super::{Controller, Cycle, Tag, Variables};
 use crate::models::types::new_space;
 use crate::source::{Caller, Sample, Space, Write};
 
@@ -34,9 +35,7 @@ struct Rig {
 impl Rig {
     /// Serves these rows of `name,address,type,access,scale`.
     fn with_tags(rows: &str) -> Self {
-        let list = format!("name,address,type,access,scale\n{rows}\n");
-        let tags = crate::tags::parse(&Text::new("tags.csv", &list)).unwrap();
-        Self::new(Variables::new(None, tags).unwrap())
+        Self::new(Variables::new(None, tags(rows)).unwrap())
     }
 
     /// Serves these globals of a structure file, all of them writable.
@@ -49,6 +48,31 @@ impl Rig {
         let mut variables = Variables::new(Some(description), Vec::new()).unwrap();
         variables.allow_writes("*").unwrap();
         Self::new(variables)
+    }
+
+    /// Serves these rows of tags beside a translated program, which the device runs.
+    fn with_program_and_tags(rows: &str) -> Self {
+        let manifest = Manifest {
+            strings: vec![String::new()],
+            writes: WritePlan {
+                head: 1_000,
+                integer_slots: 1,
+                first_float: 0,
+                float_slots: 1,
+            },
+            calls: Vec::new(),
+        };
+        let structure = Structure::default();
+        let build = Build::seal(manifest, &structure, "");
+        let fingerprint = build.fingerprint.words();
+        let build = Some(build);
+        let description = Description { structure, build };
+        let rig = Self::new(Variables::new(Some(description), tags(rows)).unwrap());
+        rig.device
+            .state()
+            .integers
+            .extend((layout::FINGERPRINT..).zip(fingerprint));
+        rig
     }
 
     fn new(variables: Variables) -> Self {
@@ -105,6 +129,11 @@ impl Rig {
             .write(writes.collect(), &Caller::new(1, "tester"))
             .await
     }
+}
+
+fn tags(rows: &str) -> Vec<Tag> {
+    let list = format!("name,address,type,access,scale\n{rows}\n");
+    crate::tags::parse(&Text::new("tags.csv", &list)).unwrap()
 }
 
 async fn one_pass() {

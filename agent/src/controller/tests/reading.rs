@@ -12,6 +12,24 @@ use crate::source::{MountId, Observer};
 const LAST_USABLE: StatusCode = StatusCode::UncertainNoCommunicationLastUsableValue;
 const LONG_ARRAY: &str = r#"<Variable name="log" type="DINT" address="I0" bounds="1..600"/>"#;
 
+/// The points that subscribers were told of.
+#[derive(Default)]
+struct Heard(Mutex<Vec<u32>>);
+
+impl Observer for Heard {
+    fn points_changed(&self, _: MountId, points: &[u32]) {
+        self.0.lock().extend(points);
+    }
+
+    fn model_changed(&self) {}
+}
+
+/// Tags `t0` to `t199` that are no neighbours, so that a pass takes many exchanges.
+fn scattered_tags() -> Rig {
+    let rows: Vec<_> = (0..200).map(|n| format!("t{n},I{},INT", 2 * n)).collect();
+    Rig::with_tags(&rows.join("\n"))
+}
+
 #[tokio::test(start_paused = true)]
 async fn each_type_is_served_as_its_own() {
     let rig =
@@ -118,6 +136,32 @@ async fn values_are_not_good_after_the_process_stood_still() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn what_a_first_pass_read_before_the_process_stood_still_is_not_good() {
+    let rig = scattered_tags();
+    rig.device.state().delay = CYCLE;
+    sleep(CYCLE * 3 / 2).await;
+    assert_eq!(rig.read("t0"), good(0_i16));
+    rig.device.set(0, 1);
+    tokio::time::advance(HOLD).await;
+    sleep(CYCLE * 3).await;
+    assert_eq!(rig.read("t0").1, LAST_USABLE);
+    sleep(RECOVERY * 2).await;
+    assert_eq!(rig.read("t0"), good(1_i16));
+}
+
+#[tokio::test(start_paused = true)]
+async fn subscribers_hear_when_a_crawling_link_lets_values_grow_old() {
+    let rig = scattered_tags();
+    one_pass().await;
+    let heard = Arc::new(Heard::default());
+    rig.space.observe(Arc::downgrade(&heard) as _);
+    rig.device.state().delay = TIMEOUT * 9 / 10;
+    sleep(TIMEOUT * 2).await;
+    assert_eq!(rig.read("t199").1, LAST_USABLE);
+    assert_eq!(heard.0.lock().len(), 200);
+}
+
+#[tokio::test(start_paused = true)]
 async fn neighbours_share_a_request_and_unlisted_addresses_are_not_read() {
     let rig = Rig::with_tags("c,I13,INT\na,I10,INT\nb,I11,INT");
     sleep(CYCLE / 2).await;
@@ -179,16 +223,19 @@ async fn a_long_array_that_keeps_changing_is_uncertain_but_its_elements_are_good
 }
 
 #[tokio::test(start_paused = true)]
-async fn subscribers_hear_of_changes_and_of_nothing_else() {
-    #[derive(Default)]
-    struct Heard(Mutex<Vec<u32>>);
-    impl Observer for Heard {
-        fn points_changed(&self, _: MountId, points: &[u32]) {
-            self.0.lock().extend(points);
+async fn a_long_array_that_changes_in_step_with_the_requests_is_not_good() {
+    let rig = Rig::with_globals(&LONG_ARRAY.replace("600", "500"));
+    rig.device.state().scan = Some(|integers| {
+        for index in [0, 499] {
+            *integers.entry(index).or_default() ^= 1;
         }
-        fn model_changed(&self) {}
-    }
+    });
+    one_pass().await;
+    assert_eq!(rig.read("log").1, StatusCode::Uncertain);
+}
 
+#[tokio::test(start_paused = true)]
+async fn subscribers_hear_of_changes_and_of_nothing_else() {
     let rig = Rig::with_globals(LONG_ARRAY);
     one_pass().await;
     let heard = Arc::new(Heard::default());

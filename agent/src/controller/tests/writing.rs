@@ -145,3 +145,17 @@ async fn a_flood_of_writes_is_refused_rather_than_carried_out_late() {
         .filter(|status| **status == StatusCode::BadResourceUnavailable);
     assert_eq!(refused.count(), 1_000 - sent.len());
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_tag_is_not_written_to_a_program_that_was_loaded_since_the_last_pass() {
+    let rig = Rig::with_program_and_tags("start,I20000,BOOL,rw");
+    sleep(RECOVERY + CYCLE / 2).await;
+    assert_eq!(rig.write("start", true).await, StatusCode::Good);
+    rig.device.state().requests.clear();
+    rig.device.set(layout::FINGERPRINT, -1);
+    assert_eq!(
+        rig.write("start", false).await,
+        StatusCode::BadConfigurationError
+    );
+    assert_eq!(rig.device.writes(), []);
+}
