@@ -268,9 +268,17 @@ fn syntax_cure(line: &str) -> &'static str {
         "put a Windows path in single quotes, or write it with /"
     } else if line.contains(['“', '”', '„', '‘', '’']) {
         "use plain quotes, not a word processor's"
+    } else if line.contains(is_invisible) {
+        "this line holds a no-break space or another invisible character; type it again"
     } else {
         "each line is `[section]`, `[[section]]` or `key = \"value\"`, and a key comes once in its section"
     }
+}
+
+/// What web pages and word processors leave in text that is copied from them.
+fn is_invisible(character: char) -> bool {
+    let is_odd_space = character.is_whitespace() && !character.is_ascii();
+    is_odd_space || matches!(character, '\u{200B}'..='\u{200F}' | '\u{2060}' | '\u{FEFF}')
 }
 
 /// Faults are pasted into mails and logs, so a line that may hold a secret is not shown.

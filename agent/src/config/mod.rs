@@ -65,6 +65,10 @@ impl Config {
         let [controllers, buses] = ["controller", "bus"]
             .map(|key| root.read(key, &mut faults, Entry::sections))
             .map(Option::unwrap_or_default);
+        if controllers.is_empty() && buses.is_empty() && faults.is_empty() {
+            let file = text.path().display();
+            tracing::warn!("{file} has no [[controller]] and no [[bus]], so no values are served");
+        }
         let controllers = controller::read_all(&controllers, &mut names, &mut faults);
         let buses = buses
             .iter()

@@ -158,6 +158,17 @@ fn a_wrong_section_or_server_key_is_named() {
 }
 
 #[test]
+fn an_invisible_character_is_named() {
+    let lines = [
+        "cycle\u{A0}= '1s'",
+        "cycle =\u{A0}'1s'",
+        "\u{200B}cycle = '1s'",
+    ];
+    let before = format!("{PRESS}tags = 'tags.csv'\n");
+    assert_refused(&before, &lines.map(|line| (line, "invisible character")));
+}
+
+#[test]
 fn a_wrong_controller_key_is_named() {
     assert_refused(
         &format!("{PRESS}structure = 'plc.xml'\n"),

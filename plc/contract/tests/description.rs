@@ -131,6 +131,34 @@ fn every_fault_is_reported_at_once_with_its_line_and_cure() {
 }
 
 #[test]
+fn variables_may_share_all_their_items_but_not_some() {
+    let with = |variable: &str| {
+        let extra = format!(r#"<Variable name="extra" {variable}/><Resource"#);
+        read_by_hand(&edit(BY_HAND, "<Resource", &extra))
+    };
+    assert!(with(r#"type="LINT" address="I3""#).is_ok());
+    for (variable, words) in [
+        (r#"type="INT" address="I3""#, "I3..I4 partly overlaps"),
+        (r#"type="INT" address="I4""#, "I3..I4 partly overlaps"),
+        (r#"type="LINT" address="I0""#, "I0..I1 partly overlaps"),
+        (r#"type="REAL" address="F5""#, "F0..F5 partly overlaps"),
+    ] {
+        let report = with(variable).unwrap_err();
+        assert!(report.contains(words), "{words} in\n{report}");
+    }
+}
+
+#[test]
+fn a_second_limit_is_not_silently_dropped() {
+    let xml = edit(BY_HAND, r#"range="#, r#"enumeration="Phase" range="#);
+    assert!(
+        read_by_hand(&xml)
+            .unwrap_err()
+            .contains("keep one of the two")
+    );
+}
+
+#[test]
 fn a_file_that_is_no_structure_file_is_refused() {
     let deep = format!(
         r#"<Configuration name="A" format="1">{}"#,

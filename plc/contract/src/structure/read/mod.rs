@@ -2,12 +2,12 @@
 
 mod element;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use roxmltree::{Document, Node};
-use uagraft_gateway_protocol::{Address, Memory};
+use uagraft_gateway_protocol::{Address, Memory, Span};
 use uagraft_input::{Faults, Text, one_of};
 
 use self::element::Checker;
@@ -27,7 +27,9 @@ pub(crate) fn read(text: &Text, document: &Document<'_>) -> Result<Structure, Fa
         enumerations: HashSet::new(),
         globals: HashSet::new(),
         paths: HashSet::new(),
+        spans: BTreeSet::new(),
         scalars: 0,
+        is_translated: root.has_attribute(fingerprint::KEY),
     };
     let structure = reader.configuration(root).unwrap_or_default();
     reader.check.faults.or(structure)
@@ -41,7 +43,10 @@ struct Reader<'a> {
     globals: HashSet<String>,
     /// Every path so far, in lower case.
     paths: HashSet<String>,
+    /// The memory of the values so far. No two of these overlap.
+    spans: BTreeSet<Span>,
     scalars: u64,
+    is_translated: bool,
 }
 
 impl Reader<'_> {
@@ -309,8 +314,24 @@ impl Reader<'_> {
             );
         } else {
             self.scalars += u64::from(value.scalars());
+            if !self.is_translated {
+                self.occupy(node, value.span());
+            }
         }
         Some(value)
+    }
+
+    /// Two names for the same items are meant. An overlap in part is a miscount.
+    fn occupy(&mut self, node: Node<'_, '_>, span: Span) {
+        let before = self.spans.range(..=span).next_back();
+        let after = self.spans.range(span..).next();
+        let mut neighbours = before.into_iter().chain(after);
+        if let Some(other) = neighbours.find(|other| other.overlaps(span) && **other != span) {
+            let message = format!("{span} partly overlaps the variable at {other}");
+            let cure = "move one of them; a 64-bit integer takes two items, and an array those of all its elements";
+            return self.check.at_attribute(node, "address", message, cure);
+        }
+        self.spans.insert(span);
     }
 
     fn kind(&mut self, node: Node<'_, '_>) -> Option<Elementary> {
@@ -325,11 +346,7 @@ impl Reader<'_> {
                 cure,
             );
         }
-        let translated = node
-            .document()
-            .root_element()
-            .has_attribute(fingerprint::KEY);
-        if kind?.is_string() && !translated {
+        if kind?.is_string() && !self.is_translated {
             let message = "only a translated program has strings";
             self.check
                 .at_attribute(node, "type", message, "leave this variable out");
@@ -373,6 +390,11 @@ impl Reader<'_> {
                     .filter(|_| kind.is_string())
                     .map(Limit::Length)
             });
+        if enumeration.is_some() && range.is_some() {
+            let message = "an enumeration cannot have a range as well";
+            self.check
+                .at_attribute(node, "range", message, "keep one of the two");
+        }
         enumeration.or(range).or(length)
     }
 
