@@ -91,12 +91,15 @@ impl Checker<'_, '_> {
                 .scalar()
                 .is_some_and(|kind| kind.holds(Number::Integer(code.into())))
         };
+        let is_too_long = |limit: &Limit| match limit {
+            Limit::Length(most) => characters.len() > *most as usize,
+            _ => false,
+        };
         match (target.class(), target, characters) {
             (Some(Class::Character), _, &[only]) if is_code(only.into()) => {
                 Expression::integer(u32::from(only).into(), target.clone(), value.span)
             }
-            (Some(Class::String), Type::Limited(_, limit), _) if matches!(**limit, Limit::Length(most) if characters.len() > most as usize) =>
-            {
+            (Some(Class::String), Type::Limited(_, limit), _) if is_too_long(limit) => {
                 let cure = format!("declare a length of at least {}", characters.len());
                 self.fault(
                     Code::Range,

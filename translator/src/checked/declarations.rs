@@ -14,6 +14,7 @@ use crate::syntax::tree::{
 
 /// How long a chain of definitions may be, each of which needs a later one.
 const LONGEST_CHAIN: usize = 200;
+const MOST_RECORDS: usize = 100_000;
 
 pub(super) const NOTHING_IS_RETAINED: &str =
     "RETAIN has no effect: every start sets the initial values";
@@ -244,7 +245,9 @@ impl<'a> Checker<'a, '_> {
                 .take()
                 .unwrap_or_else(|| self.declared(variable, name));
             // Each UA block is shaped by its own use, so instances never share a type.
-            shared = Some(declared.clone()).filter(|_| !self.program.holds_blocks(&declared.ty));
+            shared = Some(declared.clone()).filter(|_| {
+                !self.program.holds_blocks(&declared.ty) || self.has_too_many_types(name)
+            });
             members.push(Member {
                 name: name.clone(),
                 qualifiers: variable.qualifiers,
@@ -255,6 +258,22 @@ impl<'a> Checker<'a, '_> {
             });
         }
         members
+    }
+
+    /// Structures that are spelt out inside one another multiply with each name that declares them.
+    fn has_too_many_types(&mut self, name: &Name) -> bool {
+        let is_full = self.program.records.len() > MOST_RECORDS;
+        if is_full && self.report.is_empty() {
+            let message =
+                format!("there are more than {MOST_RECORDS} units, structures and UA blocks");
+            self.fault(
+                Code::Limit,
+                name.span,
+                message,
+                "use arrays, or named types",
+            );
+        }
+        is_full
     }
 
     fn declared(&mut self, variable: &Variable, name: &Name) -> Declared {

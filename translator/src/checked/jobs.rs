@@ -153,7 +153,7 @@ impl Checker<'_, '_> {
             return;
         };
         let span = variable.span;
-        let is_empty = matches!(variable.ty, Type::Record(record) if self.program.records[record].members.is_empty());
+        let is_empty = self.program.nodes_in(&variable.ty) == 0;
         if is_empty
             || self.program.holds_blocks(&variable.ty)
             || matches!(variable.ty, Type::List(..))
@@ -248,7 +248,8 @@ impl Checker<'_, '_> {
                         .is_some_and(|index| job.mentioned.contains(&index))
                 };
                 if let Some(call) = job.called.filter(|_| RAMPS.into_iter().any(is_mentioned)) {
-                    self.report.warn(call, "Acceleration, Deceleration and Jerk have no effect: the axis moves at a steady velocity");
+                    let warning = "Acceleration, Deceleration and Jerk have no effect";
+                    self.report.warn(call, warning);
                 }
                 continue;
             };

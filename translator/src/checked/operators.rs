@@ -147,8 +147,20 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// A string of one character is a character when it meets one.
+    /// A string of one character is a character when it meets one, and NOT of a bare number takes
+    /// the width of what it meets.
     fn beside(&mut self, value: Expression, other: &Expression) -> Expression {
+        let is_bare = matches!(&value.kind, ExpressionKind::Not(operand) if operand.constant().is_some())
+            && value
+                .nominal
+                .is_some_and(|nominal| value.ty.scalar() != Some(nominal));
+        if let Some(kind) = other
+            .ty
+            .scalar()
+            .filter(|kind| is_bare && Class::of(*kind) == Class::Integer)
+        {
+            return recast(value, kind);
+        }
         if other.ty.class() == Some(Class::Character) && self.constant_text(&value).is_some() {
             return self.coerce(value, &other.ty);
         }

@@ -79,7 +79,10 @@ impl Lowering<'_, '_> {
     fn default_inputs(&mut self, call: &Call, callee: &Location) {
         let caller = std::mem::replace(&mut self.context.own, callee.clone());
         for (index, member) in self.program.records[call.record].members.iter().enumerate() {
-            let is_given = |(parameter, _): &(Place, _)| matches!(parameter.steps[0], Step::Member(_, given) if given == index);
+            let is_given = |(parameter, _): &(Place, _)| match parameter.steps[0] {
+                Step::Member(_, given) => given == index,
+                Step::Element(..) => false,
+            };
             if member.section() == Section::Input && !call.inputs.iter().any(is_given) {
                 self.reset(call.record, index);
             }

@@ -259,8 +259,11 @@ impl Value {
 
     /// A value with the same low bits, for a user that needs no others.
     pub(crate) fn low_bits(self, needed: u32) -> Self {
+        let keeps = |width: &Self| matches!(width, Self::Integer(kept) if *kept >= needed.into());
         match self {
-            Self::Apply(Function::Wrap | Function::UnsignedWrap, mut arguments) if matches!(arguments[1], Self::Integer(kept) if kept >= needed.into()) => {
+            Self::Apply(Function::Wrap | Function::UnsignedWrap, mut arguments)
+                if keeps(&arguments[1]) =>
+            {
                 arguments.swap_remove(0)
             }
             other => other,

@@ -116,3 +116,12 @@ fn an_integer_division_by_zero_halts_at_its_line_and_a_real_one_does_not() {
     assert!(halt.contains("test.st:4: division by zero"), "{halt}");
     plc.expect("y=inf");
 }
+
+#[test]
+fn not_of_a_bare_number_takes_the_width_of_what_it_meets() {
+    check(
+        "w : WORD := 16#FF00; i : INT := -1; same, negative : BOOL; wide : LWORD;",
+        "same := w = NOT 16#00FF; negative := (i AND NOT 1) < 0; wide := NOT 1;",
+        "same=TRUE negative=TRUE wide=18446744073709551614",
+    );
+}

@@ -1,10 +1,13 @@
-//! The programs in `cases/`, whose results other compilers have confirmed.
+//! The programs in `cases/`, whose results other compilers have confirmed, and the examples.
 
 use std::fs;
 use std::path::Path;
 
 use serde_json::Value;
+use uagraft_plc_contract::blocks::error_id::CONNECTION_ERROR;
+use uagraft_plc_examples::{AXIS_PROGRAM, COPY_PROGRAM, LINE_PROGRAM, PRESS_PROGRAM};
 
+use crate::agent::Rig;
 use crate::plc::{Plc, SCAN};
 
 #[test]
@@ -36,8 +39,31 @@ fn every_case_gives_its_recorded_values() {
 
 #[test]
 fn the_examples_translate_without_warnings() {
-    use uagraft_plc_examples::{AXIS_PROGRAM, COPY_PROGRAM, LINE_PROGRAM, PRESS_PROGRAM};
     for example in [PRESS_PROGRAM, LINE_PROGRAM, AXIS_PROGRAM, COPY_PROGRAM] {
         assert_eq!(Plc::new(example).run(100).translation.warnings, [""; 0]);
+    }
+}
+
+#[test]
+fn the_examples_start_again_after_an_error_in_any_step() {
+    const STEPS: [&str; 5] = ["connect", "findNamespace", "getHandles", "read", "write"];
+    for example in [PRESS_PROGRAM, COPY_PROGRAM] {
+        for failing in 0..STEPS.len() {
+            let mut rig = Rig::new(example);
+            let mut steps = Vec::new();
+            for _ in 0..150 {
+                let Some(call) = rig.run(1).calls.pop_front() else {
+                    continue;
+                };
+                let step = call.instance.rsplit('.').next().unwrap().to_owned();
+                let fails = steps.len() == failing || step == "disconnect";
+                rig.finish(&call, fails.then_some(CONNECTION_ERROR), "");
+                rig.talk();
+                steps.push(step);
+            }
+            let leaving: &[&str] = if failing == 0 { &[] } else { &["disconnect"] };
+            let expected = [&STEPS[..=failing], leaving, &STEPS].concat();
+            assert_eq!(steps[..expected.len()], expected);
+        }
     }
 }

@@ -3,7 +3,7 @@
 use uagraft_plc_examples::AXIS_PROGRAM;
 
 use crate::agent::Rig;
-use crate::plc::main;
+use crate::plc::{main, try_translate};
 
 #[test]
 fn the_axis_example_follows_its_target_and_then_disconnects() {
@@ -80,4 +80,13 @@ fn a_loop_that_only_watches_a_block_lets_the_link_run() {
     let call = rig.run(2).asked();
     rig.expect("after=0");
     rig.answer(&call, "").run(2).expect("after=1");
+}
+
+#[test]
+fn the_typographic_quotes_of_a_printed_listing_are_quotes() {
+    let printed = AXIS_PROGRAM
+        .replace("'Target'", "‘Target’")
+        .replace("'127.0.0.1:4841'", "’127.0.0.1:4841’");
+    let fingerprint = |source: &str| try_translate(source).unwrap().build.fingerprint;
+    assert_eq!(fingerprint(&printed), fingerprint(AXIS_PROGRAM));
 }

@@ -121,6 +121,13 @@ fn what_needs_too_much_memory_is_refused() {
     .run(2)
     .expect("c[128].Busy=TRUE");
 
+    let spelt_out = format!(
+        "{} t : TON; {}",
+        "a, b, c : STRUCT ".repeat(20),
+        "END_STRUCT;".repeat(20)
+    );
+    refused(&main(&spelt_out, ""), 2, "named types");
+
     let doubling: String = (0..20)
         .map(|n| format!("T{} : STRUCT a, b, c, d : T{n}; END_STRUCT; ", n + 1))
         .collect();

@@ -95,6 +95,10 @@ fn what_cannot_be_done_halts_with_its_fault_and_line() {
             .try_scan()
             .unwrap_err();
         assert_eq!(halt.cause, Cause::Fault(fault), "{statement}");
+        assert!(
+            halt.to_string().contains(&format!("fault {fault}, ")),
+            "{halt}"
+        );
         assert_eq!(
             halt.source.unwrap().line as usize,
             2 + statement.lines().count(),

@@ -24,7 +24,7 @@ pub struct Halt {
 #[non_exhaustive]
 pub enum Cause {
     /// A `FAULT` statement, with its code.
-    #[error("fault {0}")]
+    #[error("fault {0}{meaning}", meaning = meaning(*.0))]
     Fault(u32),
     /// An integer was divided by zero.
     #[error("division by zero")]
@@ -48,6 +48,17 @@ pub enum Cause {
     /// A scan did not end.
     #[error("the watchdog tripped after {MOST_STATEMENTS} statements in one scan")]
     Watchdog,
+}
+
+/// The codes that `docs/script.md` reserves.
+fn meaning(fault: u32) -> &'static str {
+    match fault {
+        1 => ", an index is outside its array",
+        2 => ", a value is outside its subrange",
+        3 => ", MUX has no such input",
+        4 => ", a FOR has the step 0",
+        _ => "",
+    }
 }
 
 impl fmt::Display for Halt {
