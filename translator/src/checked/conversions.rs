@@ -129,6 +129,14 @@ impl Checker<'_, '_> {
                 "use another value, or another type",
             );
         }
+        if matches!(value.ty, Type::AnyReal) && target.class() == Some(Class::Real) {
+            return self.fault(
+                Code::Range,
+                value.span,
+                "this is too large for a REAL",
+                "use LREAL",
+            );
+        }
         let found = self
             .program
             .describe(&value.nominal.map_or(value.ty.clone(), Type::from));

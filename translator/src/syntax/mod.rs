@@ -100,6 +100,10 @@ impl Builder<'_, '_> {
     }
 
     fn refuse_construct(&mut self, pair: &Pair<'_>) {
+        let mut parts = pair.clone().into_inner();
+        if let Some((opener, end)) = parts.next().zip(parts.next_back()) {
+            self.report_if_bad(&end, &opener);
+        }
         let keyword = pair.as_str().split_whitespace().next().unwrap_or_default();
         let instead = "use plain programs, function blocks, functions and structures";
         self.refuse(pair, keyword.to_ascii_uppercase(), instead);

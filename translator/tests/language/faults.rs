@@ -65,6 +65,7 @@ fn a_wrong_statement_is_refused() {
         ("UA_Browse(Execute := b);", "`UA_Browse` is not supported"),
         ("{IF defined(x)} i := 1; {END_IF}", "conditional pragmas"),
         ("(* never closed", "never closed"),
+        ("STEP one: STEP two:", "add `END_STEP`"),
     ];
     for (statement, words) in statements {
         refused(&main(variables, statement), 3, words);
@@ -79,6 +80,7 @@ fn a_wrong_declaration_is_refused() {
         ("a : ARRAY[1..2] OF INT := [1, 2, 3];", "3 values for 2"),
         ("n : INT; a : ARRAY[1..n] OF INT;", "ST009"),
         ("s : STRING[2] := 'abc';", "too long"),
+        ("r : REAL := 1E39;", "use LREAL"),
         ("p : POINTER TO INT;", "ST003"),
         ("a AT %MW0 : INT; b AT %mw0 : INT;", "same location"),
         ("n : INT R_EDGE;", "BOOL input"),
