@@ -10,6 +10,7 @@ use opcua::types::AttributeId;
 use tokio::time::Instant;
 
 use super::inbox::{Inbox, Point};
+use super::pace::Pace;
 use super::relay::Relay;
 use crate::source::{Source, View};
 
@@ -21,6 +22,7 @@ pub(super) struct Item {
     /// None for the subscription's publishing interval.
     pub(super) interval: Option<Duration>,
     pub(super) relay: Relay,
+    pub(super) pace: Pace,
     is_enabled: bool,
     point: Option<Point>,
     not_before: Instant,
@@ -75,6 +77,7 @@ impl Items {
             target,
             interval,
             relay,
+            pace: Pace::default(),
             is_enabled: false,
             point: None,
             not_before: Instant::now(),
@@ -130,11 +133,16 @@ impl Items {
         }
     }
 
+    /// Has an item that was just due sampled at this time.
+    pub(super) fn postpone(&mut self, key: Key, time: Instant) {
+        self.rest_until(key, time);
+        self.schedule(key);
+    }
+
     /// Has an item sampled at once, whatever its interval.
     pub(super) fn hurry(&mut self, key: Key) {
         self.cancel(key);
-        self.rest_until(key, Instant::now());
-        self.schedule(key);
+        self.postpone(key, Instant::now());
     }
 
     pub(super) fn rest_until(&mut self, key: Key, time: Instant) {

@@ -6,6 +6,7 @@
 mod inbox;
 mod items;
 mod owners;
+mod pace;
 mod relay;
 
 use std::sync::Arc;
@@ -21,7 +22,7 @@ use tokio::time::{Instant, sleep_until};
 use self::inbox::Inbox;
 use self::items::{Items, Key};
 use self::owners::Owners;
-use self::relay::{Queue, Relay};
+use self::relay::{Passed, Queue, Relay};
 use super::graph::Graph;
 use super::limits::{MONITORED_ITEMS, SLOWEST_SAMPLING};
 use super::read::Reader;
@@ -219,7 +220,8 @@ impl Subscriptions {
                 })
             });
             if visited.is_none() {
-                keys.iter().for_each(|&key| retry(items, key, now));
+                keys.iter()
+                    .for_each(|&key| items.postpone(key, now + RETRY));
             }
         }
         items.next_due()
@@ -265,24 +267,29 @@ fn sample(
 ) {
     let publishing_interval = subscription.publishing_interval().min(SLOWEST_SAMPLING);
     let (Some(item), Some(mut queue)) = (items.get_mut(key), Queue::of(subscription, key.1)) else {
-        return retry(items, key, now);
+        return items.postpone(key, now + RETRY);
     };
+    if let Some(later) = item
+        .pace
+        .wait(queue.is_occupied(), publishing_interval, now)
+    {
+        return items.postpone(key, later);
+    }
     let whole = reader.and_then(|reader| reader.whole(&item.target));
     let whole = whole.unwrap_or_else(Sample::bad);
-    let is_news = item.relay.pass(whole, &item.target.index_range, &mut queue);
-
     let interval = item.interval.unwrap_or(publishing_interval);
-    if ServerObject::is_clock(&item.target.node_id) {
-        items.rest_until(key, now + interval.max(CLOCK_INTERVAL));
-        items.schedule(key);
-    } else if is_news {
-        items.rest_until(key, now + interval);
+    let passed = item.relay.pass(whole, &item.target.index_range, &mut queue);
+    if queue.is_occupied() {
+        item.pace.filled(now);
     }
-}
-
-fn retry(items: &mut Items, key: Key, now: Instant) {
-    items.rest_until(key, now + RETRY);
-    items.schedule(key);
+    match passed {
+        Passed::SpacerOnly => items.postpone(key, now),
+        _ if ServerObject::is_clock(&item.target.node_id) => {
+            items.postpone(key, now + interval.max(CLOCK_INTERVAL));
+        }
+        Passed::Sample => items.rest_until(key, now + interval),
+        Passed::Nothing => {}
+    }
 }
 
 fn key(handle: MonitoredItemHandle) -> Key {

@@ -1,4 +1,4 @@
-//! Hands samples to the stack so that they reach the client. All ways round its defects are here.
+//! Hands samples to the stack so that they reach the client.
 //!
 //! The stack's monitored item filters and queues, and cannot be replaced. Left to itself it
 //! - holds back a value whose source time is too near the last one's, rewrites that time, and may
@@ -17,6 +17,22 @@ use crate::source::Sample;
 
 /// In milliseconds. The stack refuses to revise an interval to 0, but rounds this down to it.
 const NO_INTERVAL: f64 = 0.0001;
+
+/// What a client is left with by a spacer.
+const NO_VALUE: Sample = Sample {
+    value: Variant::Empty,
+    status: StatusCode::Uncertain,
+    source_time: None,
+};
+
+/// What the stack was given.
+pub(super) enum Passed {
+    /// The sample was the same as the last.
+    Nothing,
+    Sample,
+    /// The queue had no room for the sample behind it, so the item must be sampled again.
+    SpacerOnly,
+}
 
 /// What we know of the stack's side of one monitored item.
 #[derive(Debug, Default)]
@@ -58,16 +74,15 @@ impl Relay {
         self.last = None;
     }
 
-    /// Whether the sample differed from the last.
     pub(super) fn pass(
         &mut self,
         whole: Sample,
         range: &NumericRange,
         queue: &mut Queue<'_>,
-    ) -> bool {
+    ) -> Passed {
         let (mut value, seen) = split(whole, range);
         let may_be_swallowed = match &self.last {
-            Some(last) if *last == seen => return false,
+            Some(last) if *last == seen => return Passed::Nothing,
             Some(last) if last.status != seen.status => last.value == seen.value,
             Some(last) => !nans(&last.value).eq(nans(&seen.value)),
             None => true,
@@ -81,11 +96,15 @@ impl Relay {
             value.value = self.was_absent.then_some(Variant::Empty);
             self.offer(value, queue);
         } else if queue.holds_any() || !self.offer(value.clone(), queue) {
-            queue.push(spacer(&value));
+            self.offer(spacer(&value), queue);
             self.latest_time = None;
+            if queue.is_occupied() {
+                self.last = Some(NO_VALUE);
+                return Passed::SpacerOnly;
+            }
             self.offer(value, queue);
         }
-        true
+        Passed::Sample
     }
 
     /// Whether the stack is known to have taken the value.
@@ -127,8 +146,7 @@ fn nans(value: &Variant) -> impl Iterator<Item = usize> {
     (0..elements.len()).filter(is_nan)
 }
 
-/// Goes ahead of `next` to make it differ. It has no value and is never Good. In a queue of one,
-/// `next` takes its place.
+/// Goes ahead of `next` to make it differ. It has no value and is never Good.
 fn spacer(next: &DataValue) -> DataValue {
     let status = next.status.filter(|status| !status.is_good());
     DataValue {
@@ -149,6 +167,12 @@ impl<'a> Queue<'a> {
     pub(super) fn of(subscription: &'a mut Subscription, item: u32) -> Option<Self> {
         let exists = subscription.contains_key(&item);
         exists.then_some(Self { subscription, item })
+    }
+
+    /// Whether it is a queue of one, whose value waits to be published.
+    pub(super) fn is_occupied(&self) -> bool {
+        let item = self.item();
+        item.queue_size() == 1 && item.is_reporting() && item.has_notifications()
     }
 
     fn push(&mut self, value: DataValue) {

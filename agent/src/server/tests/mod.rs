@@ -98,8 +98,7 @@ fn matrix(values: &[i32], dimensions: [u32; 2]) -> Variant {
         .into()
 }
 
-/// The value and the status, without the bit that says that a queue overflowed.
 fn plain(value: DataValue) -> (Variant, StatusCode) {
-    let status = value.status().set_overflow(false);
+    let status = value.status();
     (value.value.unwrap_or_default(), status)
 }

@@ -217,6 +217,13 @@ impl Feed<'_> {
         values.remove(0)
     }
 
+    /// The value after the null that goes ahead of a change which the stack would swallow.
+    pub(super) async fn after_spacer(&self) -> DataValue {
+        let spacer = self.one().await;
+        assert!(!spacer.status().is_good() && spacer.value.is_none_or(|value| value.is_empty()));
+        self.one().await
+    }
+
     /// All that comes, up to and including this value.
     pub(super) async fn until(&self, last: impl Into<Variant>) -> Vec<DataValue> {
         let (last, mut values) = (Some(last.into()), Vec::<DataValue>::new());

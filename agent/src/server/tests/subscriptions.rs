@@ -143,16 +143,41 @@ async fn no_value_is_lost_or_misdated_where_the_stack_keeps_its_timing() {
 async fn a_change_of_status_alone_is_reported() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
     for parameters in [sampling(AT_ONCE, 1), filtered(DeadbandType::Absolute, 50.0)] {
-        let feed = peer.subscribe().await;
+        let (feed, has_filter) = (peer.subscribe().await, !parameters.filter.is_null());
         feed.add(plant.id(LEVEL), parameters).await;
         let (lost, broken) = (StatusCode::BadNoCommunication, StatusCode::BadSensorFailure);
-        for status in [LAST, GOOD, LAST, lost, broken, lost, GOOD] {
+        for (at_step, status) in [LAST, GOOD, LAST, lost, broken, lost, GOOD]
+            .into_iter()
+            .enumerate()
+        {
             let sample = Sample::new(1.5, status, at(0));
             plant.set(LEVEL, sample.clone());
-            assert_eq!(plain(feed.one().await), (sample.value, status));
+            let keeps_value = at_step < 3;
+            let seen = if keeps_value && !has_filter {
+                feed.after_spacer().await
+            } else {
+                feed.one().await
+            };
+            assert_eq!(plain(seen), (sample.value, status));
         }
         feed.delete().await;
     }
+}
+
+/// Left to the stack, the status would have the overflow bit.
+#[tokio::test]
+async fn a_queue_of_one_ends_with_the_latest_value_and_an_unmarked_status() {
+    let (Bench { plant, .. }, peer) = &Bench::open().await;
+    let feed = peer.subscribe().await;
+    feed.add(plant.id(LEVEL), sampling(AT_ONCE, 1)).await;
+    for value in [2.0, 3.0, 4.0] {
+        step(&feed, plant, LEVEL, Sample::good(value, at(1))).await;
+    }
+    let seen = feed.until(4.0).await;
+    assert!(
+        seen.len() <= 2 && seen.iter().all(|value| value.status() == GOOD),
+        "{seen:?}"
+    );
 }
 
 #[tokio::test]
@@ -224,11 +249,15 @@ async fn an_index_range_is_applied_once_and_hides_other_elements_but_no_status()
 
     curve[0] = -2;
     plant.set(CURVE, Sample::new(curve, LAST, at(2)));
-    assert_eq!(plain(feed.one().await), (vec![5, 60, 7].into(), LAST));
-    for status in [StatusCode::BadNoCommunication, StatusCode::BadOutOfService] {
-        plant.set(CURVE, Sample::bad(status));
-        assert_eq!(plain(feed.one().await), (Variant::Empty, status));
-    }
+    assert_eq!(
+        plain(feed.after_spacer().await),
+        (vec![5, 60, 7].into(), LAST)
+    );
+    let (lost, off) = (StatusCode::BadNoCommunication, StatusCode::BadOutOfService);
+    plant.set(CURVE, Sample::bad(lost));
+    assert_eq!(plain(feed.one().await), (Variant::Empty, lost));
+    plant.set(CURVE, Sample::bad(off));
+    assert_eq!(plain(feed.after_spacer().await), (Variant::Empty, off));
 }
 
 #[tokio::test]
@@ -321,7 +350,7 @@ async fn a_source_is_told_while_anyone_watches() {
 
     // An item that is enabled again reports its value, changed or not.
     feed.set_mode(other, MonitoringMode::Reporting).await;
-    assert_eq!(plain(feed.one().await), (1.5.into(), GOOD));
+    assert_eq!(plain(feed.after_spacer().await), (1.5.into(), GOOD));
     assert!(is_watched());
 }
 
