@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use uagraft_input::{Faults, Text};
-use uagraft_plc_contract::{Description, SCRIPT_FILE};
+use uagraft_input::{Fault, Faults, Text};
+use uagraft_plc_contract::{Description, SCRIPT_FILE, STRUCTURE_FILE};
 use uagraft_plc_sim::Script;
 use uagraft_translator::{read_sources, translate};
 
@@ -34,6 +34,13 @@ impl Program {
     /// Only printing needs it. A controller gets nothing but the script.
     pub(super) fn description(&self) -> Result<Description, Faults> {
         match &self.origin {
+            Origin::Folder(folder) if !folder.join(STRUCTURE_FILE).exists() => {
+                let cure = "a script has no names to print; give a translated folder or the source";
+                Err(
+                    Fault::in_file(&folder.join(STRUCTURE_FILE), "there is no such file", cure)
+                        .into(),
+                )
+            }
             Origin::Folder(folder) => Description::read_folder(folder),
             Origin::Source(description) => Ok(Description::clone(description)),
         }

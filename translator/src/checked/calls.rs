@@ -129,6 +129,7 @@ impl Checker<'_, '_> {
             );
         } else if let Some(engine) = engine_named(name) {
             let (record, instance) = self.hidden_instance(engine, name.span)?;
+            self.declare_status_flags(arguments);
             return Some(self.bind(record, Some(instance), arguments, span));
         } else if let Some(value) = self.standard_call(name, arguments, None, span) {
             if !value.is_invalid() {

@@ -10,7 +10,7 @@ use super::program::{
     Type,
 };
 use crate::report::{Code, Span};
-use crate::syntax::tree::{self, Name, Section};
+use crate::syntax::tree::{self, Argument, Binding, Name, Section};
 
 /// How many digital inputs, from `X0`, a program may use without declaring them.
 const DIGITAL_INPUTS: u32 = 1_024;
@@ -88,12 +88,31 @@ impl Checker<'_, '_> {
         }
     }
 
+    /// In the legacy dialect, a program need not declare the flags that take Done, Busy and Error.
+    pub(super) fn declare_status_flags(&mut self, arguments: &[Argument]) {
+        for Argument { binding, value, .. } in arguments {
+            if let (Binding::Output { name: output, .. }, tree::ExpressionKind::Name(flag)) =
+                (binding, &value.kind)
+                && ["Done", "Busy", "Error"]
+                    .iter()
+                    .any(|status| output.is(status))
+                && self.role(self.scope.record) == Role::Program
+                && self.variable(flag).is_none()
+                && !is_digital_input(flag)
+            {
+                let member = Member::new(&flag.text, Section::Local, Elementary::Bool);
+                self.add_member(self.scope.record, member);
+                let message = format!(
+                    "`{}` is not declared, and is taken as a new BOOL",
+                    flag.text
+                );
+                self.report.warn(flag.span, &message);
+            }
+        }
+    }
+
     fn undeclared(&mut self, name: &Name) -> Expression {
-        let number = name
-            .key()
-            .strip_prefix('X')
-            .and_then(|digits| digits.parse::<u32>().ok());
-        if number.is_some_and(|number| number < DIGITAL_INPUTS && name.is(&format!("X{number}"))) {
+        if is_digital_input(name) {
             let (id, _) = self.add_global(
                 None,
                 Member::new(&name.key(), Section::Global, Elementary::Bool),
@@ -341,4 +360,12 @@ impl Checker<'_, '_> {
         }
         Some(place)
     }
+}
+
+fn is_digital_input(name: &Name) -> bool {
+    let number = name
+        .key()
+        .strip_prefix('X')
+        .and_then(|digits| digits.parse::<u32>().ok());
+    number.is_some_and(|number| number < DIGITAL_INPUTS && name.is(&format!("X{number}")))
 }

@@ -90,3 +90,22 @@ fn the_typographic_quotes_of_a_printed_listing_are_quotes() {
     let fingerprint = |source: &str| try_translate(source).unwrap().build.fingerprint;
     assert_eq!(fingerprint(&printed), fingerprint(AXIS_PROGRAM));
 }
+
+#[test]
+fn status_flags_need_no_declaration_but_get_a_warning() {
+    let call = "UA_Disconnect(Execute := TRUE, Done => done1, Busy => busy1);";
+    let source = main("", &format!("{call} IF done1 THEN busy1 := FALSE; END_IF;"));
+    let warnings = try_translate(&source).unwrap().warnings;
+    assert!(
+        warnings[0].contains("`done1` is not declared"),
+        "{warnings:?}"
+    );
+    Rig::new(&source).run(2).expect("busy1=TRUE done1=FALSE");
+
+    for strict in ["UA_Disconnect(ErrorID => id);", "instance(Done => done1);"] {
+        assert!(
+            try_translate(&main("instance : UA_Disconnect;", strict)).is_err(),
+            "{strict}"
+        );
+    }
+}
