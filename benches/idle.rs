@@ -67,14 +67,14 @@ fn main() {
     );
 }
 
-/// Of the threads that live now.
+/// In user and system mode, of all threads that the process has had.
 fn cpu_time(process: &Running) -> Duration {
-    let threads = fs::read_dir(format!("/proc/{}/task", process.id())).unwrap();
-    let nanoseconds = threads.filter_map(|thread| {
-        let statistics = fs::read_to_string(thread.ok()?.path().join("schedstat")).ok()?;
-        statistics.split(' ').next()?.parse::<u64>().ok()
-    });
-    Duration::from_nanos(nanoseconds.sum())
+    const TICK: Duration = Duration::from_millis(10);
+    let statistics = fs::read_to_string(format!("/proc/{}/stat", process.id())).unwrap();
+    let (_, after_name) = statistics.rsplit_once(") ").unwrap();
+    let user_and_system = after_name.split(' ').skip(11).take(2);
+    let ticks = user_and_system.map(|ticks| ticks.parse::<u32>().unwrap());
+    TICK * ticks.sum()
 }
 
 fn resident_mebibytes(process: &Running) -> f64 {
