@@ -11,12 +11,14 @@
 mod support;
 
 use std::fs;
+use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use self::support::{Running, Site, python};
 
-const WINDOW: Duration = Duration::from_secs(30);
-/// A thousand values that change in every scan, and a block that is never started.
+const SETTLING: Duration = Duration::from_secs(2);
+const WINDOW: Duration = Duration::from_secs(60);
+/// A thousand values that change in every scan, and one call at the start, which needs no server.
 const PROGRAM: &str = "
 PROGRAM Main
 VAR
@@ -24,8 +26,7 @@ VAR
     totals : ARRAY[1..250] OF DINT;
     levels, flows : ARRAY[1..250] OF REAL;
     index : INT;
-    connectInfo : UASessionConnectInfo;
-    connect : UA_Connect;
+    leave : UA_Disconnect;
 END_VAR
 FOR index := 1 TO 250 DO
     counts[index MOD 5 + 1, (index - 1) / 5 + 1] := totals[index];
@@ -33,38 +34,64 @@ FOR index := 1 TO 250 DO
     levels[index] := levels[index] + 0.5;
     flows[index] := -levels[index];
 END_FOR;
-connect(Execute := FALSE, ServerEndpointUrl := '', SessionConnectInfo := connectInfo);
+leave(Execute := TRUE);
 END_PROGRAM
 ";
 
 fn main() {
+    let mut peer = Running::start(&mut python("server.py"));
+    peer.wait_for_word("opc.tcp://");
+    let base = Cost::of(&peer);
+    println!(
+        "{:28}{:>12}{:>8}{:>14}{:>8}",
+        "", "% of a core", "ratio", "MiB resident", "ratio"
+    );
+    base.print("asyncua, with no device", &base);
+    agent_cost(&[]).print("uagraft", &base);
+    agent_cost(&["--no-doorbell"]).print("uagraft, with no doorbell", &base);
+}
+
+fn agent_cost(simulator_options: &[&str]) -> Cost {
     let site = Site::new();
     site.translate("idle", PROGRAM);
-    let (_controller, link) = site.simulate("idle");
+    let mut simulator = site.uagraft(&[
+        "sim",
+        "plc",
+        "idle",
+        "--listen",
+        "gateway+tcp://127.0.0.1:0",
+    ]);
+    let mut controller = Running::start(simulator.args(simulator_options));
+    let link = controller.wait_for_word("gateway+tcp://");
     let (mut agent, _) = site.serve(&format!(
         "[[controller]]\nname = 'plc'\nlink = '{link}'\nprogram = 'idle'"
     ));
     agent.wait_for_text("is online");
-    let mut peer = Running::start(&mut python("server.py"));
-    peer.wait_for_word("opc.tcp://");
+    Cost::of(&agent)
+}
 
-    let processes = [&agent, &peer];
-    let (started, before) = (Instant::now(), processes.map(cpu_time));
-    std::thread::sleep(WINDOW);
-    let share = |index: usize| {
-        (cpu_time(processes[index]) - before[index]).div_duration_f64(started.elapsed())
-    };
-    let [cpu, peer_cpu] = [0, 1].map(|index| share(index) * 100.0);
-    let [memory, peer_memory] = processes.map(resident_mebibytes);
-    println!("{:24}{:>14}{:>14}", "", "% of a core", "MiB resident");
-    println!("{:24}{cpu:14.2}{memory:14.1}", "uagraft");
-    println!("{:24}{peer_cpu:14.2}{peer_memory:14.1}", "asyncua");
-    println!(
-        "{:24}{:14.2}{:14.2}",
-        "ratio",
-        cpu / peer_cpu,
-        memory / peer_memory
-    );
+struct Cost {
+    percent: f64,
+    mebibytes: f64,
+}
+
+impl Cost {
+    fn of(process: &Running) -> Self {
+        sleep(SETTLING);
+        let (started, before) = (Instant::now(), cpu_time(process));
+        sleep(WINDOW);
+        let share = (cpu_time(process) - before).div_duration_f64(started.elapsed());
+        Self {
+            percent: share * 100.0,
+            mebibytes: resident_mebibytes(process),
+        }
+    }
+
+    fn print(&self, label: &str, base: &Self) {
+        let Self { percent, mebibytes } = self;
+        let (cpu_ratio, memory_ratio) = (percent / base.percent, mebibytes / base.mebibytes);
+        println!("{label:28}{percent:12.2}{cpu_ratio:8.1}{mebibytes:14.1}{memory_ratio:8.2}");
+    }
 }
 
 /// In user and system mode, of all threads that the process has had.

@@ -69,13 +69,12 @@ impl CallPace {
     pub(super) const UNSETTLED: Duration = millis(250);
 
     pub(super) fn interval(self, now: Instant) -> Duration {
-        let lively = self
-            .last_call
-            .is_some_and(|last| now - last < millis(1_000));
-        match (self.rings, lively) {
-            (true, _) => millis(100),
-            (false, true) => millis(1),
-            (false, false) => millis(10),
+        match self.last_call {
+            _ if self.rings => millis(100),
+            // The first call is a UA_Connect, which takes longer than this anyway.
+            None => millis(50),
+            Some(last) if now - last < millis(1_000) => millis(1),
+            Some(_) => millis(10),
         }
     }
 
