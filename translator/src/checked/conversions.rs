@@ -212,11 +212,47 @@ pub(super) struct Common {
     pub(super) kind: Elementary,
     /// What the program takes the result for.
     pub(super) nominal: Elementary,
+    /// Whether none of them has a width.
+    pub(super) is_widthless: bool,
+}
+
+impl Common {
+    pub(super) fn plain(kind: Elementary) -> Self {
+        Self {
+            kind,
+            nominal: kind,
+            is_widthless: false,
+        }
+    }
+
+    /// Marks a value as the result of those that met here.
+    pub(super) fn result(self, value: Expression) -> Expression {
+        Expression {
+            nominal: Some(self.nominal),
+            is_widthless: self.is_widthless,
+            ..value
+        }
+    }
+}
+
+pub(super) fn is_widthless(value: &Expression) -> bool {
+    value.is_widthless || matches!(value.ty, Type::AnyInteger)
+}
+
+/// Whether a value could be negative although they meet in an unsigned type. No type holds both
+/// a ULINT and a negative number, so only operations that wrap may mix them.
+pub(super) fn loses_sign(kind: Elementary, values: &[&Expression]) -> bool {
+    let may_be_negative = |value: &&Expression| match value.constant_integer() {
+        Some(number) => number < 0,
+        None => value.ty.scalar().is_some_and(is_signed),
+    };
+    !is_signed(kind) && values.iter().any(may_be_negative)
 }
 
 pub(super) fn common(values: &[&Expression]) -> Option<Common> {
     let is_literal = |value: &&&Expression| matches!(value.ty, Type::AnyInteger | Type::AnyReal);
     let typed = values.iter().filter(|value| !is_literal(value));
+    let is_widthless = values.iter().all(|value| is_widthless(value));
     let mut met: Option<Common> = None;
     for value in typed.chain(values.iter().filter(is_literal)) {
         let nominal = nominal(value)?;
@@ -228,7 +264,11 @@ pub(super) fn common(values: &[&Expression]) -> Option<Common> {
                 && matches!(Class::of(other), Class::Bool | Class::Integer | Class::Real)
         };
         met = Some(match met {
-            None => Common { kind, nominal },
+            None => Common {
+                kind,
+                nominal,
+                is_widthless,
+            },
             Some(met) => {
                 let kind = if adopts(met.kind) {
                     met.kind
@@ -241,7 +281,11 @@ pub(super) fn common(values: &[&Expression]) -> Option<Common> {
                     Class::Integer => nominal,
                     _ => kind,
                 };
-                Common { kind, nominal }
+                Common {
+                    kind,
+                    nominal,
+                    ..met
+                }
             }
         });
     }

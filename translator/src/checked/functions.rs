@@ -3,8 +3,8 @@
 use uagraft_plc_contract::Elementary;
 
 use super::Checker;
-use super::conversions::{common, convert, recast};
-use super::operators::as_bits;
+use super::conversions::{Common, common, convert, is_widthless, loses_sign, recast};
+use super::operators::{on_bits, promoted};
 use super::program::{Builtin, Class, Expression, ExpressionKind, Type};
 use crate::report::{Code, Span};
 use crate::syntax::tree::{Argument, Binding, Name, Operator};
@@ -220,6 +220,7 @@ impl Checker<'_, '_> {
                 to.map_or(
                     Expression {
                         nominal: Some(Elementary::Sint),
+                        is_widthless: true,
                         ..value.clone()
                     },
                     |to| recast(value, to),
@@ -259,8 +260,8 @@ impl Checker<'_, '_> {
         let operands: Vec<&Expression> = values.iter().collect();
         let met = common(&operands);
         let class = met.map(|met| Class::of(met.kind));
-        let (kind, nominal) = match (builtin, met) {
-            (Builtin::Clock, _) => (Elementary::Time, Elementary::Time),
+        let result = match (builtin, met) {
+            (Builtin::Clock, _) => Common::plain(Elementary::Time),
             (Builtin::Select, _) => {
                 let choice = values.remove(0);
                 self.expect_class(&choice, Class::Integer);
@@ -275,30 +276,33 @@ impl Checker<'_, '_> {
             ) if class == Some(Class::Integer) => {
                 return self.shift(builtin, values, span);
             }
-            (Builtin::Real(_), Some(met)) if met.kind == Elementary::Real => (met.kind, met.kind),
-            (Builtin::Real(_), _) if class.is_some_and(Class::is_number) => {
-                (Elementary::Lreal, Elementary::Lreal)
+            (Builtin::Real(_), Some(met)) if met.kind == Elementary::Real => {
+                Common::plain(met.kind)
             }
+            (Builtin::Real(_), _) if class.is_some_and(Class::is_number) => {
+                Common::plain(Elementary::Lreal)
+            }
+            (Builtin::Abs, Some(met)) if class == Some(Class::Integer) => Common {
+                kind: promoted(met.kind),
+                ..met
+            },
             (Builtin::Abs | Builtin::Min | Builtin::Max, Some(met))
-                if class != Some(Class::String) =>
+                if class != Some(Class::String) && !loses_sign(met.kind, &operands) =>
             {
-                (met.kind, met.nominal)
+                met
             }
             _ => return self.unfit(name, &operands, span),
         };
         let values = values
             .into_iter()
-            .map(|value| convert(value, kind))
+            .map(|value| convert(value, result.kind))
             .collect();
-        Expression {
-            nominal: Some(nominal),
-            ..Expression::new(ExpressionKind::Builtin(builtin, values), kind, span)
-        }
+        let kind = ExpressionKind::Builtin(builtin, values);
+        result.result(Expression::new(kind, result.kind, span))
     }
 
     fn shift(&mut self, builtin: Builtin, mut values: Vec<Expression>, span: Span) -> Expression {
-        if matches!(builtin, Builtin::RotateLeft | Builtin::RotateRight)
-            && matches!(values[0].ty, Type::AnyInteger)
+        if matches!(builtin, Builtin::RotateLeft | Builtin::RotateRight) && is_widthless(&values[0])
         {
             let cure = "give it a type, like BYTE#16#81";
             return self.fault(
@@ -309,16 +313,9 @@ impl Checker<'_, '_> {
             );
         }
         let distance = recast(values.remove(1), Elementary::Lint);
-        let value = as_bits(values.remove(0));
-        let (ty, nominal) = (value.ty.clone(), value.nominal);
-        Expression {
-            nominal,
-            ..Expression::new(
-                ExpressionKind::Builtin(builtin, vec![value, distance]),
-                ty,
-                span,
-            )
-        }
+        on_bits(values.remove(0), span, |value| {
+            ExpressionKind::Builtin(builtin, vec![value, distance])
+        })
     }
 
     fn select(
@@ -343,9 +340,6 @@ impl Checker<'_, '_> {
         let values = std::iter::once(choice)
             .chain(options.into_iter().map(|option| convert(option, met.kind)));
         let kind = ExpressionKind::Builtin(Builtin::Select, values.collect());
-        Expression {
-            nominal: Some(met.nominal),
-            ..Expression::new(kind, ty, span)
-        }
+        met.result(Expression::new(kind, ty, span))
     }
 }

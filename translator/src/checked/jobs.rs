@@ -9,7 +9,7 @@ use uagraft_plc_contract::blocks::{Block, Flow, types as ua};
 use super::Checker;
 use super::lists::Evidence;
 use super::program::{
-    Call, Engine, Expression, Job, JobId, Member, Place, RecordId, Role, Root, Type, job,
+    Call, Engine, Expression, Job, JobId, Member, Place, RecordId, Role, Root, Step, Type, job,
 };
 use crate::report::{Code, Span};
 use crate::syntax::tree::{self, Name, Section};
@@ -166,6 +166,10 @@ impl Checker<'_, '_> {
             self.fault(Code::Mismatch, span, message, cure);
             return;
         }
+        if !is_sent && let Some((message, cure)) = self.why_not_filled(&variable) {
+            self.fault(Code::Unsupported, span, message, cure);
+            return;
+        }
         let variants = &self.program.jobs[id].variants;
         let known = variants.iter().position(|member| {
             self.member(call.record, *member)
@@ -197,6 +201,24 @@ impl Checker<'_, '_> {
             chooser,
             Expression::integer(variant as i128 + 1, Elementary::Dint, span),
         ));
+    }
+
+    /// Why a variable cannot take what a server answers, and the cure.
+    fn why_not_filled(&self, variable: &Place) -> Option<(&'static str, &'static str)> {
+        let is_temporary = matches!(variable.steps.first(), Some(&Step::Member(record, index))
+            if self.member(record, index).section() == Section::Temporary);
+        if is_temporary {
+            let message = "a value may arrive between two runs, and VAR_TEMP would lose it";
+            Some((message, "declare the variable under VAR"))
+        } else if self.program.holds_subranges(&variable.ty) {
+            let message = "a node's value may lie outside a subrange";
+            Some((
+                message,
+                "read it into a variable without one, and check it there",
+            ))
+        } else {
+            None
+        }
     }
 
     /// Binds an output of a call by type name. It is set when the job starts or ends, which need

@@ -3,8 +3,8 @@
 use uagraft_plc_contract::{Elementary, Number};
 
 use super::Checker;
-use super::conversions::{Common, common, convert, nominal, recast};
-use super::program::{Class, Expression, ExpressionKind, Type, bits, is_signed, rounded, tick};
+use super::conversions::{Common, common, convert, is_widthless, loses_sign, nominal, recast};
+use super::program::{Builtin, Class, Expression, ExpressionKind, Type, bits, rounded, tick};
 use crate::report::{Code, Span};
 use crate::syntax::tree::Operator;
 
@@ -13,12 +13,9 @@ impl Checker<'_, '_> {
         if !matches!(operand.ty.class(), Some(Class::Bool | Class::Integer)) {
             return self.unfit("NOT", &[&operand], span);
         }
-        let operand = as_bits(operand);
-        let (ty, nominal) = (operand.ty.clone(), operand.nominal);
-        Expression {
-            nominal,
-            ..Expression::new(ExpressionKind::Not(Box::new(operand)), ty, span)
-        }
+        on_bits(operand, span, |operand| {
+            ExpressionKind::Not(Box::new(operand))
+        })
     }
 
     pub(super) fn negate(&mut self, operand: Expression, span: Span) -> Expression {
@@ -41,10 +38,7 @@ impl Checker<'_, '_> {
             Some(number) if kind.holds(number) => ExpressionKind::Constant(number),
             _ => ExpressionKind::Negate(Box::new(convert(operand, kind))),
         };
-        Expression {
-            nominal: Some(met.nominal),
-            ..Expression::new(result, kind, span)
-        }
+        met.result(Expression::new(result, kind, span))
     }
 
     pub(super) fn binary(
@@ -85,19 +79,14 @@ impl Checker<'_, '_> {
                 return self.time_arithmetic(operator, left, right, span);
             }
             (_, None) => None,
+            (O::Divide | O::Modulo, Some(met)) if loses_sign(met.kind, &[&left, &right]) => None,
             (O::Power, Some(met)) if class.is_some_and(Class::is_number) => {
                 let kind = if met.kind == Elementary::Real {
                     met.kind
                 } else {
                     Elementary::Lreal
                 };
-                Some((
-                    kind,
-                    Common {
-                        kind,
-                        nominal: kind,
-                    },
-                ))
+                Some((kind, Common::plain(kind)))
             }
             (O::Add | O::Subtract | O::Multiply | O::Divide | O::Modulo, Some(met))
                 if class.is_some_and(Class::is_number) =>
@@ -121,13 +110,7 @@ impl Checker<'_, '_> {
             (O::Equal | O::Unequal | O::Less | O::AtMost | O::Greater | O::AtLeast, Some(met))
                 if is_comparable(operator, met.kind, &left, &right) =>
             {
-                Some((
-                    met.kind,
-                    Common {
-                        kind: Elementary::Bool,
-                        nominal: Elementary::Bool,
-                    },
-                ))
+                Some((met.kind, Common::plain(Elementary::Bool)))
             }
             _ => None,
         };
@@ -140,24 +123,22 @@ impl Checker<'_, '_> {
             convert(right, operands),
             result.kind,
         );
-        Expression {
-            nominal: Some(result.nominal),
-            span,
-            ..value
-        }
+        result.result(Expression { span, ..value })
     }
 
-    /// A string of one character is a character when it meets one, and NOT of a bare number takes
-    /// the width of what it meets.
+    /// A string of one character is a character when it meets one. NOT of a value without a width
+    /// takes the width of what it meets, and a shift of one takes an LWORD's lack of a sign.
     fn beside(&mut self, value: Expression, other: &Expression) -> Expression {
-        let is_bare = matches!(&value.kind, ExpressionKind::Not(operand) if operand.constant().is_some())
-            && value
-                .nominal
-                .is_some_and(|nominal| value.ty.scalar() != Some(nominal));
-        if let Some(kind) = other
-            .ty
-            .scalar()
-            .filter(|kind| is_bare && Class::of(*kind) == Class::Integer)
+        let adapts = |kind: &Elementary| match value.kind {
+            ExpressionKind::Not(_) => Class::of(*kind) == Class::Integer,
+            ExpressionKind::Builtin(Builtin::ShiftLeft | Builtin::ShiftRight, _) => {
+                matches!(kind, Elementary::Ulint | Elementary::Lword)
+            }
+            _ => false,
+        };
+        if value.is_widthless
+            && !is_widthless(other)
+            && let Some(kind) = other.ty.scalar().filter(adapts)
         {
             return recast(value, kind);
         }
@@ -259,15 +240,10 @@ fn is_comparable(
     left: &Expression,
     right: &Expression,
 ) -> bool {
-    let may_be_negative = |value: &Expression| match value.constant_integer() {
-        Some(number) => number < 0,
-        None => value.ty.scalar().is_some_and(is_signed),
-    };
     match (&left.ty, &right.ty) {
         (Type::Enumeration(one), Type::Enumeration(other)) => one == other,
         _ if kind.is_string() => matches!(operator, Operator::Equal | Operator::Unequal),
-        // No type holds both a ULINT and a negative number.
-        _ => is_signed(kind) || !(may_be_negative(left) || may_be_negative(right)),
+        _ => !loses_sign(kind, &[left, right]),
     }
 }
 
@@ -276,7 +252,7 @@ fn is_literal(value: &Expression) -> bool {
 }
 
 /// Small integers are computed in 32 bits, as on vendors' controllers, and wrap when stored.
-fn promoted(kind: Elementary) -> Elementary {
+pub(super) fn promoted(kind: Elementary) -> Elementary {
     if bits(kind) < 32 {
         Elementary::Dint
     } else {
@@ -284,17 +260,24 @@ fn promoted(kind: Elementary) -> Elementary {
     }
 }
 
-/// A value at the width that the program takes it for. A bare literal has no width, so it gets
-/// all 64 bits until it is stored.
-pub(super) fn as_bits(value: Expression) -> Expression {
-    let nominal = nominal(&value);
-    match (&value.ty, nominal) {
-        (Type::AnyInteger, _) => Expression {
-            nominal,
-            ..recast(value, Elementary::Lword)
-        },
-        (_, Some(kind)) => recast(value, kind),
-        (_, None) => value,
+/// An operation on the bits of a value, at the width that the program takes it for. One without
+/// a width gets all 64 bits until it is stored.
+pub(super) fn on_bits(
+    value: Expression,
+    span: Span,
+    operation: impl FnOnce(Expression) -> ExpressionKind,
+) -> Expression {
+    let nominal = nominal(&value).unwrap_or(Elementary::Lint);
+    let is_widthless = is_widthless(&value);
+    let kind = match value.ty.scalar().unwrap_or(nominal) {
+        _ if !is_widthless => nominal,
+        unsigned @ (Elementary::Ulint | Elementary::Lword) => unsigned,
+        _ => Elementary::Lint,
+    };
+    Expression {
+        nominal: Some(nominal),
+        is_widthless,
+        ..Expression::new(operation(recast(value, kind)), kind, span)
     }
 }
 

@@ -5,7 +5,9 @@ use uagraft_plc_contract::Size;
 use super::lowering::{Lowering, Purpose};
 use super::places::Operand;
 use super::storage::{Location, is_stored};
-use crate::checked::program::{Call, Expression, ExpressionKind, Place, RecordId, Role, Step};
+use crate::checked::program::{
+    Call, Expression, ExpressionKind, Place, RecordId, Role, Step, Type,
+};
 use crate::syntax::tree::Section;
 
 impl Lowering<'_, '_> {
@@ -40,9 +42,13 @@ impl Lowering<'_, '_> {
         }
         let body = self.routine(Purpose::Unit(call.record, self.context.resource));
         self.emit(body);
+        // The place of an output may call the same function, which would overwrite its results.
+        if call.instance.is_none() && !call.outputs.is_empty() {
+            let size = self.storage.size(&Type::Record(call.record));
+            self.context.callee = self.copy(&callee, size);
+        }
         self.statements(&call.outputs);
-        self.context.callee = outer;
-        callee
+        std::mem::replace(&mut self.context.callee, outer)
     }
 
     fn argument(&mut self, parameter: &Place, value: &Expression) -> Operand {

@@ -1,5 +1,7 @@
 //! Expressions. Calls and checks cannot stand in a numeric value, so they are emitted before it.
 
+use std::ops::RangeInclusive;
+
 use uagraft_plc_contract::Elementary;
 
 use super::arithmetic::{self, fit, is_pattern};
@@ -28,10 +30,7 @@ impl Lowering<'_, '_> {
             }
             ExpressionKind::Within(operand, range) => {
                 let value = self.value(operand);
-                let value = self.simplify(value);
-                let fits = arithmetic::within(value.clone(), *range.start(), *range.end(), kind);
-                self.emit(Statement::when(!fits, [Statement::Fault(Fault::Subrange)]));
-                value
+                self.in_subrange(value, range, kind)
             }
             ExpressionKind::Bit(operand, bit) => arithmetic::bit(self.value(operand), *bit),
             ExpressionKind::Not(operand) if kind == Elementary::Bool => !self.value(operand),
@@ -54,6 +53,19 @@ impl Lowering<'_, '_> {
         } else {
             value
         }
+    }
+
+    /// Halts the program unless the value lies in the range.
+    pub(super) fn in_subrange(
+        &mut self,
+        value: Value,
+        range: &RangeInclusive<i128>,
+        kind: Elementary,
+    ) -> Value {
+        let value = self.simplify(value);
+        let fits = arithmetic::within(value.clone(), *range.start(), *range.end(), kind);
+        self.emit(Statement::when(!fits, [Statement::Fault(Fault::Subrange)]));
+        value
     }
 
     fn binary(&mut self, operator: Operator, left: &Expression, right: &Expression) -> Value {

@@ -138,12 +138,17 @@ impl Lowering<'_, '_> {
             ExpressionKind::Call(call) => {
                 let size = self.storage.size(&expression.ty);
                 let result = self.call(call);
-                let copy = Location::from(self.scratch.take(size));
-                self.emit_all(copy.copy_from(&result, size));
-                Operand::Whole(copy, size)
+                Operand::Whole(self.copy(&result, size), size)
             }
             _ => Operand::Scalar(self.value(expression)),
         }
+    }
+
+    /// Copies a value to a place that nothing else writes.
+    pub(super) fn copy(&mut self, source: &Location, size: Size) -> Location {
+        let copy = Location::from(self.scratch.take(size));
+        self.emit_all(copy.copy_from(source, size));
+        copy
     }
 
     pub(super) fn variable(&mut self, place: &Place) -> Operand {

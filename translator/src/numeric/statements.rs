@@ -55,7 +55,11 @@ impl Lowering<'_, '_> {
         let item = self
             .after([&mut state], |lowering| lowering.locate(place))
             .scalar(kind);
-        self.emit(item.set(arithmetic::with_bit(item.get(), bit, state, kind)));
+        let mut value = arithmetic::with_bit(item.get(), bit, state, kind);
+        if let Some(range) = place.ty.subrange() {
+            value = self.in_subrange(value, range, kind);
+        }
+        self.emit(item.set(value));
     }
 
     fn choice(

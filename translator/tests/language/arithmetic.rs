@@ -125,3 +125,29 @@ fn not_of_a_bare_number_takes_the_width_of_what_it_meets() {
         "same=TRUE negative=TRUE wide=18446744073709551614",
     );
 }
+
+#[test]
+fn a_result_of_bare_numbers_has_no_width_of_its_own() {
+    let variables = "n : INT := 12; i : INT := -7; g : BOOL; w : WORD := 16#EFFF; l : LWORD := 16#8000000000000000; r : LREAL;";
+    for (expression, value) in [
+        ("WORD#16#FFFF AND NOT SHL(1, n)", 0xEFFF),
+        ("w AND NOT (SHL(1, n) - 1)", 0xE000),
+        ("w AND NOT (SHL(1, n) OR SHL(1, n + 1))", 0xCFFF),
+        ("SHL(SHL(1, n), 1)", 0x2000),
+        ("SHL(SEL(g, 1, 2), n)", 0x1000),
+        ("SHL(MAX(1, 2), n)", 0x2000),
+        ("SHL(-SEL(g, 1, 2), n)", -0x1000),
+        ("SHR(TRUNC(1000.0), 1)", 500),
+        ("SHR(TRUNC(1000.0) * 2, 1)", 1000),
+        ("i / SHL(1, 2)", -1),
+        ("i MOD SHL(1, 2)", -3),
+        ("SHL(1, 3) - 10", -2),
+        ("ABS(-128)", 128),
+        ("BOOL_TO_INT(w = NOT SHL(1, n))", 1),
+        ("BOOL_TO_INT(l = SHL(1, 63))", 1),
+    ] {
+        println!("{expression}");
+        let expected = format!("r={:?}", f64::from(value));
+        check(variables, &format!("r := {expression};"), &expected);
+    }
+}

@@ -150,3 +150,37 @@ fn checking_the_syntax_accepts_what_cannot_be_translated() {
     assert!(check(&main("p : POINTER TO Unknown;", "p^ := undeclared;")).is_ok());
     assert!(check(&main("", "p := ;")).is_err());
 }
+
+#[test]
+fn a_negative_number_is_never_taken_for_a_huge_one() {
+    for value in [
+        "u / i",
+        "i MOD u",
+        "MAX(u, i)",
+        "LIMIT(-5, u, 10)",
+        "MIN(-1, u)",
+    ] {
+        let source = main("u : ULINT; i : INT;", &format!("u := {value};"));
+        refused(&source, 3, "does not take");
+    }
+}
+
+#[test]
+fn a_server_cannot_fill_a_subrange() {
+    let types = "TYPE Percent : INT (0..100); Tank : STRUCT full : BOOL; levels : ARRAY[1..2] OF Percent; END_STRUCT; END_TYPE";
+    for ty in ["Percent", "ARRAY[1..2] OF Percent", "Tank"] {
+        let source = |block| main(&format!("b : {block}; v : {ty};"), "b(Variables := v);") + types;
+        refused(&source("UA_ReadList"), 3, "subrange");
+        assert!(try_translate(&source("UA_WriteList")).is_ok());
+    }
+}
+
+#[test]
+fn a_read_cannot_fill_a_variable_that_the_next_run_clears() {
+    let variables = "read : UA_ReadList; END_VAR VAR_TEMP levels : ARRAY[1..2] OF REAL;";
+    refused(
+        &main(variables, "read(Variables := levels[1]);"),
+        3,
+        "VAR_TEMP",
+    );
+}

@@ -82,3 +82,14 @@ fn the_structure_file_names_what_narrows_a_type_and_keeps_secrets() {
         [("Off".into(), 5), ("Slow".into(), 6), ("Fast".into(), 10)]
     );
 }
+
+#[test]
+fn setting_a_bit_cannot_take_a_value_out_of_its_subrange() {
+    let mut plc = Plc::new(&main(
+        "n : INT (0..10) := 3;",
+        "n.0 := FALSE;\nn.5 := TRUE;",
+    ));
+    let halt = plc.try_scan().unwrap_err().to_string();
+    assert!(halt.contains("test.st:4: "), "{halt}");
+    plc.expect("n=2");
+}

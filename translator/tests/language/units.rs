@@ -103,3 +103,12 @@ fn a_timer_runs_across_the_wrap_of_the_clock() {
         plc.expect(expected);
     }
 }
+
+#[test]
+fn a_function_may_be_called_again_in_the_place_of_its_output() {
+    let units =
+        "FUNCTION Times : INT VAR_INPUT a : INT; END_VAR VAR_OUTPUT once, twice : INT; END_VAR
+                 once := a; twice := 2 * a; Times := 3 * a; END_FUNCTION";
+    let body = "x := Times(a := 5, once => list[Times(1)], twice => y);";
+    run(units, "x, y : INT; list : ARRAY[0..3] OF INT;", body, 1).expect("list[3]=5 y=10 x=15");
+}

@@ -96,6 +96,8 @@ pub(crate) struct Expression {
     pub(crate) ty: Type,
     /// The type that the program takes this for, if it is computed in a wider one.
     pub(crate) nominal: Option<Elementary>,
+    /// Whether no type went into it, as in `SHL(1, n)`. It then has no width of its own.
+    pub(crate) is_widthless: bool,
     pub(crate) span: Span,
 }
 
@@ -165,6 +167,7 @@ impl Expression {
             kind,
             ty: ty.into(),
             nominal: None,
+            is_widthless: false,
             span,
         }
     }

@@ -1,6 +1,6 @@
 //! Types, and the records that hold variables.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
@@ -314,6 +314,21 @@ impl Program {
                 .element()
                 .is_some_and(|element| self.holds_blocks(&element.ty)),
         }
+    }
+
+    pub(crate) fn holds_subranges(&self, ty: &Type) -> bool {
+        let (mut pending, mut seen) = (vec![ty], HashSet::new());
+        while let Some(ty) = pending.pop() {
+            match ty {
+                _ if ty.subrange().is_some() => return true,
+                Type::Record(record) if seen.insert(*record) => {
+                    let members = &self.records[*record].members;
+                    pending.extend(members.iter().map(|member| &member.declared.ty));
+                }
+                _ => pending.extend(ty.element().map(|element| &element.ty)),
+            }
+        }
+        false
     }
 
     pub(crate) fn depth(&self, ty: &Type) -> usize {
