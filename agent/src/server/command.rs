@@ -61,13 +61,49 @@ pub(super) fn log<'a>(
     }
 }
 
+/// Whatever can hold a text may hold a password, so only its type is given.
 fn summary(value: &Variant) -> String {
-    match value {
-        Variant::Array(array) => format!("{} elements", array.values.len()),
-        scalar => scalar.to_string(),
+    match (value, value.scalar_type_id()) {
+        (Variant::Array(array), _) => format!("{} elements", array.values.len()),
+        (Variant::Boolean(_) | Variant::DateTime(_), _) => value.to_string(),
+        _ if value.is_numeric() => value.to_string(),
+        (_, Some(kind)) => format!("{kind:?}"),
+        (_, None) => "null".to_owned(),
     }
 }
 
 fn shown(text: &str) -> String {
     printable(&text.chars().take(SHOWN).collect::<String>())
+}
+
+#[cfg(test)]
+mod tests {
+    use opcua::types::{Argument, ByteString, DataValue, ExtensionObject, LocalizedText};
+
+    use super::*;
+
+    #[test]
+    fn only_values_that_can_hold_no_text_are_logged() {
+        assert_eq!(summary(&7.into()), "7");
+        assert_eq!(summary(&true.into()), "true");
+        let structure = Argument {
+            name: "secret".into(),
+            ..Argument::default()
+        };
+        let cases: [(Variant, _); 7] = [
+            ("secret".into(), "String"),
+            (vec!["secret".to_owned()].into(), "1 elements"),
+            (ByteString::from(b"secret").into(), "ByteString"),
+            (LocalizedText::from("secret").into(), "LocalizedText"),
+            (Variant::Variant(Box::new("secret".into())), "Variant"),
+            (DataValue::value_only("secret").into(), "DataValue"),
+            (
+                ExtensionObject::from_message(structure).into(),
+                "ExtensionObject",
+            ),
+        ];
+        for (value, logged) in cases {
+            assert_eq!(summary(&value), logged);
+        }
+    }
 }

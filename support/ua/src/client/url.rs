@@ -82,12 +82,20 @@ fn parse_host(host: &str) -> Result<&str, &'static str> {
     }
 }
 
+/// The text goes into logs, and other protocols have a password before an `@`.
+fn without_login(text: &str) -> String {
+    match text.rsplit_once('@') {
+        Some((_, rest)) => format!("...@{rest}"),
+        None => text.to_owned(),
+    }
+}
+
 impl FromStr for Url {
     type Err = UrlError;
 
     fn from_str(text: &str) -> Result<Self, UrlError> {
         Self::parse(text.trim()).map_err(|problem| UrlError {
-            text: printable(text),
+            text: printable(&without_login(text)),
             problem,
         })
     }
@@ -118,6 +126,22 @@ mod tests {
             ("opc.tcp://[::1]:1/", "opc.tcp://[::1]:1/"),
         ] {
             assert_eq!(text.parse::<Url>().unwrap().to_string(), full);
+        }
+    }
+
+    #[test]
+    fn a_password_in_the_text_is_not_repeated() {
+        for text in [
+            "opc.tcp://anna:secret@plc:4840",
+            "anna:secret@plc",
+            "https://anna:secret@plc",
+            "opc.tcp://anna:a@/secret@plc",
+        ] {
+            let error = text.parse::<Url>().unwrap_err().to_string();
+            assert!(
+                error.contains("@plc") && !error.contains("secret"),
+                "{error}"
+            );
         }
     }
 
