@@ -47,11 +47,23 @@ async fn open(job: &Job, options: Options) -> Result<u32, Fault> {
     if allowed > Instant::now() {
         sleep_until(allowed).await;
     }
-    match Client::connect(options.clone()).await {
-        Ok(client) => job.handles().add_connection(job.origin(), options, client),
-        Err(error) => {
-            *job.next_attempt().lock() = Instant::now() + PAUSE_AFTER_FAILURE;
-            Err(Fault::connecting(&options.url, &error))
+    let mut attempt = Attempt { job, failed: true };
+    let connected = Client::connect(options.clone()).await;
+    let client = connected.map_err(|error| Fault::connecting(&options.url, &error))?;
+    attempt.failed = false;
+    job.handles().add_connection(job.origin(), options, client)
+}
+
+/// Holds the next attempt back after a failure, which includes being given up half way.
+struct Attempt<'a> {
+    job: &'a Job,
+    failed: bool,
+}
+
+impl Drop for Attempt<'_> {
+    fn drop(&mut self) {
+        if self.failed {
+            *self.job.next_attempt().lock() = Instant::now() + PAUSE_AFTER_FAILURE;
         }
     }
 }

@@ -3,8 +3,11 @@
 
 mod rig;
 
+use std::time::{Duration, Instant};
+
 use futures::FutureExt;
 use opcua::types::StatusCode;
+use tokio::net::TcpListener;
 use uagraft_plc_contract::blocks::{Block, error_id};
 
 use self::rig::{Rig, first};
@@ -128,4 +131,21 @@ async fn a_count_that_cannot_be_met_fails_the_call_and_its_elements() {
         assert_eq!(first(&ended.results, "NodeErrorIDs"), element_error.into());
     }
     assert_eq!(rig.written(), []);
+}
+
+#[tokio::test]
+async fn an_attempt_to_connect_that_is_given_up_is_not_repeated_at_once() {
+    let mut rig = Rig::start(false).await;
+    let silent = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let url = rig.text(&silent.local_addr().unwrap().to_string());
+    let arguments = vec![("ServerEndpointUrl", url)];
+
+    let attempt = rig.begin(Block::Connect, &arguments);
+    let _unanswered = silent.accept().await.unwrap();
+    let given_up = Instant::now();
+    rig.executor.abandon(attempt);
+
+    rig.begin(Block::Connect, &arguments);
+    silent.accept().await.unwrap();
+    assert!(given_up.elapsed() >= Duration::from_millis(250));
 }

@@ -118,7 +118,7 @@ impl Rig {
         }
     }
 
-    fn begin(&mut self, block: Block, arguments: &Arguments) -> Ticket {
+    pub(super) fn begin(&mut self, block: Block, arguments: &Arguments) -> Ticket {
         let call = self
             .calls
             .iter()
@@ -138,7 +138,7 @@ impl Rig {
         ticket
     }
 
-    fn text(&self, text: &str) -> i128 {
+    pub(super) fn text(&self, text: &str) -> i128 {
         self.strings.intern(text).unwrap().into()
     }
 }
