@@ -127,12 +127,6 @@ impl Slots {
     pub fn each(self) -> impl Iterator<Item = Span> {
         self.span().pieces(slot_items(self.start.memory))
     }
-
-    /// Where the payload item with this index lies.
-    pub const fn address_of(self, item: u32) -> Address {
-        let tickets = (item / self.payload_per_slot() + 1) * TICKET_ITEMS;
-        self.start.plus(item + tickets)
-    }
 }
 
 /// Where one block instance keeps its arguments and takes its results.
@@ -221,9 +215,6 @@ mod tests {
             .collect();
         assert_eq!(each, [(1000, 60), (1060, 4)]);
         assert_eq!(slots.room(), 120);
-        assert_eq!(slots.address_of(0).index, 1002);
-        assert_eq!(slots.address_of(57).index, 1059);
-        assert_eq!(slots.address_of(58).index, 1062);
         assert_eq!(
             Slots {
                 payload: 0,

@@ -2,8 +2,6 @@
 
 /// A lasting fault in the agent.
 pub const PERMANENT_ERROR: u32 = 0xA000_0001;
-/// A fault in the agent that is worth a retry.
-pub const TEMP_ERROR: u32 = 0xA000_0002;
 /// There is no connection to the server.
 pub const CONNECTION_ERROR: u32 = 0xA000_0100;
 /// The server's host name is unknown.
