@@ -49,7 +49,15 @@ impl Follower {
         self.listener.poll_timeout()
     }
 
-    /// Shows all that has been heard so far. New nodes are made once for a whole burst of frames.
+    /// Has the next [`publish`](Self::publish) show the values that no pool lists and that were
+    /// first heard since the last time. That makes all nodes of their implements anew.
+    pub(super) fn admit_new_values(&mut self) {
+        for (_, implement) in self.roster.iter_mut() {
+            implement.announce_growth();
+        }
+    }
+
+    /// Shows what has been heard so far. New nodes are made once for a whole burst of frames.
     pub(super) fn publish(&mut self, now: SystemTime) {
         let is_forgotten = |identity: &Identity, _: &mut Mirror| !self.roster.contains(*identity);
         for (_, mirror) in self.mirrors.extract_if(.., is_forgotten) {

@@ -22,6 +22,8 @@ pub(super) struct Implement {
     unconfirmed: BTreeSet<Variable>,
     /// How many of `values` the pool does not list.
     undeclared: usize,
+    /// It has values that lack their nodes.
+    has_grown: bool,
     news: News,
 }
 
@@ -81,6 +83,7 @@ impl Implement {
             confirmed: BTreeSet::new(),
             unconfirmed: BTreeSet::new(),
             undeclared: 0,
+            has_grown: false,
             news: News::Shape,
         }
     }
@@ -165,7 +168,7 @@ impl Implement {
             reported.is_current = false;
         }
         if !mem::replace(&mut value.is_settable, true) {
-            self.news = News::Shape;
+            self.has_grown = true;
         }
     }
 
@@ -175,7 +178,15 @@ impl Implement {
         }
     }
 
+    /// Makes news of the values that lack their nodes.
+    pub(super) fn announce_growth(&mut self) {
+        if self.has_grown {
+            self.news = News::Shape;
+        }
+    }
+
     pub(super) fn take_news(&mut self) -> News {
+        self.has_grown &= self.news != News::Shape;
         mem::replace(&mut self.news, News::Values(BTreeSet::new()))
     }
 
@@ -191,7 +202,7 @@ impl Implement {
         }
         self.values.entry(variable).or_insert_with(|| {
             self.undeclared += 1;
-            self.news = News::Shape;
+            self.has_grown = true;
             Value::default()
         })
     }

@@ -19,6 +19,8 @@ use crate::source::{Space, SpaceError};
 
 /// The most frames that are taken before their values are shown and a stop is noticed.
 const BURST: usize = 4096;
+/// Making nodes for values that no pool lists takes at most one part in so many of the time.
+const GROWTH_SHARE: u32 = 10;
 
 /// A bus that is being served. Dropping it ends its thread and removes its nodes.
 #[derive(Debug)]
@@ -65,6 +67,7 @@ impl Bus {
                 follower,
                 status,
                 frames: 0,
+                next_growth: Duration::ZERO,
             };
             driver.run(&stopping);
             drop(running);
@@ -85,6 +88,8 @@ struct Driver {
     follower: Follower,
     status: Status,
     frames: u64,
+    /// The real time from which new values may get their nodes.
+    next_growth: Duration,
 }
 
 impl Driver {
@@ -113,8 +118,18 @@ impl Driver {
         }
         self.follower
             .handle_timeout(self.replay.bus_time(real), now);
-        self.follower.publish(now);
+        self.publish(real, now);
         self.status.publish(self.replay.progress(), self.frames);
+    }
+
+    fn publish(&mut self, real: Duration, now: SystemTime) {
+        if real < self.next_growth && self.replay.progress() == Progress::Replaying {
+            return self.follower.publish(now);
+        }
+        let begun = Instant::now();
+        self.follower.admit_new_values();
+        self.follower.publish(now);
+        self.next_growth = real + begun.elapsed() * GROWTH_SHARE;
     }
 
     fn log_end(&self) {

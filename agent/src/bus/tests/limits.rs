@@ -44,6 +44,25 @@ fn values_that_no_pool_lists_are_limited() {
 }
 
 #[test]
+fn new_values_wait_for_their_nodes_while_the_others_stay_current() {
+    let mut bench = Bench::connected();
+    bench.listen();
+    let known = bench.id("it.0.116");
+    let mount = bench.space.view().node(&known).unwrap().mount();
+
+    bench
+        .bus
+        .report(PAIR, 100, 116, 1)
+        .report(PAIR, ROOT, 116, 7);
+    bench.hear();
+    bench.follower.publish(UNIX_EPOCH + bench.bus.now);
+    assert_eq!(bench.space.view().node(&known).unwrap().mount(), mount);
+    assert_eq!(bench.space.read(&known).value, 7.0.into());
+
+    bench.expect("it.100.116", 1.0, GOOD);
+}
+
+#[test]
 fn a_pool_that_the_bus_has_no_room_for_is_served_as_raw_values() {
     const SHARED: u16 = 128;
     let ids: Vec<u16> = (1000..1000 + SHARED).collect();

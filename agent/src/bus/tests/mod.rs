@@ -61,14 +61,20 @@ impl Bench {
         Self::new(sprayer::connected())
     }
 
-    fn listen(&mut self) {
+    /// Takes the traffic so far, and shows nothing yet.
+    fn hear(&mut self) {
         for (time, identifier, data) in self.bus.frames.drain(..) {
             let frame = Frame::new(identifier, &data).unwrap();
             self.follower.handle_frame(time, &frame, UNIX_EPOCH + time);
         }
         let now = self.bus.now;
         self.follower.handle_timeout(now, UNIX_EPOCH + now);
-        self.follower.publish(UNIX_EPOCH + now);
+    }
+
+    fn listen(&mut self) {
+        self.hear();
+        self.follower.admit_new_values();
+        self.follower.publish(UNIX_EPOCH + self.bus.now);
     }
 
     fn id(&self, path: &str) -> NodeId {
