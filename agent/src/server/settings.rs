@@ -27,18 +27,6 @@ impl Default for Settings {
     }
 }
 
-impl Settings {
-    /// No encryption and no login: anyone who reaches `listen` may read and write.
-    pub fn unsecured(listen: impl Into<String>) -> Self {
-        Self {
-            listen: listen.into(),
-            security: vec![SecurityMode::None],
-            anonymous: Anonymous::Write,
-            ..Self::default()
-        }
-    }
-}
-
 /// How the messages on an endpoint are protected.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]

@@ -5,9 +5,9 @@ use uagraft_ua::client::Login;
 
 use super::peer::{Feed, Peer, ask, sampling};
 use super::plant::{LEVEL, START, at};
-use super::{Bench, plain};
+use super::{Bench, plain, unsecured};
 use crate::security::{Password, Role, UserError, Users, UsersFile};
-use crate::server::{Anonymous, Settings};
+use crate::server::Anonymous;
 use crate::source::Sample;
 
 const PASSWORD: &str = "correct horse";
@@ -16,7 +16,7 @@ const DENIED: StatusCode = StatusCode::BadUserAccessDenied;
 impl Bench {
     /// Anonymous clients may read, and `anna` has this role.
     async fn with_anna(role: Role) -> (Self, Peer) {
-        let mut settings = Settings::unsecured("127.0.0.1:0");
+        let mut settings = unsecured("127.0.0.1:0");
         settings.anonymous = Anonymous::Read;
         let bench = Self::start(settings).await;
         bench.change_users(|users| users.add("anna", role, Password::new(PASSWORD)?));

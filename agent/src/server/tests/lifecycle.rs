@@ -1,10 +1,10 @@
 use futures::FutureExt;
 use opcua::types::{GetEndpointsRequest, MessageSecurityMode};
 
-use super::Bench;
 use super::peer::ask;
 use super::plant::LEVEL;
-use crate::server::{Server, ServerError, Settings};
+use super::{Bench, unsecured};
+use crate::server::{Server, ServerError};
 
 #[tokio::test]
 async fn stopping_ends_sessions_with_commands_in_flight() {
@@ -29,7 +29,7 @@ async fn stopping_ends_sessions_with_commands_in_flight() {
 async fn a_port_that_is_taken_is_named_in_the_error() {
     let (bench, _) = Bench::open().await;
     let taken = bench.server.local_addr().to_string();
-    let settings = Settings::unsecured(&taken);
+    let settings = unsecured(&taken);
     let error = Server::start(settings, bench.state.path(), bench.space.clone())
         .await
         .unwrap_err();
@@ -38,7 +38,7 @@ async fn a_port_that_is_taken_is_named_in_the_error() {
 
 #[tokio::test]
 async fn the_endpoints_are_the_configured_ones_under_the_first_host_name() {
-    let mut settings = Settings::unsecured("127.0.0.1:0");
+    let mut settings = unsecured("127.0.0.1:0");
     settings.host_names = vec!["localhost".to_owned(), "::1".to_owned()];
     let bench = Bench::start(settings).await;
     let port = bench.server.local_addr().port();

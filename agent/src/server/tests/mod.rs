@@ -21,7 +21,7 @@ use uagraft_ua::client::{Client, Error, Login, Options};
 
 use self::peer::Peer;
 use self::plant::Plant;
-use super::{Server, Settings};
+use super::{Anonymous, SecurityMode, Server, Settings};
 use crate::models::types::new_space;
 use crate::source::Space;
 
@@ -38,7 +38,7 @@ struct Bench {
 
 impl Bench {
     async fn open() -> (Self, Peer) {
-        let bench = Self::start(Settings::unsecured("127.0.0.1:0")).await;
+        let bench = Self::start(unsecured("127.0.0.1:0")).await;
         let peer = bench.connect(None).await.unwrap();
         (bench, peer)
     }
@@ -101,4 +101,14 @@ fn matrix(values: &[i32], dimensions: [u32; 2]) -> Variant {
 fn plain(value: DataValue) -> (Variant, StatusCode) {
     let status = value.status();
     (value.value.unwrap_or_default(), status)
+}
+
+/// No encryption and no login.
+fn unsecured(listen: &str) -> Settings {
+    Settings {
+        listen: listen.to_owned(),
+        security: vec![SecurityMode::None],
+        anonymous: Anonymous::Write,
+        ..Settings::default()
+    }
 }
