@@ -20,7 +20,26 @@ pub(crate) fn block_on<T>(work: impl Future<Output = Result<T, Failure>>) -> Res
 
 /// Starts to catch Ctrl-C and SIGTERM. The future ends when one has come.
 pub(crate) fn stop_signal() -> Result<impl Future<Output = ()>, Failure> {
-    catch_signals().map_err(|error| Failure::run(format!("cannot catch signals: {error}")))
+    catch_signals().map_err(cannot_catch)
+}
+
+/// SIGHUP asks a service to reload, and must not kill it.
+pub(crate) fn outlive_hangups() -> Result<(), Failure> {
+    #[cfg(unix)]
+    {
+        use tokio::signal::unix::{SignalKind, signal};
+        let mut hangups = signal(SignalKind::hangup()).map_err(cannot_catch)?;
+        tokio::spawn(async move {
+            while hangups.recv().await.is_some() {
+                tracing::warn!("this version does not reload; restart it to apply a change");
+            }
+        });
+    }
+    Ok(())
+}
+
+fn cannot_catch(error: io::Error) -> Failure {
+    Failure::run(format!("cannot catch signals: {error}"))
 }
 
 #[cfg(unix)]

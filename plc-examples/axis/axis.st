@@ -2,7 +2,9 @@
 
    This is the dialect of a legacy controller: one procedure, and blocks that are called by their
    type name. Such a call repeats while its Execute is held. X0 to X4 are the controller's inputs,
-   which need no declaration. Set X1, X2 and X3, then pulse X0 to connect; X4 disconnects. *)
+   which need no declaration. Set X1, X2 and X3, then pulse X0 to connect. Once the target has
+   passed 200, a pulse of X4 disconnects. A call that is held while it has no valid handle, as
+   the first read is, fails and is logged. *)
 begin procedure
 VAR
   _done : BOOL;

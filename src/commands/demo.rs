@@ -122,7 +122,7 @@ The demo listens at {url} with no security and no login.
 It serves a simulated press and a recorded sprayer. The press's own program reads its
 line's speed from another server, at {line_url}
 
-Connect with any OPC UA client, or try these in another terminal:
+Connect with your OPC UA client, or try these in another terminal:
 
   See what is there:
     {uagraft} ua browse {url}

@@ -84,7 +84,9 @@ fn a_second_agent_is_refused_the_folder_and_the_port_of_the_first() {
 fn signals_stop_the_agent_cleanly_while_a_client_is_connected() {
     let site = Site::new();
     for signal in ["TERM", "INT"] {
-        let (agent, url) = site.serve("");
+        let (mut agent, url) = site.serve("");
+        agent.signal("HUP");
+        agent.wait_for_text("does not reload");
         let _client = crate::support::asyncua_client(&url);
         agent.signal(signal);
         agent.finish().success();

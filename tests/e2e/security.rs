@@ -162,7 +162,7 @@ fn a_change_of_role_or_a_removal_reaches_an_open_session() {
     );
     plant
         .agent
-        .wait_for_text("anna wrote ns=4;s=Main.setpoint (7): Good");
+        .wait_for_text("anna asked to write ns=4;s=Main.setpoint (7): Good");
     let seen = "seen press/Main.setpoint";
     plant
         .client

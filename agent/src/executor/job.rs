@@ -81,7 +81,7 @@ impl Job {
         }
     }
 
-    pub(super) async fn run(self) -> Outcome {
+    pub(super) async fn run(self, age: Duration) -> Outcome {
         let Instance {
             call, complaints, ..
         } = self.instance();
@@ -89,7 +89,11 @@ impl Job {
         let mut results = Results::new(&call.results.parameters, list, &self);
 
         // The script keeps the same time, but cannot tell us so while its link is down.
-        let work = AssertUnwindSafe(work(&self, &mut results)).catch_unwind();
+        let work = async {
+            self.check_age(age)?;
+            work(&self, &mut results).await
+        };
+        let work = AssertUnwindSafe(work).catch_unwind();
         let ended = match tokio::time::timeout(self.timeout(), work).await {
             Ok(Ok(ended)) => ended,
             Ok(Err(_panic)) => Err(Fault::new(error_id::PERMANENT_ERROR, "a bug in the agent")),
@@ -155,6 +159,16 @@ impl Job {
 
     pub(super) fn state_dir(&self) -> &Path {
         &self.context.state_dir
+    }
+
+    /// A program that was stopped while its link was down cannot withdraw its call, which would
+    /// then take effect hours after it was wanted.
+    fn check_age(&self, age: Duration) -> Result<(), Fault> {
+        if age > self.timeout().max(DEFAULT_TIMEOUT) {
+            let why = "the controller was out of reach, so the call may be too old to run";
+            return Err(Fault::new(error_id::TEMP_ERROR, why));
+        }
+        Ok(())
     }
 
     fn instance(&self) -> &Instance {

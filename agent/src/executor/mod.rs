@@ -18,6 +18,7 @@ mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use uagraft_gateway_protocol::Words;
 use uagraft_gateway_protocol::handshake::{Outcome, Ticket};
@@ -47,10 +48,10 @@ impl Executor {
         }
     }
 
-    /// Starts a call. It ends within its own Timeout.
-    pub(crate) fn start(&mut self, ticket: Ticket, arguments: Words) {
+    /// Starts a call. It ends within its own Timeout. `age` is the longest that it can have waited.
+    pub(crate) fn start(&mut self, ticket: Ticket, arguments: Words, age: Duration) {
         let job = Job::new(Arc::clone(&self.context), ticket, &arguments);
-        self.tasks.start(ticket, job.run());
+        self.tasks.start(ticket, job.run(age));
     }
 
     /// The next call to end. Waits for ever while none runs. Cancel-safe.

@@ -29,6 +29,8 @@ pub(super) fn for_stack() -> Limits {
     limits.operational.max_references_per_browse_node = REFERENCES_PER_NODE;
     limits.subscriptions.min_sampling_interval_ms = 0.0;
     limits.subscriptions.min_publishing_interval_ms = TICK_MS as f64;
+    // open62541 keeps ten waiting, and warns of each that is refused.
+    limits.subscriptions.max_publish_requests_per_subscription = 10;
     // A client that takes few notifications at a time needs many messages for its first values.
     limits.subscriptions.max_queued_notifications = 1_000;
     limits

@@ -172,7 +172,7 @@ impl NodeManager for Manager {
                 request.status(),
             )
         });
-        command::log(Access::holder(&context.token), "wrote", outcomes);
+        command::log(Access::holder(&context.token), "asked to write", outcomes);
         Ok(())
     }
 
@@ -198,7 +198,7 @@ impl NodeManager for Manager {
         let outcomes = requests
             .iter()
             .map(|r| (r.method_id(), r.arguments(), r.status()));
-        command::log(grant.user(), "called", outcomes);
+        command::log(grant.user(), "asked to call", outcomes);
         Ok(())
     }
 

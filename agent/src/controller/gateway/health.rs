@@ -19,7 +19,7 @@ pub(super) enum Trouble {
     Refused(Refusal),
     #[error(
         "its program is halted or is not the one described by VAR_INPUT.json; \
-         load program.plc from the same translated folder"
+         if it has halted, cure that and restart it, or else load program.plc from the same translated folder"
     )]
     Mismatch,
     #[error("its program has restarted, or another agent is connected to it")]

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use tokio::time::Instant;
 use uagraft_gateway_protocol::Items;
@@ -13,6 +13,8 @@ use crate::controller::cells;
 use crate::controller::shared::Shared;
 use crate::controller::variables::Variable;
 use crate::source::Mount;
+
+const BETWEEN_WARNINGS: Duration = Duration::from_mins(10);
 
 /// What reading a block gave.
 #[derive(Debug)]
@@ -119,6 +121,7 @@ impl Mirror {
     pub(super) fn announce_lapses(&self) -> impl Future<Output = Infallible> + use<> {
         let (shared, mount) = (Arc::clone(&self.shared), Arc::clone(&self.mount));
         let (reader, mut words) = (self.writer.reader(), Vec::new());
+        let mut next_warning = Instant::now();
         async move {
             loop {
                 shared.lapse().await;
@@ -131,7 +134,15 @@ impl Mirror {
                         let quality = reader.read(*cell, &mut words).quality;
                         matches!(quality, Quality::Good | Quality::Unstable)
                     });
-                mount.changed(lapsed.flat_map(|(_, variable)| variable.points()));
+                let points: Vec<u32> = lapsed.flat_map(|(_, variable)| variable.points()).collect();
+                if !points.is_empty() && next_warning <= Instant::now() {
+                    next_warning = Instant::now() + BETWEEN_WARNINGS;
+                    tracing::warn!(
+                        "controller {}: values are overdue, as reading has slowed down",
+                        shared.name
+                    );
+                }
+                mount.changed(points);
             }
         }
     }

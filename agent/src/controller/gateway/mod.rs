@@ -26,7 +26,7 @@ use self::health::{Health, Trouble};
 pub(super) use self::mirror::Mirror;
 use self::order::Dispatch;
 pub(super) use self::order::{Command, Order};
-use self::pace::ReadPace;
+use self::pace::{Batch, ReadPace};
 use self::plan::Block;
 pub(super) use self::plan::ReadPlan;
 use self::script::News;
@@ -39,6 +39,9 @@ use crate::link::{Dial, Link};
 pub(super) const MOST_ORDERS: usize = 256;
 /// A request that has waited this long behind others, or the time-out if longer, is not sent.
 const LONGEST_QUEUEING: Duration = Duration::from_secs(5);
+
+/// Between passes the link is tried this often, or once in a time-out if that is longer.
+const LONGEST_QUIET: Duration = Duration::from_secs(1);
 
 /// The times of a controller's settings.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +57,9 @@ pub(super) struct Gateway {
     script: Option<Script>,
     plan: ReadPlan,
     pace: ReadPace,
+    batch: Batch,
+    /// When to see whether the controller is still there, if no pass comes first.
+    next_probe: Instant,
     health: Health,
     timeout: Duration,
     /// When the pass under way began, and the blocks that it has yet to read.
@@ -79,6 +85,8 @@ impl Gateway {
             mirror,
             script,
             pace: ReadPace::new(timing.cycle, Instant::now()),
+            batch: Batch::new(),
+            next_probe: Instant::now(),
             timeout: timing.timeout,
             pass: None,
             has_published: false,
@@ -109,6 +117,7 @@ impl Gateway {
 
     async fn serve(&mut self, controller: &impl Dial) -> Result<Infallible, Trouble> {
         let link = &mut *controller.dial(self.timeout).await?;
+        self.batch = Batch::new();
         loop {
             if let (Some(script), Some(order)) = (&mut self.script, &self.order)
                 && order.writes_in_place_next()
@@ -201,6 +210,7 @@ impl Gateway {
         let (started, mut blocks) = match self.pass.take() {
             Some(pass) => pass,
             None if self.pace.due <= now => (now, self.plan.blocks().iter().cloned().collect()),
+            None if self.next_probe <= now => return self.probe(link).await,
             None => return Ok(()),
         };
         if !self.refresh(link, &mut blocks).await? {
@@ -208,6 +218,9 @@ impl Gateway {
         }
         if blocks.is_empty() {
             self.pace.passed(started, Instant::now());
+            if !self.health.is_well() && self.shared.is_fresh() {
+                self.pace.trust_last();
+            }
             self.mirror
                 .vouch_until(started + self.pace.shelf_life(self.timeout));
             self.health.recovered();
@@ -217,6 +230,18 @@ impl Gateway {
         Ok(())
     }
 
+    /// Reads one block, so that a long cycle does not hide a dead controller.
+    async fn probe(&mut self, link: &mut dyn Link) -> Result<(), Trouble> {
+        let smallest = self
+            .plan
+            .blocks()
+            .iter()
+            .min_by_key(|block| block.span.count);
+        self.refresh(link, &mut smallest.into_iter().cloned().collect())
+            .await
+            .map(drop)
+    }
+
     /// Reads some of the blocks, and publishes them if the program is then still the same.
     async fn refresh(
         &mut self,
@@ -224,8 +249,10 @@ impl Gateway {
         blocks: &mut VecDeque<Block>,
     ) -> Result<bool, Trouble> {
         let asked = Instant::now();
+        let variables = self.shared.variables.all();
         let readings =
-            reading::read_some(link, blocks, &mut self.plan, self.shared.variables.all()).await?;
+            reading::read_some(link, blocks, &mut self.batch, &mut self.plan, variables).await?;
+        self.next_probe = Instant::now() + LONGEST_QUIET.max(self.timeout);
         if let Some(script) = &mut self.script {
             script.poll();
         }
@@ -271,7 +298,7 @@ impl Gateway {
         let own = if has_work {
             Instant::now()
         } else {
-            self.pace.due
+            self.pace.due.min(self.next_probe)
         };
         let of_script = self.script.as_ref().and_then(Script::due);
         of_script

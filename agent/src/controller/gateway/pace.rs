@@ -41,6 +41,11 @@ impl ReadPace {
         self.due = started + self.period();
     }
 
+    /// Takes the last pass as usual, when there is no earlier one to compare it with.
+    pub(super) fn trust_last(&mut self) {
+        self.usual = self.last;
+    }
+
     /// How long after a pass began the next one must have ended, if the link is sound.
     pub(super) fn shelf_life(&self, timeout: Duration) -> Duration {
         const SLACK: Duration = millis(500);
@@ -52,6 +57,37 @@ impl ReadPace {
             Cycle::Auto => Self::SHORTEST_AUTO.max(self.usual * Self::SHARE),
             Cycle::Every(period) => period.max(self.usual),
         }
+    }
+}
+
+/// How many blocks are asked for at once. A call or a write waits for them, so there are only as
+/// many as take about twice as long as one.
+#[derive(Debug)]
+pub(super) struct Batch {
+    pub(super) size: usize,
+    quickest: Duration,
+}
+
+impl Batch {
+    const LARGEST: usize = 16;
+    /// A wait that nobody minds.
+    const SHORT: Duration = millis(10);
+
+    pub(super) fn new() -> Self {
+        Self {
+            size: 1,
+            quickest: Duration::MAX,
+        }
+    }
+
+    /// Notes how long some requests took together.
+    pub(super) fn measured(&mut self, requests: usize, took: Duration) {
+        self.quickest = self.quickest.min(took);
+        let budget = Self::SHORT.max(2 * self.quickest);
+        let fits =
+            |size: &usize| took.as_nanos() * *size as u128 <= budget.as_nanos() * requests as u128;
+        let largest = Self::LARGEST.min(2 * self.size);
+        self.size = (1..=largest).rfind(fits).unwrap_or(1);
     }
 }
 

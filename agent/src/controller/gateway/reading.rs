@@ -3,17 +3,17 @@
 use std::collections::VecDeque;
 use std::time::SystemTime;
 
+use tokio::time::Instant;
 use uagraft_gateway_protocol::message::{Refusal, Reply, Request};
 use uagraft_gateway_protocol::{Items, Memory, Words};
 use uagraft_process_image::{Quality, Stamp};
 
 use super::mirror::Reading;
+use super::pace::Batch;
 use super::plan::{Block, ReadPlan};
 use crate::controller::variables::Variable;
 use crate::link::{Link, LinkError};
 
-/// Calls and writes get their turn after at most so many blocks.
-const BLOCKS_AT_ONCE: usize = 16;
 /// How often an array in several pieces is read before it counts as unstable.
 const MOST_READS: usize = 4;
 
@@ -21,6 +21,7 @@ const MOST_READS: usize = 4;
 pub(super) async fn read_some(
     link: &mut dyn Link,
     queue: &mut VecDeque<Block>,
+    batch: &mut Batch,
     plan: &mut ReadPlan,
     variables: &[Variable],
 ) -> Result<Vec<Reading>, LinkError> {
@@ -31,10 +32,12 @@ pub(super) async fn read_some(
     } else {
         let whole = queue
             .iter()
-            .take(BLOCKS_AT_ONCE)
+            .take(batch.size)
             .take_while(|block| !block.is_in_pieces());
         let requests: Vec<Request> = whole.map(|block| Request::Read(block.span)).collect();
+        let asked = Instant::now();
         let replies = link.exchange(&requests).await?;
+        batch.measured(requests.len(), asked.elapsed());
         for (block, reply) in queue.drain(..requests.len()).zip(replies) {
             let result = join(&block, [reply]).map(|items| (items, Quality::Good));
             results.push((block, result));

@@ -37,6 +37,8 @@ pub(crate) struct Script {
     verified: bool,
     pace: CallPace,
     last_poll: Instant,
+    /// Every call from before this time has been seen.
+    caught_up: Instant,
     next_claim: Instant,
     next_reminder: Instant,
     /// When the parcel in the inbox was sent, and when it is given up.
@@ -55,6 +57,7 @@ impl Script {
             verified: false,
             pace: CallPace::default(),
             last_poll: now,
+            caught_up: now,
             next_claim: now,
             next_reminder: now,
             parcel: None,
@@ -122,6 +125,7 @@ impl Script {
             self.handshake.complete(read);
             self.handle_events(news);
         }
+        self.caught_up = self.caught_up.max(self.last_poll);
         // Only now, so that the poll above had its chance to see the parcel taken.
         if self.parcel.is_some_and(|(_, give_up)| give_up <= now) {
             self.handshake.give_up_write();
@@ -142,6 +146,7 @@ impl Script {
     fn keep_time(&mut self, now: Instant) {
         if self.handshake.wants_epoch() && self.next_claim <= now {
             self.handshake.offer_epoch(self.serials.next());
+            self.caught_up = now;
             // Two agents on one controller take the epoch from each other; not at full speed.
             self.next_claim = now + CallPace::UNSETTLED;
         } else if self.due().is_some_and(|due| due <= now) {
@@ -167,7 +172,8 @@ impl Script {
                 }
                 Event::Execute(ticket, arguments) => {
                     self.pace.last_call = Some(Instant::now());
-                    self.executor.start(ticket, arguments);
+                    self.executor
+                        .start(ticket, arguments, self.caught_up.elapsed());
                 }
                 Event::Abandoned(ticket) => self.executor.abandon(ticket),
                 Event::WriteTaken => {

@@ -17,8 +17,9 @@ pub(super) fn sample(shared: &Shared, image: &Reader, point: u32) -> Sample {
         Some(element) => image.read_part(cell, element..=element, &mut words),
         None => image.read(cell, &mut words),
     };
+    let is_overdue =
+        matches!(stamp.quality, Quality::Good | Quality::Unstable) && !shared.is_fresh();
     let quality = match stamp.quality {
-        Quality::Good | Quality::Unstable if !shared.is_fresh() => Quality::Stale,
         // No scalar spans two requests, so each element is whole even if the array is not.
         Quality::Unstable if element.is_some() => Quality::Good,
         Quality::Waiting => return Sample::bad(status_of(Quality::Waiting)),
@@ -30,10 +31,11 @@ pub(super) fn sample(shared: &Shared, image: &Reader, point: u32) -> Sample {
         [word] if element.is_some() || !variable.is_array() => scalar(shared, variable, word),
         _ => array(shared, variable, &words),
     };
-    let status = if quality == Quality::Good || own_status.is_bad() {
-        own_status
-    } else {
-        status_of(quality)
+    let status = match quality {
+        _ if own_status.is_bad() => own_status,
+        _ if is_overdue => StatusCode::UncertainLastUsableValue,
+        Quality::Good => own_status,
+        quality => status_of(quality),
     };
     Sample::new(
         value,

@@ -27,6 +27,8 @@ pub(super) struct State {
     pub(super) scan: Option<fn(&mut HashMap<u32, i32>)>,
     /// How long each exchange takes.
     pub(super) delay: Duration,
+    /// What each request in it adds to that.
+    pub(super) delay_per_request: Duration,
     /// Every request that has arrived.
     pub(super) requests: Vec<Request>,
     pub(super) dials: usize,
@@ -135,7 +137,8 @@ impl Link for Wire {
                 .iter()
                 .map(|request| state.answer(request))
                 .collect();
-            (replies, state.ailment, state.delay)
+            let work = state.delay_per_request * u32::try_from(requests.len()).unwrap();
+            (replies, state.ailment, state.delay + work)
         };
         sleep(if ailment == Some(Ailment::Mute) {
             self.timeout

@@ -1,5 +1,6 @@
 //! A controller's source and gateway task against a device in memory, on virtual time.
 
+mod calls;
 mod device;
 mod reading;
 mod writing;
@@ -11,7 +12,7 @@ use tempfile::TempDir;
 use tokio::time::sleep;
 use uagraft_gateway_protocol::layout::{self, WritePlan};
 use uagraft_input::Text;
-use uagraft_plc_contract::{Build, Description, Manifest, Structure};
+use uagraft_plc_contract::{Build, Call, Description, Manifest, Structure};
 
 use self::device::Device;
 use super::gateway::Timing;
@@ -52,6 +53,10 @@ impl Rig {
 
     /// Serves these rows of tags beside a translated program, which the device runs.
     fn with_program_and_tags(rows: &str) -> Self {
+        Self::with_program(Vec::new(), rows)
+    }
+
+    fn with_program(calls: Vec<Call>, rows: &str) -> Self {
         let manifest = Manifest {
             strings: vec![String::new()],
             writes: WritePlan {
@@ -60,7 +65,7 @@ impl Rig {
                 first_float: 0,
                 float_slots: 1,
             },
-            calls: Vec::new(),
+            calls,
         };
         let structure = Structure::default();
         let build = Build::seal(manifest, &structure, "");
@@ -76,9 +81,13 @@ impl Rig {
     }
 
     fn new(variables: Variables) -> Self {
+        Self::with_cycle(variables, CYCLE)
+    }
+
+    fn with_cycle(variables: Variables, cycle: Duration) -> Self {
         let (device, space, state) = (Device::default(), new_space(), TempDir::new().unwrap());
         let timing = Timing {
-            cycle: Cycle::Every(CYCLE),
+            cycle: Cycle::Every(cycle),
             timeout: TIMEOUT,
             hold: HOLD,
         };

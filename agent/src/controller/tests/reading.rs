@@ -10,6 +10,7 @@ use super::*;
 use crate::source::{MountId, Observer};
 
 const LAST_USABLE: StatusCode = StatusCode::UncertainNoCommunicationLastUsableValue;
+const OVERDUE: StatusCode = StatusCode::UncertainLastUsableValue;
 const LONG_ARRAY: &str = r#"<Variable name="log" type="DINT" address="I0" bounds="1..600"/>"#;
 
 /// The points that subscribers were told of.
@@ -25,8 +26,10 @@ impl Observer for Heard {
 }
 
 /// Tags `t0` to `t199` that are no neighbours, so that a pass takes many exchanges.
-fn scattered_tags() -> Rig {
-    let rows: Vec<_> = (0..200).map(|n| format!("t{n},I{},INT", 2 * n)).collect();
+pub(super) fn scattered_tags() -> Rig {
+    let rows: Vec<_> = (0..200)
+        .map(|n| format!("t{n},I{},INT,rw", 2 * n))
+        .collect();
     Rig::with_tags(&rows.join("\n"))
 }
 
@@ -130,7 +133,7 @@ async fn values_are_not_good_after_the_process_stood_still() {
     one_pass().await;
     rig.device.state().delay = TIMEOUT / 2;
     tokio::time::advance(HOLD).await;
-    assert_eq!(rig.read("level").1, LAST_USABLE);
+    assert_eq!(rig.read("level").1, OVERDUE);
     sleep(RECOVERY).await;
     assert_eq!(rig.read("level"), good(0_i16));
 }
@@ -144,7 +147,7 @@ async fn what_a_first_pass_read_before_the_process_stood_still_is_not_good() {
     rig.device.set(0, 1);
     tokio::time::advance(HOLD).await;
     sleep(CYCLE * 3).await;
-    assert_eq!(rig.read("t0").1, LAST_USABLE);
+    assert_eq!(rig.read("t0").1, OVERDUE);
     sleep(RECOVERY * 2).await;
     assert_eq!(rig.read("t0"), good(1_i16));
 }
@@ -157,7 +160,7 @@ async fn subscribers_hear_when_a_crawling_link_lets_values_grow_old() {
     rig.space.observe(Arc::downgrade(&heard) as _);
     rig.device.state().delay = TIMEOUT * 9 / 10;
     sleep(TIMEOUT * 2).await;
-    assert_eq!(rig.read("t199").1, LAST_USABLE);
+    assert_eq!(rig.read("t199").1, OVERDUE);
     assert_eq!(heard.0.lock().len(), 200);
 }
 
@@ -274,4 +277,23 @@ async fn the_image_file_shows_values_and_nothing_is_served_after_a_stop() {
     rig.controller.stop().await;
     assert_eq!(rig.space.read(&id).status, StatusCode::BadNodeIdUnknown);
     assert!(!image.is_fresh(std::time::SystemTime::now()));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_long_cycle_does_not_hide_a_dead_controller() {
+    let variables = Variables::new(None, tags("level,I0,INT")).unwrap();
+    let rig = Rig::with_cycle(variables, Duration::from_hours(1));
+    sleep(HOLD).await;
+    assert_eq!(rig.read("level"), good(0_i16));
+    rig.device.suffer(Ailment::Mute);
+    sleep(2 * TIMEOUT + CYCLE).await;
+    assert_eq!(rig.read("level").1, LAST_USABLE);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_distant_controller_is_asked_for_many_blocks_at_once() {
+    let rig = scattered_tags();
+    rig.device.state().delay = CYCLE;
+    sleep(CYCLE * 17).await;
+    assert_eq!(rig.read("t199"), good(0_i16));
 }

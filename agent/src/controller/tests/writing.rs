@@ -159,3 +159,15 @@ async fn a_tag_is_not_written_to_a_program_that_was_loaded_since_the_last_pass()
     );
     assert_eq!(rig.device.writes(), []);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_write_does_not_wait_behind_many_reads_of_a_slow_controller() {
+    let rig = super::reading::scattered_tags();
+    rig.device.state().delay_per_request = CYCLE;
+    for value in 0..20_i16 {
+        sleep(CYCLE * 37 / 10).await;
+        let started = tokio::time::Instant::now();
+        assert_eq!(rig.write("t7", value).await, StatusCode::Good);
+        assert!(started.elapsed() <= CYCLE * 7, "{:?}", started.elapsed());
+    }
+}

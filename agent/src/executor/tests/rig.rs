@@ -134,7 +134,8 @@ impl Rig {
             epoch: 1,
             number: self.number,
         };
-        self.executor.start(ticket, data.pack().unwrap());
+        self.executor
+            .start(ticket, data.pack().unwrap(), std::time::Duration::ZERO);
         ticket
     }
 

@@ -2,6 +2,8 @@
 
 /// A lasting fault in the agent.
 pub const PERMANENT_ERROR: u32 = 0xA000_0001;
+/// Nothing was done, and it is worth trying again.
+pub const TEMP_ERROR: u32 = 0xA000_0002;
 /// There is no connection to the server.
 pub const CONNECTION_ERROR: u32 = 0xA000_0100;
 /// The server's host name is unknown.

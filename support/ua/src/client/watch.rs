@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use opcua::client::{MonitoredItem, OnSubscriptionNotification};
 use opcua::types::{
-    DataValue, MonitoredItemCreateRequest, MonitoringMode, MonitoringParameters, NodeId,
-    ReadValueId, StatusChangeNotification, StatusCode, TimestampsToReturn,
+    DataChangeFilter, DataChangeTrigger, DataValue, ExtensionObject, MonitoredItemCreateRequest,
+    MonitoringMode, MonitoringParameters, NodeId, ReadValueId, StatusChangeNotification,
+    StatusCode, TimestampsToReturn,
 };
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
@@ -171,7 +172,11 @@ impl Watcher {
             sampling_interval: self.interval.as_secs_f64() * 1000.0,
             queue_size: SERVER_QUEUE,
             discard_oldest: true,
-            ..MonitoringParameters::default()
+            // This is the default, but not every server reports a change of status without it.
+            filter: ExtensionObject::from_message(DataChangeFilter {
+                trigger: DataChangeTrigger::StatusValue,
+                ..DataChangeFilter::default()
+            }),
         };
         let value = ReadValueId::new_value(node);
         Some(MonitoredItemCreateRequest::new(
