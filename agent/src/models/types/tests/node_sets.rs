@@ -1,8 +1,7 @@
 //! Reads the official NodeSets, by other means than the product uses for anything.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
-use std::{env, fs};
+use std::fs;
 
 use opcua::types::{NodeId, QualifiedName};
 
@@ -34,15 +33,7 @@ pub(super) struct Official {
 impl NodeSets {
     /// Without the files a test is skipped, but not in CI.
     pub(super) fn read(space: &Space) -> Option<Self> {
-        let samples = env::var_os("UAGRAFT_SAMPLES").unwrap_or("../shared/data".into());
-        let repository = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-        let folder = repository.join(samples).join("nodesets");
-        if !folder.exists() {
-            let missing = format!("{} is missing; set UAGRAFT_SAMPLES", folder.display());
-            assert!(env::var_os("CI").is_none(), "{missing}");
-            eprintln!("skipped: {missing}");
-            return None;
-        }
+        let folder = uagraft_isobus_fixtures::samples::find("nodesets")?;
         let mut sets = Self::default();
         for file in FILES {
             sets.add(&fs::read_to_string(folder.join(file)).unwrap(), space);
