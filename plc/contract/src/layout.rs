@@ -50,10 +50,25 @@ impl Size {
     /// The size of these members together.
     pub fn of(members: &[Member]) -> Self {
         let sizes = members.iter().map(|member| member.layout.size());
-        sizes.fold(Self::default(), |sum, size| Self {
-            integers: sum.integers.saturating_add(size.integers),
-            floats: sum.floats.saturating_add(size.floats),
-        })
+        sizes.fold(Self::default(), Self::plus)
+    }
+
+    /// The two sizes together. It saturates.
+    #[must_use]
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            integers: self.integers.saturating_add(other.integers),
+            floats: self.floats.saturating_add(other.floats),
+        }
+    }
+
+    /// The size of `count` such values. It saturates.
+    #[must_use]
+    pub fn times(self, count: u32) -> Self {
+        Self {
+            integers: self.integers.saturating_mul(count),
+            floats: self.floats.saturating_mul(count),
+        }
     }
 }
 
@@ -71,13 +86,7 @@ impl Layout {
                     floats: kind.items(),
                 },
             },
-            Self::List { length, of } => {
-                let each = of.size();
-                Size {
-                    integers: each.integers.saturating_mul(*length),
-                    floats: each.floats.saturating_mul(*length),
-                }
-            }
+            Self::List { length, of } => of.size().times(*length),
             Self::Record { members } => Size::of(members),
         }
     }

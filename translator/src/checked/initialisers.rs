@@ -2,8 +2,10 @@
 
 use std::rc::Rc;
 
+use uagraft_plc_contract::structure::element_count;
+
 use super::Checker;
-use super::program::{Declared, Initial, Type, length};
+use super::program::{Declared, Initial, Type};
 use crate::report::Code;
 use crate::syntax::tree::{Initialiser, Section};
 
@@ -38,7 +40,7 @@ impl Checker<'_, '_> {
                     .iter()
                     .map(|(count, _)| u64::from(*count))
                     .sum::<u64>();
-                let room = length(&array.bounds);
+                let room = element_count(&array.bounds);
                 if given > room.into() {
                     let message = format!("there are {given} values for {room} elements");
                     self.fault(

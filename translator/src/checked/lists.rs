@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use uagraft_plc_contract::Elementary;
+use uagraft_plc_contract::structure::element_count;
 
 use super::Checker;
 use super::library::DEFAULT_LIST_LENGTH;
 use super::program::{
-    Class, Expression, ExpressionKind, JobId, Place, Step, Type, bits, is_signed, job, length,
+    Class, Expression, ExpressionKind, JobId, Place, Step, Type, bits, is_signed, job,
 };
 use crate::syntax::tree::{self, Section};
 
@@ -186,7 +187,7 @@ impl Checker<'_, '_> {
         let passed = evidence
             .inputs
             .iter()
-            .map(|ty| length(self.program.bounds(ty)));
+            .map(|ty| element_count(self.program.bounds(ty)));
         let nodes = variables.iter().map(|ty| self.program.nodes_in(ty));
         let open = evidence
             .is_indexed

@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use uagraft_plc_contract::Elementary;
 use uagraft_plc_contract::blocks::{Block, types as ua};
-use uagraft_plc_contract::structure::{Enumeration, Limit, MOST_ELEMENTS};
+use uagraft_plc_contract::structure::{Enumeration, Limit, MOST_ELEMENTS, element_count};
 
 use super::Checker;
 use super::jobs::engine_named;
-use super::program::{Array, Class, Declared, Expression, Initial, Role, Type, length};
+use super::program::{Array, Class, Declared, Expression, Initial, Role, Type};
 use crate::report::{Code, Span};
 use crate::syntax::tree::{self, Name, Range, TypeKind, TypeSpec};
 
@@ -182,7 +182,7 @@ impl Checker<'_, '_> {
         let bounds: Vec<_> = bounds.collect();
         let (span, element) = (element.span, self.type_spec(element, owner));
         let bounds: Vec<_> = bounds.into_iter().collect::<Option<_>>()?;
-        if length(&bounds) > MOST_ELEMENTS {
+        if element_count(&bounds) > MOST_ELEMENTS {
             let message = format!("this array has more than {MOST_ELEMENTS} elements");
             self.fault(Code::Limit, span, message, "split it into several arrays");
             return None;

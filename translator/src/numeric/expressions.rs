@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use uagraft_plc_contract::Elementary;
+use uagraft_plc_contract::structure::element_count;
 
 use super::arithmetic::{self, fit, is_pattern};
 use super::code::{Fault, Function, Infix, Statement, Value};
 use super::lowering::Lowering;
-use crate::checked::program::{Builtin, Expression, ExpressionKind, bits, is_signed, length};
+use crate::checked::program::{Builtin, Expression, ExpressionKind, bits, is_signed};
 use crate::syntax::tree::Operator;
 
 /// A deeper value is computed in steps, to stay well within a target's limit on brackets.
@@ -23,7 +24,7 @@ impl Lowering<'_, '_> {
         let kind = kind_of(expression);
         let value = match &expression.kind {
             ExpressionKind::Constant(number) => arithmetic::constant(*number),
-            ExpressionKind::Length(ty) => length(self.program.bounds(ty)).into(),
+            ExpressionKind::Length(ty) => element_count(self.program.bounds(ty)).into(),
             ExpressionKind::Load(place) => arithmetic::load(&self.locate(place).scalar(kind), kind),
             ExpressionKind::Convert(operand) => {
                 arithmetic::convert(self.value(operand), kind_of(operand), kind)

@@ -1,11 +1,12 @@
 //! Initial values, over memory that has been cleared.
 
+use uagraft_plc_contract::structure::element_count;
 use uagraft_plc_contract::{Elementary, Size};
 
 use super::code::Statement;
 use super::lowering::Lowering;
-use super::storage::{Location, ORIGIN, is_stored, times};
-use crate::checked::program::{Declared, GLOBALS, Initial, RecordId, Role, Type, length};
+use super::storage::{Location, ORIGIN, is_stored};
+use crate::checked::program::{Declared, GLOBALS, Initial, RecordId, Role, Type};
 
 impl Lowering<'_, '_> {
     /// The checker has put each global after those that its value needs.
@@ -32,7 +33,7 @@ impl Lowering<'_, '_> {
         } else if let Some(element) = ty.element() {
             let (size, count) = (
                 self.storage.size(&element.ty),
-                length(self.program.bounds(ty)),
+                element_count(self.program.bounds(ty)),
             );
             self.for_each(location, size, count, |lowering, location| {
                 lowering.initialise(location, element)
@@ -87,7 +88,7 @@ impl Lowering<'_, '_> {
                             lowering.apply(location, ty, initial)
                         });
                     }
-                    next = next.plus(times(size, *count));
+                    next = next.plus(size.times(*count));
                 }
             }
             _ => unreachable!("the checker fits initial values to their types"),

@@ -3,13 +3,12 @@
 use std::ops::RangeInclusive;
 
 use uagraft_plc_contract::Size;
+use uagraft_plc_contract::structure::element_count;
 
 use super::code::{Fault, Statement, Value};
 use super::lowering::Lowering;
 use super::storage::{Location, ORIGIN};
-use crate::checked::program::{
-    Expression, ExpressionKind, GLOBALS, Place, Root, Step, Type, length,
-};
+use crate::checked::program::{Expression, ExpressionKind, GLOBALS, Place, Root, Step, Type};
 use crate::report::{Code, Span};
 use crate::syntax::tree::Section;
 
@@ -81,7 +80,7 @@ impl Lowering<'_, '_> {
             let position = self.after(earlier, |lowering| {
                 lowering.position(index, &bounds[dimension])
             });
-            location = location.stride(position * length(&bounds[dimension + 1..]), element);
+            location = location.stride(position * element_count(&bounds[dimension + 1..]), element);
         }
         location
     }

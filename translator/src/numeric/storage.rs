@@ -4,12 +4,12 @@
 //! An in-out is two integers: the addresses of the two runs.
 
 use uagraft_gateway_protocol::{Memory, layout};
-use uagraft_plc_contract::structure::{element_names, path};
+use uagraft_plc_contract::structure::{element_count, element_names, path};
 use uagraft_plc_contract::{Elementary, Layout, Size};
 
 use super::code::{Bank, Item, Statement, Value};
 use super::jobs;
-use crate::checked::program::{GLOBALS, Member, Program, RecordId, Role, Type, length};
+use crate::checked::program::{GLOBALS, Member, Program, RecordId, Role, Type};
 use crate::syntax::tree::Section;
 
 pub(super) const MEMORIES: [Memory; 2] = [Memory::Integer, Memory::Float];
@@ -33,20 +33,6 @@ pub(super) fn items(size: Size, memory: Memory) -> u32 {
     match memory {
         Memory::Integer => size.integers,
         Memory::Float => size.floats,
-    }
-}
-
-pub(super) fn sum(one: Size, other: Size) -> Size {
-    Size {
-        integers: one.integers.saturating_add(other.integers),
-        floats: one.floats.saturating_add(other.floats),
-    }
-}
-
-pub(super) fn times(size: Size, count: u32) -> Size {
-    Size {
-        integers: size.integers.saturating_mul(count),
-        floats: size.floats.saturating_mul(count),
     }
 }
 
@@ -205,12 +191,12 @@ impl<'p> Storage<'p> {
         for member in &record.members {
             shape.offsets.push(shape.size);
             if is_stored(member) {
-                shape.size = sum(shape.size, self.size(&member.declared.ty));
+                shape.size = shape.size.plus(self.size(&member.declared.ty));
                 shape.leaves = shape
                     .leaves
                     .saturating_add(self.leaves(&member.declared.ty));
             } else if member.section() == Section::InOut {
-                shape.size = sum(shape.size, POINTER);
+                shape.size = shape.size.plus(POINTER);
             }
         }
         shape
@@ -219,7 +205,9 @@ impl<'p> Storage<'p> {
     pub(super) fn size(&self, ty: &Type) -> Size {
         match (ty, ty.element(), ty.scalar()) {
             (Type::Record(id), ..) => self.shapes[*id].size,
-            (_, Some(element), _) => times(self.size(&element.ty), length(self.program.bounds(ty))),
+            (_, Some(element), _) => self
+                .size(&element.ty)
+                .times(element_count(self.program.bounds(ty))),
             (.., kind) => kind
                 .map(|kind| Layout::Scalar(kind).size())
                 .unwrap_or_default(),
@@ -232,7 +220,7 @@ impl<'p> Storage<'p> {
             (Type::Record(id), _) => self.shapes[*id].leaves.max(1),
             (_, Some(element)) => self
                 .leaves(&element.ty)
-                .saturating_mul(length(self.program.bounds(ty)).into()),
+                .saturating_mul(element_count(self.program.bounds(ty)).into()),
             _ => 1,
         }
     }
@@ -243,7 +231,7 @@ impl<'p> Storage<'p> {
 
     /// Where the variables that clients may write end.
     pub(super) fn end_of_globals(&self) -> Size {
-        sum(ORIGIN, self.shapes[GLOBALS].size)
+        ORIGIN.plus(self.shapes[GLOBALS].size)
     }
 
     /// For each record, its instances if it is a program or block.
@@ -255,7 +243,7 @@ impl<'p> Storage<'p> {
             let scope = scope.map_or("", |home| &self.program.resources[home].name);
             let placed = Placed {
                 path: path(scope, &member.name.text),
-                start: sum(ORIGIN, self.offset(GLOBALS, index)),
+                start: ORIGIN.plus(self.offset(GLOBALS, index)),
             };
             self.find_instances(&member.declared.ty, placed, &mut found);
         }
@@ -268,7 +256,7 @@ impl<'p> Storage<'p> {
         }
         let part = |name: &str, offset| Placed {
             path: path(&placed.path, name),
-            start: sum(placed.start, offset),
+            start: placed.start.plus(offset),
         };
         if let Type::Record(id) = ty {
             for (index, member) in self.program.records[*id].members.iter().enumerate() {
@@ -285,7 +273,7 @@ impl<'p> Storage<'p> {
             for (index, name) in (0..).zip(element_names(self.program.bounds(ty))) {
                 self.find_instances(
                     &element.ty,
-                    part(&name, times(self.size(&element.ty), index)),
+                    part(&name, self.size(&element.ty).times(index)),
                     found,
                 );
             }
@@ -305,7 +293,7 @@ pub(super) struct Scratch {
 
 impl Scratch {
     pub(super) fn take(&mut self, size: Size) -> Size {
-        let end = sum(self.end, size);
+        let end = self.end.plus(size);
         std::mem::replace(&mut self.end, end)
     }
 

@@ -6,7 +6,7 @@ use uagraft_gateway_protocol::Address;
 use uagraft_plc_contract::structure::{self, Content, Limit, Variable, element_names};
 use uagraft_plc_contract::{Size, Structure};
 
-use super::storage::{ORIGIN, Storage, is_stored, items, sum, times};
+use super::storage::{ORIGIN, Storage, is_stored, items};
 use crate::checked::program::{GLOBALS, Instance, Member, Program, RecordId, Resource, Role, Type};
 use crate::syntax::tree::Section;
 
@@ -99,7 +99,7 @@ impl Describer<'_> {
             task: instance.task.map(|task| resource.tasks[task].name.clone()),
             variables: self.members(
                 record,
-                sum(ORIGIN, self.storage.offset(GLOBALS, instance.member)),
+                ORIGIN.plus(self.storage.offset(GLOBALS, instance.member)),
             ),
         }
     }
@@ -119,7 +119,7 @@ impl Describer<'_> {
             _ if member.hidden || !is_stored(member) => return None,
             _ => self.content(
                 &member.declared.ty,
-                sum(start, self.storage.offset(record, index)),
+                start.plus(self.storage.offset(record, index)),
             ),
         };
         let section = match member.section() {
@@ -150,7 +150,7 @@ impl Describer<'_> {
             let size = self.storage.size(each);
             let elements = (0..).zip(element_names(&bounds));
             let elements = elements.map(|(index, name)| {
-                Variable::new(name, self.content(each, sum(start, times(size, index))))
+                Variable::new(name, self.content(each, start.plus(size.times(index))))
             });
             return Content::Array(bounds.clone(), elements.collect());
         };

@@ -189,11 +189,7 @@ impl Variable {
 impl Value {
     /// How many scalars it holds.
     pub fn scalars(&self) -> u32 {
-        let lengths = self
-            .bounds
-            .iter()
-            .map(|bounds| bounds.end().abs_diff(*bounds.start()).saturating_add(1));
-        lengths.fold(1, u32::saturating_mul)
+        element_count(&self.bounds)
     }
 
     /// All its items.
@@ -283,6 +279,14 @@ pub fn path(parent: &str, name: &str) -> String {
         "."
     };
     [parent, separator, name].concat()
+}
+
+/// How many elements an array with these bounds has, and 1 if there are no bounds. It saturates.
+pub fn element_count(bounds: &[RangeInclusive<i32>]) -> u32 {
+    let lengths = bounds
+        .iter()
+        .map(|range| range.end().abs_diff(*range.start()).saturating_add(1));
+    lengths.fold(1, u32::saturating_mul)
 }
 
 /// The names of an array's elements in the order of their addresses: `[1,1]`, `[1,2]` and so on.

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
-use uagraft_plc_contract::structure::Limit;
+use uagraft_plc_contract::structure::{Limit, element_count};
 use uagraft_plc_contract::{Elementary, Number};
 
 use super::{Expression, Program, Statement};
@@ -179,14 +179,6 @@ pub(crate) fn tick(kind: Elementary) -> i64 {
     }
 }
 
-/// How many elements an array with these bounds has.
-pub(crate) fn length(bounds: &[RangeInclusive<i32>]) -> u32 {
-    let each = bounds
-        .iter()
-        .map(|range| range.end().abs_diff(*range.start()).saturating_add(1));
-    each.fold(1, u32::saturating_mul)
-}
-
 impl Type {
     /// How a scalar is stored.
     pub(crate) fn scalar(&self) -> Option<Elementary> {
@@ -303,7 +295,7 @@ impl Program {
             Type::Record(record) => {
                 u32::try_from(self.records[*record].members.len()).unwrap_or(u32::MAX)
             }
-            _ => length(self.bounds(ty)),
+            _ => element_count(self.bounds(ty)),
         }
     }
 

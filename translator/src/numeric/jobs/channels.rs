@@ -2,11 +2,12 @@
 
 use uagraft_gateway_protocol::layout::{self, CallPlan};
 use uagraft_plc_contract::blocks::{Block, types as ua};
+use uagraft_plc_contract::structure::element_count;
 use uagraft_plc_contract::{Area, Call, Layout, Manifest, Member, Size};
 
-use crate::checked::program::{Engine, Job, Program, Type, length};
+use crate::checked::program::{Engine, Job, Program, Type};
 use crate::numeric::parcels::RESULTS_LIMIT;
-use crate::numeric::storage::{MEMORIES, Placed, Scratch, items, sum};
+use crate::numeric::storage::{MEMORIES, Placed, Scratch, items};
 use crate::report::{Code, Report};
 
 /// The channels of all jobs.
@@ -99,7 +100,7 @@ impl Channels {
                 arguments: area(scratch.take(Size::of(&arguments)), &arguments),
                 results: area(self.end_of_results, &results),
             };
-            self.end_of_results = sum(self.end_of_results, results_size(&call.plan()));
+            self.end_of_results = self.end_of_results.plus(results_size(&call.plan()));
             self.calls.push(call);
         }
     }
@@ -191,7 +192,7 @@ fn layout_of(program: &Program, ty: &Type) -> Layout {
     }
     match ty.element() {
         Some(element) => Layout::List {
-            length: length(program.bounds(ty)),
+            length: element_count(program.bounds(ty)),
             of: Box::new(layout_of(program, &element.ty)),
         },
         None => Layout::Scalar(ty.scalar().expect("a checked variable has a type")),

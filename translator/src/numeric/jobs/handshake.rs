@@ -10,7 +10,7 @@ use super::{State, Verdict};
 use crate::checked::program::{JobId, job};
 use crate::numeric::code::{Function, Infix, Item, Statement, Value};
 use crate::numeric::lowering::Lowering;
-use crate::numeric::storage::{Location, POINTER, Scratch, integers, sum};
+use crate::numeric::storage::{Location, POINTER, Scratch, integers};
 
 /// Milliseconds, for a Timeout that is 0 or absent.
 const DEFAULT_TIMEOUT: i32 = 5_000;
@@ -240,7 +240,7 @@ impl<'a> Handshake<'a> {
     fn take_result(&self, scratch: &mut Scratch) -> Vec<Statement> {
         let (plan, head) = (self.call.plan(), integers(stat::HEAD_ITEMS));
         let joined =
-            Location::from(scratch.take(sum(head, Size::of(&self.call.results.parameters))));
+            Location::from(scratch.take(head.plus(Size::of(&self.call.results.parameters))));
         let mut statements = vec![Statement::Note("every slot has our ticket")];
         for slots in [plan.integer_results, plan.float_results] {
             let mut to = joined.first(slots.start.memory);
@@ -305,7 +305,7 @@ impl<'a> Handshake<'a> {
                         count.clone().above(index).and(is_good(index.into())),
                         copy,
                     ));
-                    offset = sum(offset, member.layout.size());
+                    offset = offset.plus(member.layout.size());
                 }
                 statements
             }
