@@ -31,7 +31,6 @@ pub(super) struct Shape {
     pub(super) type_definition: NodeId,
     pub(super) modelling_rule: NodeId,
     pub(super) data_type: NodeId,
-    pub(super) value_rank: i32,
     pub(super) dimensions: Vec<u32>,
     pub(super) writable: bool,
     pub(super) is_abstract: bool,
@@ -196,7 +195,6 @@ impl Node {
     /// Makes a variable an array. A length of 0 is one that varies; no lengths make a scalar.
     pub fn dimensions(mut self, lengths: impl Into<Vec<u32>>) -> Self {
         self.shape.dimensions = lengths.into();
-        self.shape.value_rank = value_rank(&self.shape.dimensions);
         self
     }
 
@@ -244,7 +242,6 @@ impl Node {
             type_definition: NodeId::null(),
             modelling_rule: NodeId::null(),
             data_type: NodeId::null(),
-            value_rank: SCALAR,
             dimensions: Vec::new(),
             writable: false,
             is_abstract: false,
@@ -324,7 +321,7 @@ pub fn argument(name: &str, data_type: impl Into<NodeId>, dimensions: &[u32]) ->
     }
 }
 
-fn value_rank(dimensions: &[u32]) -> i32 {
+pub(super) fn value_rank(dimensions: &[u32]) -> i32 {
     match dimensions.len() {
         0 => SCALAR,
         rank => i32::try_from(rank).unwrap_or(i32::MAX),

@@ -9,7 +9,7 @@ use opcua::types::{
     Argument, DateTime, NodeClass, NodeId, QualifiedName, ReferenceTypeId, StatusCode, Variant,
 };
 
-use super::node::{Class, Details, Shape};
+use super::node::{Class, Details, Shape, value_rank};
 use super::nodes::{Entry, Nodes};
 use super::{MountId, Sample, Source, SpaceError};
 
@@ -336,7 +336,7 @@ impl<'a> NodeRef<'a> {
 
     /// The number of a variable's dimensions, or -1 for a scalar.
     pub fn value_rank(self) -> i32 {
-        self.shape().value_rank
+        value_rank(self.dimensions())
     }
 
     /// The lengths of an array, with 0 for one that varies.
