@@ -34,9 +34,7 @@ pub enum Encoding {
 /// The type of a variable or of a method's argument.
 #[derive(Clone, Debug, PartialEq)]
 pub struct VariableType {
-    /// Its DataType attribute.
-    pub data_type: NodeId,
-    /// How that type travels.
+    /// How its data type travels.
     pub encoding: Encoding,
     /// Its ValueRank attribute: -1 for a scalar, or an array's dimensions; others leave a choice.
     pub rank: i32,
@@ -51,7 +49,6 @@ impl VariableType {
     /// A type of which only the encoding is known.
     pub fn of_any_rank(encoding: Encoding) -> Self {
         Self {
-            data_type: DataTypeId::BaseDataType.into(),
             encoding,
             rank: ANY_RANK,
             dimensions: Vec::new(),
@@ -93,9 +90,8 @@ impl Session {
                 Some(known) => *known,
                 None => self.encoding(&data_type).await?,
             };
-            encodings.insert((*data_type).clone(), encoding);
+            encodings.insert(*data_type, encoding);
             types.push(Ok(VariableType {
-                data_type: *data_type,
                 encoding,
                 rank: value_rank(&rank),
                 dimensions: lengths(dimensions),
