@@ -2,6 +2,7 @@
 
 pub mod certificates;
 pub mod client;
+mod host;
 pub mod limits;
 mod listener;
 mod text;

@@ -13,6 +13,7 @@ use x509_cert::ext::pkix::name::GeneralName;
 use x509_cert::time::Time;
 
 use super::{StoreError, at};
+use crate::host::as_address;
 use crate::printable;
 
 /// Far above any real certificate file.
@@ -104,9 +105,9 @@ impl Certificate {
 
     /// Whether [`Self::hosts`] has this host name or IP address.
     pub fn names_host(&self, host: &str) -> bool {
-        let host = match host.trim_matches(['[', ']']).parse::<IpAddr>() {
-            Ok(address) => address.to_string(),
-            Err(_) => host.to_owned(),
+        let host = match as_address(host) {
+            Some(address) => address.to_string(),
+            None => host.to_owned(),
         };
         let hosts = self.hosts();
         hosts.iter().any(|name| name.eq_ignore_ascii_case(&host))

@@ -3,7 +3,6 @@
 use std::error::Error;
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
-use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 
 use opcua::crypto::{PrivateKey, random};
@@ -27,6 +26,7 @@ use x509_cert::spki::SubjectPublicKeyInfoOwned;
 use x509_cert::time::{Time, Validity};
 
 use super::{Certificate, StoreError, at};
+use crate::host::{as_address, is_host_name};
 
 const CERTIFICATE_FILE: &str = "cert.der";
 const KEY_FILE: &str = "private.pem";
@@ -182,9 +182,9 @@ fn alternative_names(
         &uri,
     )?)];
     for text in local.into_iter().chain(addresses).chain(extra.to_vec()) {
-        let name = match unbracketed(&text).parse::<IpAddr>() {
-            Ok(address) => GeneralName::from(address),
-            Err(_) => GeneralName::DnsName(Ia5String::new(&text)?),
+        let name = match as_address(&text) {
+            Some(address) => GeneralName::from(address),
+            None => GeneralName::DnsName(Ia5String::new(&text)?),
         };
         if !names.contains(&name) {
             names.push(name);
@@ -203,16 +203,7 @@ fn host_name() -> String {
 }
 
 fn is_host(name: &str) -> bool {
-    is_host_name(name) || unbracketed(name).parse::<IpAddr>().is_ok()
-}
-
-fn is_host_name(name: &str) -> bool {
-    let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-._".contains(&byte);
-    !name.is_empty() && name.bytes().all(allowed)
-}
-
-fn unbracketed(name: &str) -> &str {
-    name.trim_matches(['[', ']'])
+    is_host_name(name) || as_address(name).is_some()
 }
 
 fn random_number() -> u64 {

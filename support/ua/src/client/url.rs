@@ -4,6 +4,7 @@ use std::fmt;
 use std::net::{IpAddr, Ipv6Addr};
 use std::str::FromStr;
 
+use crate::host::is_host_name;
 use crate::printable;
 
 const SCHEME: &str = "opc.tcp";
@@ -73,11 +74,10 @@ fn parse_port(digits: &str) -> Result<u16, &'static str> {
 }
 
 fn parse_host(host: &str) -> Result<&str, &'static str> {
-    let allowed = |byte: u8| byte.is_ascii_alphanumeric() || b"-._".contains(&byte);
     let bracketed = host.strip_prefix('[').and_then(|h| h.strip_suffix(']'));
     match bracketed {
         Some(address) if address.parse::<Ipv6Addr>().is_ok() => Ok(address),
-        None if !host.is_empty() && host.bytes().all(allowed) => Ok(host),
+        None if is_host_name(host) => Ok(host),
         _ => Err("has no valid host name or IP address"),
     }
 }
