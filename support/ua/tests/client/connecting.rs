@@ -10,7 +10,7 @@ use uagraft_ua::client::{Client, Encoding, Error, Login, Trust};
 use uagraft_ua::limits;
 
 use crate::plant::{BOILER, MIXER, PATIENCE, Plant, until};
-use crate::{boiler, connect, options, read};
+use crate::{boiler, connect, options, read, stable_id};
 
 #[tokio::test]
 async fn an_unsecured_client_keeps_to_its_url_and_makes_no_key() {
@@ -94,11 +94,7 @@ async fn a_frozen_server_is_noticed_and_used_again_when_it_resumes() {
 async fn a_stable_id_follows_its_namespace_to_a_new_index() {
     let mut plant = Plant::start().await;
     let client = connect(&plant).await;
-    let level = client
-        .session()
-        .unwrap()
-        .stable_id(&boiler("Level"))
-        .unwrap();
+    let level = stable_id(&client, boiler("Level"));
     for (namespaces, index) in [(&[MIXER, BOILER][..], Some(3)), (&[MIXER], None)] {
         plant.stop();
         until(|| client.session().is_err()).await;

@@ -10,7 +10,7 @@ mod watching;
 use std::path::Path;
 
 use opcua::types::{NodeId, ReadValueId, Variant};
-use uagraft_ua::client::{Client, Options, Session};
+use uagraft_ua::client::{Client, Options, Session, StableId};
 
 use crate::plant::{PATIENCE, Plant};
 
@@ -29,6 +29,10 @@ async fn connect(plant: &Plant) -> Client {
 
 fn boiler(name: &'static str) -> NodeId {
     NodeId::new(2, name)
+}
+
+fn stable_id(client: &Client, node: NodeId) -> StableId {
+    client.session().unwrap().stable_id(&node).unwrap()
 }
 
 async fn read(session: &Session, node: NodeId) -> Variant {

@@ -6,7 +6,7 @@ use opcua::types::{DataValue, StatusCode, WriteValue};
 use uagraft_ua::client::{Change, Watch};
 
 use crate::plant::{BOILER, MIXER, PATIENCE, Plant};
-use crate::{boiler, connect};
+use crate::{boiler, connect, stable_id};
 
 /// None for an interruption.
 async fn next(watch: &mut Watch) -> Option<(usize, DataValue)> {
@@ -20,11 +20,7 @@ async fn next(watch: &mut Watch) -> Option<(usize, DataValue)> {
 async fn changes_flow_again_after_a_restart_that_renumbers_the_namespaces() {
     let mut plant = Plant::start().await;
     let client = connect(&plant).await;
-    let level = client
-        .session()
-        .unwrap()
-        .stable_id(&boiler("Level"))
-        .unwrap();
+    let level = stable_id(&client, boiler("Level"));
     let mut watch = client.watch(vec![level.clone()], Duration::from_millis(10));
     assert_eq!(next(&mut watch).await.unwrap().1.value, Some(1.5.into()));
 
@@ -52,8 +48,7 @@ async fn changes_flow_again_after_a_restart_that_renumbers_the_namespaces() {
 async fn a_missing_node_is_reported_and_stops_no_other() {
     let plant = Plant::start().await;
     let client = connect(&plant).await;
-    let session = client.session().unwrap();
-    let nodes = ["Absent", "Name"].map(|name| session.stable_id(&boiler(name)).unwrap());
+    let nodes = ["Absent", "Name"].map(|name| stable_id(&client, boiler(name)));
     let mut watch = client.watch(nodes.to_vec(), Duration::from_millis(10));
     let mut changes = [
         next(&mut watch).await.unwrap(),
