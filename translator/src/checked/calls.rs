@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::Checker;
-use super::jobs::engine_named;
+use super::jobs::{engine_named, looks_like_job};
 use super::program::{
     Call, Expression, ExpressionKind, Place, RecordId, Role, Root, Statement, StatementKind, Type,
 };
@@ -140,7 +140,7 @@ impl Checker<'_, '_> {
                     "assign it to a variable",
                 );
             }
-        } else if name.key().starts_with("UA_") || name.key().starts_with("MC_") {
+        } else if looks_like_job(name) {
             self.unknown_definition(name, "block");
         } else if !self.name(name, None).is_invalid() {
             self.fault(

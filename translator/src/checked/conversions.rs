@@ -235,6 +235,10 @@ impl Common {
     }
 }
 
+pub(super) fn is_literal(value: &Expression) -> bool {
+    matches!(value.ty, Type::AnyInteger | Type::AnyReal)
+}
+
 pub(super) fn is_widthless(value: &Expression) -> bool {
     value.is_widthless || matches!(value.ty, Type::AnyInteger)
 }
@@ -250,16 +254,16 @@ pub(super) fn loses_sign(kind: Elementary, values: &[&Expression]) -> bool {
 }
 
 pub(super) fn common(values: &[&Expression]) -> Option<Common> {
-    let is_literal = |value: &&&Expression| matches!(value.ty, Type::AnyInteger | Type::AnyReal);
     let typed = values.iter().filter(|value| !is_literal(value));
+    let literals = values.iter().filter(|value| is_literal(value));
     let is_widthless = values.iter().all(|value| is_widthless(value));
     let mut met: Option<Common> = None;
-    for value in typed.chain(values.iter().filter(is_literal)) {
+    for value in typed.chain(literals) {
         let nominal = nominal(value)?;
         let kind = value.ty.scalar().unwrap_or(nominal);
         let adopts = |other: Elementary| {
             let holds = value.constant().is_some_and(|number| other.holds(number));
-            is_literal(&value)
+            is_literal(value)
                 && holds
                 && matches!(Class::of(other), Class::Bool | Class::Integer | Class::Real)
         };

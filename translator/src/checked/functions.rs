@@ -216,15 +216,15 @@ impl Checker<'_, '_> {
                     whole,
                     span,
                 );
-                // Plain TRUNC gives whichever integer type is wanted.
-                to.map_or(
-                    Expression {
+                match to {
+                    Some(to) => recast(value, to),
+                    // Plain TRUNC gives whichever integer type is wanted.
+                    None => Expression {
                         nominal: Some(Elementary::Sint),
                         is_widthless: true,
-                        ..value.clone()
+                        ..value
                     },
-                    |to| recast(value, to),
-                )
+                }
             }
             Function::Limit => {
                 let most = values.remove(2);

@@ -14,7 +14,7 @@ use super::program::{
 use crate::report::{Code, Span};
 use crate::syntax::tree::{self, Name, Section};
 
-const MOTION_BLOCK: &str = "MC_MoveAbsolute";
+pub(super) const MOTION_BLOCK: &str = "MC_MoveAbsolute";
 
 const COMMON: [(&str, Section, Elementary); 6] = [
     (job::EXECUTE, Section::Input, Elementary::Bool),
@@ -39,6 +39,12 @@ const MOTION: [(&str, Section, Elementary); 8] = [
 pub(super) fn engine_named(name: &Name) -> Option<Engine> {
     let motion = name.is(MOTION_BLOCK).then_some(Engine::Motion);
     motion.or_else(|| Block::from_name(&name.text).map(Engine::Ua))
+}
+
+/// Whether the name is that of a UA or MC block, supported or not.
+pub(super) fn looks_like_job(name: &Name) -> bool {
+    let key = name.key();
+    key.starts_with("UA_") || key.starts_with("MC_")
 }
 
 impl Checker<'_, '_> {

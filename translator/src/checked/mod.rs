@@ -29,7 +29,7 @@ use self::declarations::{Global, Lazy};
 use self::lists::Evidence;
 use self::program::{Expression, GLOBALS, Member, Program, Record, RecordId, Role, Type};
 use crate::report::{Code, Report, Span};
-use crate::syntax::tree::{Name, Project, Section, Unit};
+use crate::syntax::tree::{Name, Project, Unit};
 
 /// Resolves and checks a whole project. The result means nothing if a fault was reported.
 pub(crate) fn check(project: &Project, report: &mut Report<'_>) -> Program {
@@ -177,11 +177,10 @@ impl<'a, 'r> Checker<'a, 'r> {
     }
 
     fn add_member(&mut self, id: RecordId, member: Member) -> usize {
-        let is_stored = !matches!(member.section(), Section::InOut | Section::External);
         let depth = self.program.depth(&member.declared.ty);
         let holds_blocks = self.program.holds_blocks(&member.declared.ty);
         let record = &mut self.program.records[id];
-        if is_stored {
+        if member.is_stored() {
             record.depth = record.depth.max(depth);
             record.holds_blocks |= holds_blocks;
         }

@@ -7,7 +7,7 @@ use super::edge_inputs::edge_of;
 use super::library::INPUT_ALIASES;
 use super::program::{
     Class, Expression, ExpressionKind, GLOBALS, Initial, Member, Place, RecordId, Role, Root, Step,
-    Type,
+    Type, job,
 };
 use crate::report::{Code, Span};
 use crate::syntax::tree::{self, Argument, Binding, Name, Section};
@@ -93,7 +93,7 @@ impl Checker<'_, '_> {
         for Argument { binding, value, .. } in arguments {
             if let (Binding::Output { name: output, .. }, tree::ExpressionKind::Name(flag)) =
                 (binding, &value.kind)
-                && ["Done", "Busy", "Error"]
+                && [job::DONE, job::BUSY, job::ERROR]
                     .iter()
                     .any(|status| output.is(status))
                 && self.role(self.scope.record) == Role::Program

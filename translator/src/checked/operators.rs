@@ -3,7 +3,9 @@
 use uagraft_plc_contract::{Elementary, Number};
 
 use super::Checker;
-use super::conversions::{Common, common, convert, is_widthless, loses_sign, nominal, recast};
+use super::conversions::{
+    Common, common, convert, is_literal, is_widthless, loses_sign, nominal, recast,
+};
 use super::program::{Builtin, Class, Expression, ExpressionKind, Type, bits, rounded, tick};
 use crate::report::{Code, Span};
 use crate::syntax::tree::Operator;
@@ -245,10 +247,6 @@ fn is_comparable(
         _ if kind.is_string() => matches!(operator, Operator::Equal | Operator::Unequal),
         _ => !loses_sign(kind, &[left, right]),
     }
-}
-
-fn is_literal(value: &Expression) -> bool {
-    matches!(value.ty, Type::AnyInteger | Type::AnyReal)
 }
 
 /// Small integers are computed in 32 bits, as on vendors' controllers, and wrap when stored.

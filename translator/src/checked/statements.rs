@@ -151,15 +151,9 @@ impl Checker<'_, '_> {
         }
         let counter =
             counter.filter(|counter| self.expect_class(&counter.clone().load(), Class::Integer))?;
-        if let Some(values) = counter
-            .ty
-            .subrange()
-            .cloned()
-            .or(counter.ty.scalar()?.range())
-        {
-            // A limit just outside the type is how a loop over nothing is written.
-            self.check_range(&to, &(values.start() - 1..=*values.end()));
-        }
+        let values = counter.ty.values()?;
+        // A limit just outside the type is how a loop over nothing is written.
+        self.check_range(&to, &(values.start() - 1..=*values.end()));
         let from = countable(self.value_for(&header.from, &counter.ty));
         Some(Counting {
             counter,

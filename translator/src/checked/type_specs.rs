@@ -8,7 +8,7 @@ use uagraft_plc_contract::blocks::{Block, types as ua};
 use uagraft_plc_contract::structure::{Enumeration, Limit, MOST_ELEMENTS, element_count};
 
 use super::Checker;
-use super::jobs::engine_named;
+use super::jobs::{MOTION_BLOCK, engine_named, looks_like_job};
 use super::program::{Array, Class, Declared, Expression, Initial, Role, Type};
 use crate::report::{Code, Span};
 use crate::syntax::tree::{self, Name, Range, TypeKind, TypeSpec};
@@ -84,15 +84,14 @@ impl Checker<'_, '_> {
 
     pub(super) fn unknown_definition(&mut self, name: &Name, what: &str) -> Expression {
         let blocks = Block::ALL.iter().map(|block| block.name());
-        let key = name.key();
-        if key.starts_with("UA_") || key.starts_with("MC_") {
+        if looks_like_job(name) {
             let all = blocks.collect::<Vec<_>>().join(", ");
             let message = format!("the block `{}` is not supported", name.text);
             return self.fault(
                 Code::Unsupported,
                 name.span,
                 message,
-                format!("use one of: {all}, MC_MoveAbsolute"),
+                format!("use one of: {all}, {MOTION_BLOCK}"),
             );
         }
         let mut known: Vec<&str> = self

@@ -4,7 +4,7 @@ use uagraft_plc_contract::Size;
 
 use super::lowering::{Lowering, Purpose};
 use super::places::Operand;
-use super::storage::{Location, is_stored};
+use super::storage::Location;
 use crate::checked::program::{
     Call, Expression, ExpressionKind, Place, RecordId, Role, Step, Type,
 };
@@ -103,7 +103,7 @@ impl Lowering<'_, '_> {
                 Section::Input => false,
                 section => section == Section::Temporary || record.role == Role::Function,
             };
-            if is_temporary && is_stored(member) {
+            if is_temporary && member.is_stored() {
                 self.reset(id, index);
             }
         }

@@ -5,7 +5,7 @@ use uagraft_plc_contract::{Elementary, Size};
 
 use super::code::Statement;
 use super::lowering::Lowering;
-use super::storage::{Location, ORIGIN, is_stored};
+use super::storage::{Location, ORIGIN};
 use crate::checked::program::{Declared, GLOBALS, Initial, RecordId, Role, Type};
 
 impl Lowering<'_, '_> {
@@ -53,7 +53,7 @@ impl Lowering<'_, '_> {
             self.context.own = location.clone();
         }
         for (index, member) in record.members.iter().enumerate() {
-            if is_stored(member) {
+            if member.is_stored() {
                 self.initialise(
                     &location.plus(self.storage.offset(id, index)),
                     &member.declared,

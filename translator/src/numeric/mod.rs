@@ -23,7 +23,7 @@ use uagraft_plc_contract::{Manifest, Size, Structure};
 
 use self::code::{Code, Statement};
 use self::lowering::{Lowering, MOST_STATEMENTS};
-use self::storage::{Location, Storage, is_stored};
+use self::storage::{Location, Storage};
 use crate::checked::program::{GLOBALS, Program, Role, Type};
 use crate::report::{self, Report, Span};
 
@@ -104,7 +104,7 @@ fn check_variables(program: &Program, storage: &Storage<'_>, report: &mut Report
     });
     let variables = owners
         .flat_map(|(_, record)| &record.members)
-        .filter(|member| is_stored(member));
+        .filter(|member| member.is_stored());
     let is_program =
         |ty: &Type| matches!(ty, Type::Record(id) if program.records[*id].role == Role::Program);
     let largest = variables

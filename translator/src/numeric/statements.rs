@@ -184,11 +184,7 @@ impl Lowering<'_, '_> {
     fn count(&mut self, counting: &Counting, body: &[checked::Statement], span: Span) {
         let ty = &counting.counter.ty;
         let kind = ty.scalar().expect("a counter is an integer");
-        let values = ty
-            .subrange()
-            .cloned()
-            .or(kind.range())
-            .expect("a counter is an integer");
+        let values = ty.values().expect("a counter is an integer");
         let (least, most) = (*values.start(), (*values.end()).min(i64::MAX.into()));
 
         let [limit, step] = [&counting.to, &counting.step].map(|expression| {

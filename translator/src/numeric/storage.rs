@@ -9,7 +9,7 @@ use uagraft_plc_contract::{Elementary, Layout, Size};
 
 use super::code::{Bank, Item, Statement, Value};
 use super::jobs;
-use crate::checked::program::{GLOBALS, Member, Program, RecordId, Role, Type};
+use crate::checked::program::{GLOBALS, Program, RecordId, Role, Type};
 use crate::syntax::tree::Section;
 
 pub(super) const MEMORIES: [Memory; 2] = [Memory::Integer, Memory::Float];
@@ -174,7 +174,7 @@ impl<'p> Storage<'p> {
             for member in self.program.records[id]
                 .members
                 .iter()
-                .filter(|member| is_stored(member))
+                .filter(|member| member.is_stored())
             {
                 self.measure_all(&member.declared.ty, measured);
             }
@@ -190,7 +190,7 @@ impl<'p> Storage<'p> {
         }
         for member in &record.members {
             shape.offsets.push(shape.size);
-            if is_stored(member) {
+            if member.is_stored() {
                 shape.size = shape.size.plus(self.size(&member.declared.ty));
                 shape.leaves = shape
                     .leaves
@@ -260,7 +260,7 @@ impl<'p> Storage<'p> {
         };
         if let Type::Record(id) = ty {
             for (index, member) in self.program.records[*id].members.iter().enumerate() {
-                if is_stored(member) {
+                if member.is_stored() {
                     self.find_instances(
                         &member.declared.ty,
                         part(&member.name.text, self.offset(*id, index)),
@@ -279,11 +279,6 @@ impl<'p> Storage<'p> {
             }
         }
     }
-}
-
-/// Whether a member's value lies in its own record.
-pub(super) fn is_stored(member: &Member) -> bool {
-    !member.unused && !matches!(member.section(), Section::InOut | Section::External)
 }
 
 /// Hands out the memory above the variables.

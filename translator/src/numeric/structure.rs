@@ -6,7 +6,7 @@ use uagraft_gateway_protocol::Address;
 use uagraft_plc_contract::structure::{self, Content, Limit, Variable, element_names};
 use uagraft_plc_contract::{Size, Structure};
 
-use super::storage::{ORIGIN, Storage, is_stored, items};
+use super::storage::{ORIGIN, Storage, items};
 use crate::checked::program::{GLOBALS, Instance, Member, Program, RecordId, Resource, Role, Type};
 use crate::syntax::tree::Section;
 
@@ -116,7 +116,7 @@ impl Describer<'_> {
         let member: &Member = &self.program.records[record].members[index];
         let content = match member.section() {
             Section::External if self.in_reach.contains(&member.name.key()) => Content::External,
-            _ if member.hidden || !is_stored(member) => return None,
+            _ if member.hidden || !member.is_stored() => return None,
             _ => self.content(
                 &member.declared.ty,
                 start.plus(self.storage.offset(record, index)),

@@ -223,6 +223,11 @@ impl Type {
         }
     }
 
+    /// The values of a scalar in the integer memory: its subrange, or else its whole type.
+    pub(crate) fn values(&self) -> Option<RangeInclusive<i128>> {
+        self.subrange().cloned().or(self.scalar()?.range())
+    }
+
     pub(crate) fn subrange(&self) -> Option<&RangeInclusive<i128>> {
         match self {
             Self::Limited(_, limit) => match &**limit {
@@ -276,6 +281,11 @@ impl Member {
 
     pub(crate) fn section(&self) -> Section {
         self.qualifiers.section
+    }
+
+    /// Whether its value lies in its own record.
+    pub(crate) fn is_stored(&self) -> bool {
+        !self.unused && !matches!(self.section(), Section::InOut | Section::External)
     }
 }
 
