@@ -13,7 +13,6 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use uagraft_gateway_protocol::Memory;
 use uagraft_input::{Faults, Text};
 
 use self::code::Code;
@@ -33,11 +32,6 @@ impl Script {
     /// Loads a script that is already in memory.
     pub fn parse(text: &Text) -> Result<Self, Faults> {
         compiler::compile(text).map(|code| Self(Arc::new(code)))
-    }
-
-    /// How many items of a memory the script declares.
-    pub fn items(&self, memory: Memory) -> usize {
-        self.0.items(memory)
     }
 
     pub(crate) fn code(&self) -> &Code {
