@@ -23,7 +23,7 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         write!(out, "{controller}")?;
     }
     for bus in &config.buses {
-        writeln!(out, "{bus}")?;
+        writeln!(out, "{bus}{}", bus.preview()?)?;
     }
     writeln!(out, "{} has no faults", args.config.display())?;
     Ok(out.flush()?)

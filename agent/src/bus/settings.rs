@@ -12,13 +12,12 @@ use super::preview::preview;
 
 /// A `[[bus]]` section whose recording has been read through and found sound.
 ///
-/// It prints as the lines that `uagraft check` shows.
+/// It prints as the lines that `uagraft check` shows before its [`preview`](Self::preview).
 #[derive(Clone, Debug, PartialEq)]
 pub struct BusSettings {
     name: String,
     pub(super) link: BusLink,
     pub(super) channel: Channel,
-    preview: String,
 }
 
 impl BusSettings {
@@ -27,7 +26,6 @@ impl BusSettings {
         let channel = survey(&link.path, link.channel.as_deref())?;
         Ok(Self {
             name: name.into(),
-            preview: preview(Playback::new(&link.path, &channel.name, false))?,
             channel,
             link,
         })
@@ -37,6 +35,13 @@ impl BusSettings {
     pub fn name(&self) -> &str {
         &self.name
     }
+
+    /// Replays the whole recording, and lists what would be served at its end. Each line has a
+    /// line break before it.
+    pub fn preview(&self) -> Result<String, Faults> {
+        let playback = Playback::new(&self.link.path, &self.channel.name, false);
+        Ok(preview(playback)?)
+    }
 }
 
 impl fmt::Display for BusSettings {
@@ -45,7 +50,6 @@ impl fmt::Display for BusSettings {
             name,
             link,
             channel,
-            preview,
         } = self;
         let (path, speed) = (link.path.display(), link.speed);
         let rounds = if link.repeats { ", in a loop" } else { "" };
@@ -57,10 +61,7 @@ impl fmt::Display for BusSettings {
             channel.printable_name(),
             channel.length.as_secs_f64()
         )?;
-        write!(
-            out,
-            "  sends nothing; its nodes are in urn:uagraft:{name}{preview}"
-        )
+        write!(out, "  sends nothing; its nodes are in urn:uagraft:{name}")
     }
 }
 

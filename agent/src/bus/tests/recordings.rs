@@ -126,7 +126,7 @@ async fn a_bus_replays_its_file_and_takes_its_nodes_along_when_it_stops() {
 fn the_summary_says_what_would_be_served_and_what_is_missing() {
     let folder = TempDir::new().unwrap();
     let summary = |recording: &Recording| {
-        let summary = settings(folder.path(), recording).to_string();
+        let summary = settings(folder.path(), recording).preview().unwrap();
         summary.split_whitespace().collect::<Vec<_>>().join(" ")
     };
     let whole = summary(&sprayer::pass());
