@@ -3,3 +3,4 @@
 pub(crate) mod iec61131;
 pub(crate) mod isobus;
 pub mod types;
+mod unit;

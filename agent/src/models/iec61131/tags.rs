@@ -1,11 +1,12 @@
 //! A tag list, as folders of variables.
 
-use opcua::types::{DataTypeId, EUInformation, ExtensionObject, NodeId};
+use opcua::types::{DataTypeId, NodeId};
 
 use super::declarations::data_type;
 use crate::controller::Variables;
 use crate::models::types::di;
-use crate::source::{Name, Node, Nodes};
+use crate::models::unit::engineering_units;
+use crate::source::{Node, Nodes};
 
 pub(super) fn add(nodes: &mut Nodes, configuration: &NodeId, variables: &Variables) {
     let id_of = |path: &str| NodeId::new(configuration.namespace, path.to_owned());
@@ -40,19 +41,7 @@ pub(super) fn add(nodes: &mut Nodes, configuration: &NodeId, variables: &Variabl
                 .organized_by(parent),
         );
         if !tag.unit.is_empty() {
-            // The list has only the unit's text. -1 says that there is no UN/CEFACT code.
-            let unit = EUInformation {
-                unit_id: -1,
-                display_name: tag.unit.as_str().into(),
-                ..EUInformation::default()
-            };
-            let name = Name::standard("EngineeringUnits");
-            nodes.add(Node::property(
-                &id,
-                name,
-                DataTypeId::EUInformation,
-                ExtensionObject::from_message(unit),
-            ));
+            nodes.add(engineering_units(&id, &tag.unit));
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The ISOBUS view: the tree of device elements, each with its values in a ParameterSet.
 
-use opcua::types::{DataTypeId, EUInformation, ExtensionObject, NodeId, Range, VariableTypeId};
+use opcua::types::{DataTypeId, ExtensionObject, NodeId, Range, VariableTypeId};
 use uagraft_isobus_protocol::dictionary::{Meaning, Scale};
 use uagraft_isobus_protocol::pool::ElementKind;
 use uagraft_isobus_protocol::{ElementNumber, Variable};
 
 use super::{Model, shown_as, types};
 use crate::bus::meaning;
+use crate::models::unit::engineering_units;
 use crate::source::{Name, Node};
 
 impl Model<'_> {
@@ -68,17 +69,9 @@ impl Model<'_> {
         let name = Name::standard("EURange");
         self.nodes
             .add(Node::property(item, name, DataTypeId::Range, range));
-
-        let Some(symbol) = scale.unit() else { return };
-        // -1 says that there is no UN/CEFACT code.
-        let unit = ExtensionObject::from_message(EUInformation {
-            unit_id: -1,
-            display_name: symbol.into(),
-            ..EUInformation::default()
-        });
-        let name = Name::standard("EngineeringUnits");
-        self.nodes
-            .add(Node::property(item, name, DataTypeId::EUInformation, unit));
+        if let Some(symbol) = scale.unit() {
+            self.nodes.add(engineering_units(item, symbol));
+        }
     }
 
     fn element_id(&self, number: ElementNumber) -> NodeId {

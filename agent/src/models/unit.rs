@@ -1,0 +1,17 @@
+//! The unit of a variable, in any model.
+
+use opcua::types::{DataTypeId, EUInformation, ExtensionObject, NodeId};
+
+use crate::source::{Name, Node};
+
+/// The EngineeringUnits property of `variable`, for a unit of which only the text is known.
+pub(super) fn engineering_units(variable: &NodeId, symbol: &str) -> Node {
+    let unit = ExtensionObject::from_message(EUInformation {
+        // This says that there is no UN/CEFACT code.
+        unit_id: -1,
+        display_name: symbol.into(),
+        ..EUInformation::default()
+    });
+    let name = Name::standard("EngineeringUnits");
+    Node::property(variable, name, DataTypeId::EUInformation, unit)
+}
