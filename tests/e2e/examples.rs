@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{PeerServer, Running, Site, asyncua_client, repository, wait_for};
+use crate::support::{PeerServer, Running, Site, asyncua_client, repository};
 
 /// Starts an example's controller and agent. Only addresses and the given words are replaced.
 fn start(name: &str, server: &PeerServer, words: &[(&str, &str)]) -> (Site, [Running; 2], Running) {
@@ -19,12 +19,7 @@ fn start(name: &str, server: &PeerServer, words: &[(&str, &str)]) -> (Site, [Run
     site.translate("build", &program);
     let (controller, link) = site.simulate("build");
     let config = file("uagraft.toml").replace("gateway+tcp://127.0.0.1:5020", &link);
-    site.write(
-        "uagraft.toml",
-        &config.replace("127.0.0.1:4840", "127.0.0.1:0"),
-    );
-    let mut agent = Running::start(&mut site.uagraft(&["run", "uagraft.toml"]));
-    let url = agent.wait_for_word("opc.tcp://");
+    let (mut agent, url) = site.start_agent(&config.replace("127.0.0.1:4840", "127.0.0.1:0"));
     agent.wait_for_text("is online");
     (site, [controller, agent], asyncua_client(&url))
 }
@@ -64,7 +59,5 @@ fn the_axis_follows_its_target_until_that_passes_200() {
     for input in ["X0 Boolean false", "X4 Boolean true"] {
         assert_eq!(client.ask(&format!("write axis/{input}")), "Good");
     }
-    wait_for("the disconnect", || {
-        (server.ask("connections") == "0").then_some(())
-    });
+    server.wait_until("connections", "0");
 }

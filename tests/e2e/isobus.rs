@@ -7,7 +7,7 @@ use std::path::Path;
 use uagraft_isobus_fixtures::samples::{self, Expected, Value};
 use uagraft_plc_examples::{SPRAYER_CONFIG, SPRAYER_RECORDING};
 
-use crate::support::{Running, Site, asyncua_client, run, wait_for};
+use crate::support::{Site, asyncua_client, run, wait_for};
 
 const GONE: &str = "UncertainNoCommunicationLastUsableValue";
 
@@ -103,9 +103,8 @@ fn the_example_can_be_browsed_and_watched_but_not_written() {
         .replace(":4840", ":0")
         .replace("anonymous = \"read\"", "anonymous = \"write\"")
         .replace("loop=true", "loop=true&speed=20");
-    site.write("uagraft.toml", &config);
-    let mut agent = Running::start(&mut site.uagraft(&["run", "uagraft.toml"]));
-    let mut client = asyncua_client(&agent.wait_for_word("opc.tcp://"));
+    let (_agent, url) = site.start_agent(&config);
+    let mut client = asyncua_client(&url);
 
     client.ask_until(&format!("read {STATES}"), "Good Boolean [true");
     client.ask(&format!("watch {STATES}"));
@@ -125,7 +124,7 @@ fn the_example_can_be_browsed_and_watched_but_not_written() {
     let write = "write isobus/A00C800000000001.3.1 Double 0";
     assert_eq!(client.ask(write), "BadNotWritable");
 
-    let image = run(&mut site.uagraft(&["image", "uagraft.toml", "isobus"])).success();
+    let image = run(&mut site.uagraft(&["image", "site.toml", "isobus"])).success();
     assert!(image.contains("A00C800000000001.3.72"), "{image}");
 }
 
@@ -143,4 +142,14 @@ fn a_wrong_recording_stops_the_agent_with_its_file_line_and_cure() {
             "{message}"
         );
     }
+}
+
+#[test]
+fn check_lists_the_implements_of_a_recording() {
+    let site = Site::new();
+    site.write("field.log", SPRAYER_RECORDING);
+    site.write("site.toml", &bus(Path::new("field.log")));
+    let printed = run(&mut site.uagraft(&["check", "site.toml"])).success();
+    let lines = "urn:uagraft:isobus\n  serves A00C800000000001, \"Made-up sprayer 15 m\":\n";
+    assert!(printed.contains(lines), "{printed}");
 }

@@ -34,9 +34,7 @@ impl Plant {
              [[controller]]\nname = \"press\"\nlink = \"{link}\"\nprogram = \"press\"\n\
              writable = [\"Main.setpoint\"]\ntimeout = \"30s\"\n"
         );
-        site.write("site.toml", &config);
-        let mut agent = Running::start(&mut site.uagraft(&["run", "site.toml"]));
-        let url = agent.wait_for_word("opc.tcp://");
+        let (agent, url) = site.start_agent(&config);
         let mut client = Running::start(python("secure_client.py").arg(url).arg(site.path(".")));
         client.wait_for_text("ready");
         Self {

@@ -1,11 +1,10 @@
 //! `uagraft ua` and `uagraft cert` against an asyncua server.
 
-use std::fs;
 use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::support::{Finished, PeerServer, Running, run, uagraft, wait_for};
+use crate::support::{Finished, PeerServer, Running, Site, run, uagraft, wait_for};
 
 const LEVEL: &str = "nsu=urn:test:peer;s=Level";
 
@@ -294,8 +293,8 @@ fn a_password_is_never_sent_in_clear() {
 
 #[test]
 fn cert_refuses_what_names_no_certificate_or_no_agent() {
-    let folder = TempDir::new().unwrap();
-    fs::write(folder.path().join("notes.txt"), "no certificate").unwrap();
+    let site = Site::new();
+    site.write("notes.txt", "no certificate");
     for (line, message) in [
         ("list", "--config"),
         ("list --state-dir absent", "no state folder absent"),
@@ -303,9 +302,8 @@ fn cert_refuses_what_names_no_certificate_or_no_agent() {
         ("trust absent.der --state-dir .", "neither a file nor"),
         ("distrust 0123abcd --state-dir .", "starts with 0123abcd"),
     ] {
-        let mut command = uagraft();
-        command.arg("cert").args(line.split(' '));
-        assert_has(&run(command.current_dir(&folder)).failure(2), message);
+        let error = run(site.uagraft(&["cert"]).args(line.split(' '))).failure(2);
+        assert_has(&error, message);
     }
-    assert!(!folder.path().join("absent").exists());
+    assert!(!site.path("absent").exists());
 }

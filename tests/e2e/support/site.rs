@@ -62,7 +62,12 @@ impl Site {
 
     /// Runs an open agent with these sources from `site.toml`, and gives its URL.
     pub(crate) fn serve(&self, sources: &str) -> (Running, String) {
-        self.write("site.toml", &format!("{OPEN_SERVER}\n{sources}"));
+        self.start_agent(&format!("{OPEN_SERVER}\n{sources}"))
+    }
+
+    /// Runs an agent with this whole configuration from `site.toml`, and gives its URL.
+    pub(crate) fn start_agent(&self, config: &str) -> (Running, String) {
+        self.write("site.toml", config);
         let mut agent = Running::start(&mut self.uagraft(&["run", "site.toml"]));
         let url = agent.wait_for_word("opc.tcp://");
         (agent, url)
