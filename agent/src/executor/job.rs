@@ -10,7 +10,7 @@ use parking_lot::{Mutex, MutexGuard};
 use tokio::time::Instant;
 use uagraft_gateway_protocol::Words;
 use uagraft_gateway_protocol::handshake::{Outcome, Ticket};
-use uagraft_plc_contract::blocks::error_id;
+use uagraft_plc_contract::blocks::{DEFAULT_TIMEOUT_MS, error_id};
 use uagraft_plc_contract::{Call, Data};
 use uagraft_ua::client::Session;
 
@@ -23,7 +23,7 @@ use super::results::Results;
 use crate::controller::{Serials, Strings};
 
 /// For a Timeout of zero, as in the script.
-pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(5);
+pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_millis(DEFAULT_TIMEOUT_MS as u64);
 
 /// What the calls of one controller share.
 pub(super) struct Context {

@@ -11,6 +11,9 @@ use serde::{Deserialize, Serialize};
 use self::types::{NODE_ADDITIONAL_INFO, NODE_ID, SESSION_CONNECT_INFO, Type};
 use crate::Elementary;
 
+/// Milliseconds, for a Timeout that is 0 or absent. The script and the agent both keep this time.
+pub const DEFAULT_TIMEOUT_MS: u16 = 5_000;
+
 /// A block. In `VAR_INPUT.json` it goes by its PLCopen name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "&str", try_from = "String")]

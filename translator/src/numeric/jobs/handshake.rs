@@ -2,7 +2,7 @@
 
 use uagraft_gateway_protocol::Memory;
 use uagraft_gateway_protocol::layout::{self, Slots, call, stat};
-use uagraft_plc_contract::blocks::{Flow, Parameter, error_id, types as ua};
+use uagraft_plc_contract::blocks::{DEFAULT_TIMEOUT_MS, Flow, Parameter, error_id, types as ua};
 use uagraft_plc_contract::{Area, Call, Elementary, Layout, Member, Size};
 
 use super::channels::{Channel, results_size};
@@ -12,8 +12,6 @@ use crate::numeric::code::{Function, Infix, Item, Statement, Value};
 use crate::numeric::lowering::Lowering;
 use crate::numeric::storage::{Location, POINTER, Scratch, integers};
 
-/// Milliseconds, for a Timeout that is 0 or absent.
-const DEFAULT_TIMEOUT: i32 = 5_000;
 const TIMEOUT: &str = "Timeout";
 
 const DEADLINE: u32 = State::ENGINE;
@@ -24,8 +22,11 @@ const VARIABLES: u32 = State::ENGINE + 3;
 impl Lowering<'_, '_> {
     pub(super) fn start_call(&mut self, id: JobId, state: &State<'_>) -> Vec<Statement> {
         let timeout = state.item(TIMEOUT).get();
-        let timeout =
-            Function::Select.of([timeout.clone().above(0), DEFAULT_TIMEOUT.into(), timeout]);
+        let timeout = Function::Select.of([
+            timeout.clone().above(0),
+            i32::from(DEFAULT_TIMEOUT_MS).into(),
+            timeout,
+        ]);
         let mut statements = vec![state.long_word(DEADLINE).set(Value::Clock + timeout)];
         if !state.job.variants.is_empty() {
             statements.push(state.word(VARIANT).set(state.item(job::VARIANT).get()));
