@@ -14,7 +14,7 @@ use std::fs;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use self::support::{Running, Site, python};
+use self::support::{PeerServer, Running, Site};
 
 const SETTLING: Duration = Duration::from_secs(2);
 const WINDOW: Duration = Duration::from_secs(60);
@@ -39,9 +39,8 @@ END_PROGRAM
 ";
 
 fn main() {
-    let mut peer = Running::start(&mut python("server.py"));
-    peer.wait_for_word("opc.tcp://");
-    let base = Cost::of(&peer);
+    let peer = PeerServer::start(&[]);
+    let base = Cost::of(&peer.process);
     println!(
         "{:28}{:>12}{:>8}{:>14}{:>8}",
         "", "% of a core", "ratio", "MiB resident", "ratio"
@@ -54,15 +53,7 @@ fn main() {
 fn agent_cost(simulator_options: &[&str]) -> Cost {
     let site = Site::new();
     site.translate("idle", PROGRAM);
-    let mut simulator = site.uagraft(&[
-        "sim",
-        "plc",
-        "idle",
-        "--listen",
-        "gateway+tcp://127.0.0.1:0",
-    ]);
-    let mut controller = Running::start(simulator.args(simulator_options));
-    let link = controller.wait_for_word("gateway+tcp://");
+    let (_controller, link) = site.simulate_with("idle", simulator_options);
     let (mut agent, _) = site.serve(&format!(
         "[[controller]]\nname = 'plc'\nlink = '{link}'\nprogram = 'idle'"
     ));

@@ -19,7 +19,7 @@ use uagraft_plc_contract::{Description, SCRIPT_FILE};
 use uagraft_plc_sim::{Controller, Observer, Options, Script};
 use uagraft_ua::client::{self, Client};
 
-use self::support::{PATIENCE, Running, Site, python};
+use self::support::{PATIENCE, PeerServer, Site};
 
 const PROGRAM: &str = include_str!("read_list.st");
 const SCAN: Duration = Duration::from_millis(1);
@@ -34,8 +34,8 @@ fn main() {
     let site = Site::new();
     let (_server, url) = site.serve("");
     compare("uagraft", &url);
-    let mut server = Running::start(&mut python("server.py"));
-    compare("asyncua", &server.wait_for_word("opc.tcp://"));
+    let server = PeerServer::start(&[]);
+    compare("asyncua", &server.url);
 }
 
 fn compare(server: &str, url: &str) {

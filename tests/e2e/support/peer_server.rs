@@ -3,7 +3,7 @@
 use super::{Running, python, wait_for};
 
 pub(crate) struct PeerServer {
-    process: Running,
+    pub(crate) process: Running,
     pub(crate) url: String,
 }
 

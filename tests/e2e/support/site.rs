@@ -48,6 +48,10 @@ impl Site {
 
     /// Runs a translated folder in `sim plc`, and gives its link.
     pub(crate) fn simulate(&self, folder: &str) -> (Running, String) {
+        self.simulate_with(folder, &[])
+    }
+
+    pub(crate) fn simulate_with(&self, folder: &str, options: &[&str]) -> (Running, String) {
         let arguments = [
             "sim",
             "plc",
@@ -55,7 +59,7 @@ impl Site {
             "--listen",
             "gateway+tcp://127.0.0.1:0",
         ];
-        let mut controller = Running::start(&mut self.uagraft(&arguments));
+        let mut controller = Running::start(self.uagraft(&arguments).args(options));
         let link = controller.wait_for_word("gateway+tcp://");
         (controller, link)
     }
@@ -82,10 +86,16 @@ pub(crate) fn asyncua_client(url: &str) -> Running {
 }
 
 impl Running {
-    /// Asks until the answer begins with `expected`.
+    /// Asks until the answer begins with `expected`, which must not end within a word or number.
     #[track_caller]
     pub(crate) fn ask_until(&mut self, line: &str, expected: &str) {
         let what = format!("`{line}` to give `{expected}`");
-        wait_for(&what, || self.ask(line).starts_with(expected).then_some(()));
+        let is_inner = |character: char| character.is_alphanumeric() || character == '.';
+        wait_for(&what, || {
+            let answer = self.ask(line);
+            let rest = answer.strip_prefix(expected)?;
+            let is_cut = expected.ends_with(is_inner) && rest.starts_with(is_inner);
+            (!is_cut).then_some(())
+        });
     }
 }
