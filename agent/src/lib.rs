@@ -5,6 +5,7 @@ pub mod bus;
 pub mod config;
 pub mod controller;
 mod executor;
+pub mod images;
 pub mod link;
 pub mod models;
 pub mod security;

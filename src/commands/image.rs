@@ -7,12 +7,12 @@ use std::time::SystemTime;
 
 use chrono::{DateTime, SecondsFormat, Utc};
 use uagraft_agent::config::Config;
+use uagraft_agent::images::{self, is_image};
 use uagraft_input::{Fault, one_of};
 use uagraft_process_image::{CellInfo, Format, Quality, Reader};
 
 use crate::failure::Failure;
 
-const EXTENSION: &str = "image";
 /// Longer names and labels are printed whole, but do not widen their column.
 const WIDEST_COLUMN: usize = 48;
 
@@ -52,8 +52,7 @@ fn image_files(args: &Args) -> Result<Vec<PathBuf>, Failure> {
         path if is_image(path) => return Ok(vec![path.clone()]),
         path => Config::load(path)?.state_dir,
     };
-    // A controller has a file there, and a bus a folder of them.
-    let mut sources = entries(&state_dir.join("images"));
+    let mut sources = entries(&images::folder(&state_dir));
     sources.retain(|source| is_image(source) || source.is_dir());
     if let Some(wanted) = &args.name {
         let names: Vec<&str> = sources
@@ -87,11 +86,6 @@ fn image_files(args: &Args) -> Result<Vec<PathBuf>, Failure> {
         )));
     }
     Ok(files)
-}
-
-fn is_image(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension == EXTENSION)
 }
 
 fn entries(folder: &Path) -> Vec<PathBuf> {

@@ -15,10 +15,9 @@ use super::cells;
 use super::implement::Implement;
 use super::layout::Layout;
 use super::source::ImplementSource;
+use crate::images::{self, EXTENSION};
 use crate::models::isobus::{self, Namespaces};
 use crate::source::{Mount, Space, SpaceError};
-
-const EXTENSION: &str = "image";
 
 /// Where the implements of a bus are shown.
 pub(super) struct Site {
@@ -32,7 +31,7 @@ impl Site {
     pub(super) fn remove_images(&self) {
         let entries = fs::read_dir(&self.images).into_iter().flatten().flatten();
         let paths = entries.map(|entry| entry.path());
-        for path in paths.filter(|path| path.extension() == Some(EXTENSION.as_ref())) {
+        for path in paths.filter(|path| images::is_image(path)) {
             remove_image(&path);
         }
     }
@@ -116,14 +115,9 @@ struct Image {
 }
 
 impl Image {
-    /// A full or read-only disk costs other processes their view, but clients nothing.
     fn create(folder: &Path, layout: Layout) -> io::Result<Self> {
         let path = folder.join(file_name(layout.identity, layout.pool.as_deref()));
-        let writer = Writer::create(&path, layout.cells()).or_else(|error| {
-            let path = path.display();
-            tracing::warn!("cannot write {path}, so `uagraft image` will not show it: {error}");
-            Writer::in_memory(layout.cells())
-        })?;
+        let writer = images::create(&path, || layout.cells())?;
         Ok(Self {
             layout: Arc::new(layout),
             writer,

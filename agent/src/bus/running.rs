@@ -14,6 +14,7 @@ use super::link::playback::Playback;
 use super::link::replay::{Progress, Replay};
 use super::mirror::Site;
 use super::status::Status;
+use crate::images;
 use crate::models::isobus::Namespaces;
 use crate::source::{Space, SpaceError};
 
@@ -50,7 +51,7 @@ impl Bus {
         let site = Site {
             space: space.clone(),
             namespaces: Namespaces::open(space, &name)?,
-            images: state_dir.join("images").join(&name),
+            images: images::folder(state_dir).join(&name),
         };
         site.remove_images();
         let status = Status::mount(space, site.namespaces.bus, &name)?;

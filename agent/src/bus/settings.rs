@@ -9,6 +9,7 @@ use uagraft_input::{Faults, one_of};
 use super::link::playback::Playback;
 use super::link::survey::{Channel, survey};
 use super::preview::preview;
+use crate::models::namespace_uri;
 
 /// A `[[bus]]` section whose recording has been read through and found sound.
 ///
@@ -61,7 +62,11 @@ impl fmt::Display for BusSettings {
             channel.printable_name(),
             channel.length.as_secs_f64()
         )?;
-        write!(out, "  sends nothing; its nodes are in urn:uagraft:{name}")
+        write!(
+            out,
+            "  sends nothing; its nodes are in {}",
+            namespace_uri(name)
+        )
     }
 }
 

@@ -7,15 +7,15 @@ use std::sync::Arc;
 
 use tokio::sync::mpsc;
 use tokio_util::task::AbortOnDropHandle;
-use uagraft_process_image::Writer;
 
 use super::gateway::{Gateway, MOST_ORDERS, Mirror, Script, Timing};
 use super::shared::Shared;
 use super::source::ControllerSource;
 use super::{ControllerSettings, Serials, Strings, Variables, cells};
 use crate::executor::Executor;
+use crate::images;
 use crate::link::Dial;
-use crate::models::iec61131;
+use crate::models::{iec61131, namespace_uri};
 use crate::source::{Space, SpaceError};
 
 /// A controller that is being served. Dropping it closes its link and removes its nodes.
@@ -88,15 +88,9 @@ impl Controller {
                 None,
             ),
         };
-        let nodes = iec61131::nodes(
-            space.namespace(&format!("urn:uagraft:{name}"))?,
-            name,
-            &variables,
-        );
-        let image = create_image(
-            &state_dir.join("images").join(format!("{name}.image")),
-            &variables,
-        )?;
+        let nodes = iec61131::nodes(space.namespace(&namespace_uri(name))?, name, &variables);
+        let path = images::folder(state_dir).join(format!("{name}.{}", images::EXTENSION));
+        let image = images::create(&path, || variables.all().iter().map(cells::info))?;
         let shared = Arc::new(Shared::new(name, variables, strings));
 
         let (orders, queue) = mpsc::channel(MOST_ORDERS);
@@ -122,16 +116,4 @@ impl Controller {
         // Being cancelled is the only way in which it ends.
         let _ = self.task.await;
     }
-}
-
-/// A full or read-only disk costs other processes their view, but clients nothing.
-fn create_image(path: &Path, variables: &Variables) -> io::Result<Writer> {
-    let cells = || variables.all().iter().map(cells::info);
-    Writer::create(path, cells()).or_else(|error| {
-        tracing::warn!(
-            "cannot write {}, so `uagraft image` will not show it: {error}",
-            path.display()
-        );
-        Writer::in_memory(cells())
-    })
 }

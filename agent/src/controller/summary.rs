@@ -5,6 +5,7 @@ use std::fmt;
 use super::gateway::ReadPlan;
 use super::variables::Variable;
 use super::{ControllerSettings, Cycle};
+use crate::models::namespace_uri;
 
 impl fmt::Display for ControllerSettings {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -32,7 +33,7 @@ impl fmt::Display for ControllerSettings {
                 .pieces()
                 .try_for_each(|span| writeln!(out, "    {span}"))?;
         }
-        writeln!(out, "  serves in urn:uagraft:{}:", self.name)?;
+        writeln!(out, "  serves in {}:", namespace_uri(&self.name))?;
         let width = variables
             .iter()
             .map(|variable| variable.path.chars().count())

@@ -4,14 +4,12 @@ use std::fmt;
 use std::str::FromStr;
 
 use opcua::types::{ByteString, Identifier, NodeId};
+use uagraft_agent::models::NAMESPACE_PREFIX;
 use uagraft_input::nearest;
 use uagraft_ua::client::Session;
 use uagraft_ua::printable;
 
 use crate::failure::Failure;
-
-/// Before a source's name, this makes its namespace URI.
-const OUR_NAMESPACES: &str = "urn:uagraft:";
 
 /// A NodeId in a standard form, or `SOURCE/IDENTIFIER`.
 #[derive(Clone, Debug, PartialEq)]
@@ -60,7 +58,7 @@ impl Node {
 pub(super) fn name(node: &NodeId, session: &Session) -> String {
     let uri = session.namespace_uri(node.namespace).unwrap_or_default();
     let source = uri
-        .strip_prefix(OUR_NAMESPACES)
+        .strip_prefix(NAMESPACE_PREFIX)
         .filter(|name| is_source(name));
     printable(&match (source, &node.identifier) {
         (Some(source), Identifier::String(identifier)) => format!("{source}/{identifier}"),
@@ -74,7 +72,7 @@ impl FromStr for Node {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let (namespace, identifier) = match text.split_once('/') {
             Some((source, rest)) if is_source(source) && !rest.is_empty() => (
-                Namespace::Uri(format!("{OUR_NAMESPACES}{source}")),
+                Namespace::Uri(format!("{NAMESPACE_PREFIX}{source}")),
                 rest.into(),
             ),
             _ => standard_form(text)?,

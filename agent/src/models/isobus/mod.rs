@@ -23,7 +23,7 @@ impl Namespaces {
     /// Reserves the namespace of the bus `name`. The first bus of a space also brings the types.
     pub(crate) fn open(space: &Space, name: &str) -> Result<Self, SpaceError> {
         let namespaces = Self {
-            bus: space.namespace(&format!("urn:uagraft:{name}"))?,
+            bus: space.namespace(&super::namespace_uri(name))?,
             types: space.namespace(types::URI)?,
         };
         match space.mount_for_good(types::declare(namespaces)) {
