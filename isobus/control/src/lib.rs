@@ -1,0 +1,1 @@
+//! Control of an implement under a lease, without I/O.

@@ -1,0 +1,1 @@
+//! Live CAN links: SocketCAN and socketcand.
