@@ -232,7 +232,10 @@ impl NodeManager for Manager {
 }
 
 fn caller(context: &RequestContext, grant: Grant<'_>) -> Caller {
-    Caller::new(context.session_id, grant.user())
+    // The stack closes a Session that times out, and may keep it for its subscriptions' sake.
+    let session = Arc::downgrade(&context.session);
+    let is_open = move || session.upgrade().is_some_and(|it| it.read().is_activated());
+    Caller::new(context.session_id, grant.user()).present_while(is_open)
 }
 
 /// No encoding is shorter. It stops a Read before it fills memory with what could never be sent.

@@ -116,7 +116,7 @@ fn standard_attribute(node: &StandardNode, attribute: AttributeId) -> Option<Var
 }
 
 fn mounted_attribute(node: NodeRef<'_>, attribute: AttributeId) -> Option<Variant> {
-    use NodeClass::{DataType, ObjectType, ReferenceType, Variable};
+    use NodeClass::{DataType, ObjectType, ReferenceType, Variable, VariableType};
     let text = |text: Option<&str>| text.map_or_else(LocalizedText::null, LocalizedText::from);
     Some(match (node.class(), attribute) {
         (_, AttributeId::NodeId) => NodeId::clone(node.id()).into(),
@@ -124,15 +124,15 @@ fn mounted_attribute(node: NodeRef<'_>, attribute: AttributeId) -> Option<Varian
         (_, AttributeId::BrowseName) => node.browse_name().into(),
         (_, AttributeId::DisplayName) => text(Some(node.display_name())).into(),
         (_, AttributeId::Description) => text(node.description()).into(),
-        (Variable, AttributeId::DataType) => node.data_type().clone().into(),
-        (Variable, AttributeId::ValueRank) => node.value_rank().into(),
-        (Variable, AttributeId::ArrayDimensions) => match node.dimensions() {
+        (Variable | VariableType, AttributeId::DataType) => node.data_type().clone().into(),
+        (Variable | VariableType, AttributeId::ValueRank) => node.value_rank().into(),
+        (Variable | VariableType, AttributeId::ArrayDimensions) => match node.dimensions() {
             [] => Variant::Empty,
             lengths => lengths.to_vec().into(),
         },
         // Zero says that changes are reported as they come.
         (Variable, AttributeId::MinimumSamplingInterval) => 0.0_f64.into(),
-        (ObjectType | DataType | ReferenceType, AttributeId::IsAbstract) => {
+        (ObjectType | VariableType | DataType | ReferenceType, AttributeId::IsAbstract) => {
             node.is_abstract().into()
         }
         (ReferenceType, AttributeId::Symmetric) => false.into(),

@@ -1,9 +1,12 @@
 //! The one interface under the server.
 //!
 //! Whatever has values to serve describes them as [`Nodes`], implements [`Source`], and mounts
-//! both in the [`Space`]. It keeps the [`Mount`], tells it which points have changed, and drops it
-//! to leave. The space needs no server, so a source can be checked and tested without one.
+//! both in the [`Space`]. It keeps the [`Mount`], tells it which points have changed and what
+//! has happened, and drops it to leave. The space needs no server, so a source can be checked and
+//! tested without one.
 
+mod caller;
+mod event;
 mod node;
 mod nodes;
 mod slice;
@@ -15,6 +18,8 @@ mod view;
 use async_trait::async_trait;
 use opcua::types::{DateTime, StatusCode, Variant};
 
+pub use self::caller::Caller;
+pub use self::event::Event;
 pub use self::node::{Name, Node, argument, child_id};
 pub use self::nodes::Nodes;
 pub use self::slice::Slice;
@@ -130,26 +135,6 @@ impl Write {
         Self {
             slice: Some(slice),
             ..Self::whole(point, value)
-        }
-    }
-}
-
-/// Who gives a command.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Caller {
-    /// The OPC UA Session. No two have the same number while the process lives.
-    pub session: u32,
-    /// The user's name, or `anonymous`.
-    pub user: String,
-}
-
-impl Caller {
-    /// The user `user` in the Session `session`.
-    pub fn new(session: u32, user: impl Into<String>) -> Self {
-        Self {
-            session,
-            user: user.into(),
         }
     }
 }

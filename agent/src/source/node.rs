@@ -32,9 +32,11 @@ pub(super) struct Shape {
     pub(super) modelling_rule: NodeId,
     pub(super) data_type: NodeId,
     pub(super) dimensions: Vec<u32>,
+    pub(super) has_any_rank: bool,
     pub(super) readable: bool,
     pub(super) writable: bool,
     pub(super) is_abstract: bool,
+    pub(super) is_notifier: bool,
     /// Why a variable never has a value.
     pub(super) absence: Option<StatusCode>,
 }
@@ -58,6 +60,7 @@ pub(super) enum Class {
     Variable,
     Method,
     ObjectType,
+    VariableType,
     DataType,
     ReferenceType,
 }
@@ -69,6 +72,7 @@ impl From<Class> for NodeClass {
             Class::Variable => Self::Variable,
             Class::Method => Self::Method,
             Class::ObjectType => Self::ObjectType,
+            Class::VariableType => Self::VariableType,
             Class::DataType => Self::DataType,
             Class::ReferenceType => Self::ReferenceType,
         }
@@ -158,6 +162,18 @@ impl Node {
             .under(supertype, ReferenceTypeId::HasSubtype)
     }
 
+    /// A type of scalar variables. [`Node::dimensions`] and [`Node::any_rank`] allow others.
+    pub fn variable_type(
+        id: impl Into<NodeId>,
+        name: impl Into<Name>,
+        supertype: impl Into<NodeId>,
+        data_type: impl Into<NodeId>,
+    ) -> Self {
+        let mut node = Self::new(Class::VariableType, id.into(), name.into());
+        node.shape.data_type = data_type.into();
+        node.under(supertype, ReferenceTypeId::HasSubtype)
+    }
+
     /// A data type that is encoded as its supertype is.
     pub fn data_type(
         id: impl Into<NodeId>,
@@ -215,6 +231,18 @@ impl Node {
         self
     }
 
+    /// Lets the instances of a variable type or of a declaration be scalars or arrays.
+    pub fn any_rank(mut self) -> Self {
+        self.shape.has_any_rank = true;
+        self.dimensions([])
+    }
+
+    /// Lets clients subscribe to an object for the events of itself and of all that hangs under it.
+    pub fn event_notifier(mut self) -> Self {
+        self.shape.is_notifier = self.shape.class == Class::Object;
+        self
+    }
+
     /// Lets clients write a variable. A constant stays read-only.
     pub fn writable(mut self, writable: bool) -> Self {
         self.shape.writable = writable && self.point.is_some();
@@ -265,9 +293,11 @@ impl Node {
             modelling_rule: NodeId::null(),
             data_type: NodeId::null(),
             dimensions: Vec::new(),
+            has_any_rank: false,
             readable: true,
             writable: false,
             is_abstract: false,
+            is_notifier: false,
             absence: None,
         };
         Self {
@@ -293,6 +323,11 @@ impl Name {
     /// A name that OPC UA itself defines, such as `EngineeringUnits`.
     pub fn standard(text: &str) -> Self {
         QualifiedName::new(0, text).into()
+    }
+
+    /// The name that it is for a node in `namespace`.
+    pub(super) fn qualified(&self, namespace: u16) -> QualifiedName {
+        QualifiedName::new(self.namespace.unwrap_or(namespace), &*self.text)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use opcua::types::{
     Argument, DataTypeDefinition, DataTypeId, EnumDefinition, EnumField, EnumValueType,
-    ExtensionObject, Identifier, LocalizedText, NodeId, Variant,
+    ExtensionObject, Identifier, LocalizedText, NodeId, ObjectId, ReferenceTypeId, Variant,
 };
 
 use super::node::{Details, Name, Node, Shape};
@@ -76,6 +76,9 @@ impl Nodes {
         if self.contains(&node.id) {
             self.duplicate.get_or_insert(node.id);
             return;
+        }
+        if node.shape.is_notifier {
+            self.add_reference(ObjectId::Server, ReferenceTypeId::HasNotifier, &node.id);
         }
         let at = self.entries.len();
         let hash = self.hasher.hash_one(&node.id);
@@ -191,6 +194,13 @@ impl Nodes {
             Some(&number) => &self.children[number as usize],
             None => &[],
         }
+    }
+
+    /// The nodes that hang under none of this batch.
+    pub(super) fn roots(&self) -> impl Iterator<Item = &Entry> {
+        let families = self.parents.all.iter().zip(&self.children);
+        let outside = families.filter(|(parent, _)| !self.contains(parent));
+        outside.flat_map(|(_, children)| children.iter().map(|&at| &self.entries[at]))
     }
 
     /// The namespaces of the ids and of the browse names.

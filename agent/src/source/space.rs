@@ -1,14 +1,14 @@
 //! The address space: what is mounted now, and who is told when that changes.
 
-use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Weak};
+use std::{fmt, iter};
 
 use opcua::types::NodeId;
 use parking_lot::RwLock;
 
 use super::view::{Batch, View};
-use super::{Nodes, Sample, Source};
+use super::{Event, Nodes, Sample, Source};
 
 /// All the nodes that are served beside those of namespace 0. Clones share them.
 ///
@@ -32,6 +32,9 @@ pub trait Observer: Send + Sync {
 
     /// Nodes have come or gone.
     fn model_changed(&self);
+
+    /// Something has happened.
+    fn event_raised(&self, _event: &Arc<Event>) {}
 }
 
 /// Why nodes cannot be mounted.
@@ -119,9 +122,10 @@ impl Space {
         let batch = Arc::new(Batch::new(id, nodes, source, &self.view()));
         let mut view = self.shared.view.write();
         let next = view.without(old).with(Arc::clone(&batch))?;
-        let previous = std::mem::replace(&mut *view, next);
+        let previous = std::mem::replace(&mut *view, next.clone());
         drop(view);
-        self.model_changed(previous);
+        let event = Event::model_change(previous.roots(old), next.roots(Some(id)));
+        self.model_changed(previous, event);
         Ok(id)
     }
 
@@ -130,14 +134,22 @@ impl Space {
         let next = view.without(Some(id));
         let previous = std::mem::replace(&mut *view, next);
         drop(view);
-        self.model_changed(previous);
+        let event = Event::model_change(previous.roots(Some(id)), iter::empty());
+        self.model_changed(previous, event);
     }
 
     /// Takes the previous view so that it ends outside the lock: a source that ends with it may
     /// own other mounts.
-    fn model_changed(&self, previous: View) {
+    fn model_changed(&self, previous: View, event: Event) {
         drop(previous);
         self.tell(|observer| observer.model_changed());
+        self.raise(event);
+    }
+
+    fn raise(&self, event: Event) {
+        // Under the lock, since a view of our own might be the last to hold a source.
+        let event = Arc::new(event.placed_in(&self.shared.view.read()));
+        self.tell(|observer| observer.event_raised(&event));
     }
 
     fn tell(&self, news: impl Fn(&dyn Observer)) {
@@ -175,6 +187,12 @@ impl Mount {
             self.space
                 .tell(|observer| observer.points_changed(self.id, &points));
         }
+    }
+
+    /// Reports an event to those who subscribe to the Server object, or to a notifier that its
+    /// source is or hangs under. It never waits for them.
+    pub fn raise(&self, event: Event) {
+        self.space.raise(event);
     }
 
     /// Exchanges the nodes for others in one step. An id that both have is never unknown.

@@ -18,6 +18,8 @@ const STANDARD_NAMESPACE: &str = "http://opcfoundation.org/UA/";
 /// Namespace 0 is the standard's, and namespace 1 the server's own.
 const FIRST_FREE_NAMESPACE: u16 = 2;
 
+const ANY_RANK: i32 = -2;
+
 static HAS_TYPE_DEFINITION: NodeId = standard(ReferenceTypeId::HasTypeDefinition);
 static HAS_MODELLING_RULE: NodeId = standard(ReferenceTypeId::HasModellingRule);
 
@@ -110,6 +112,14 @@ impl View {
             }
         }
         uris
+    }
+
+    /// The nodes of a mount that hang under none of its own.
+    pub(super) fn roots(&self, mount: Option<MountId>) -> impl Iterator<Item = NodeRef<'_>> {
+        let batches = self.inner.batches.iter();
+        batches
+            .filter(move |batch| Some(batch.id) == mount)
+            .flat_map(|batch| batch.nodes.roots().map(|entry| NodeRef { batch, entry }))
     }
 
     pub(super) fn empty() -> Self {
@@ -318,6 +328,11 @@ impl<'a> NodeRef<'a> {
         self.shape().is_abstract
     }
 
+    /// Whether clients can subscribe to an object's events.
+    pub fn is_notifier(self) -> bool {
+        self.shape().is_notifier
+    }
+
     /// What a reference type is called from its target.
     pub fn inverse_name(self) -> Option<&'a str> {
         self.details()?.inverse_name.as_deref()
@@ -328,14 +343,17 @@ impl<'a> NodeRef<'a> {
         self.details()?.definition.as_ref()
     }
 
-    /// The data type of a variable; null for other nodes.
+    /// The data type of a variable or a variable type; null for other nodes.
     pub fn data_type(self) -> &'a NodeId {
         &self.shape().data_type
     }
 
-    /// The number of a variable's dimensions, or -1 for a scalar.
+    /// The number of a variable's dimensions, -1 for a scalar, or -2 for any.
     pub fn value_rank(self) -> i32 {
-        value_rank(self.dimensions())
+        match self.shape().has_any_rank {
+            true => ANY_RANK,
+            false => value_rank(self.dimensions()),
+        }
     }
 
     /// The lengths of an array, with 0 for one that varies.
