@@ -70,7 +70,7 @@ impl Implement {
         let declared = pool.iter().flat_map(|pool| entries(pool));
         let values = declared.map(|(variable, kind)| {
             let value = Value {
-                is_settable: kind == EntryKind::ProcessData { settable: true },
+                is_settable: matches!(kind, EntryKind::ProcessData { settable: true, .. }),
                 ..Value::default()
             };
             (variable, value)

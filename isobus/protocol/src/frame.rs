@@ -35,12 +35,35 @@ impl Pgn {
     pub const ETP_CONTROL: Self = Self(0xC800);
     /// Everything between a task controller and its clients.
     pub const PROCESS_DATA: Self = Self(0xCB00);
+    /// The answer to a request, if it is not the message that was asked for.
+    pub const ACKNOWLEDGEMENT: Self = Self(0xE800);
+    /// Asks for the message with some PGN.
+    pub const REQUEST: Self = Self(0xEA00);
     /// Data of the transport protocol.
     pub const TP_DATA: Self = Self(0xEB00);
     /// Connection management of the transport protocol.
     pub const TP_CONTROL: Self = Self(0xEC00);
     /// A NAME claims the source address.
     pub const ADDRESS_CLAIMED: Self = Self(0xEE00);
+    /// The state of the button that stops all implements.
+    pub const STOP_BUTTON: Self = Self(0xFD02);
+    /// An implement announces its working set.
+    pub const WORKING_SET_MASTER: Self = Self(0xFE0D);
+    /// A further member of the sender's working set.
+    pub const WORKING_SET_MEMBER: Self = Self(0xFE0C);
+    /// The operator's language and units.
+    pub const LANGUAGE: Self = Self(0xFE0F);
+
+    /// As the data of a frame names it.
+    pub fn to_bytes(self) -> [u8; 3] {
+        let [b0, b1, b2, _] = self.0.to_le_bytes();
+        [b0, b1, b2]
+    }
+
+    /// The inverse of [`to_bytes`](Self::to_bytes).
+    pub fn from_bytes([b0, b1, b2]: [u8; 3]) -> Self {
+        Self(u32::from_le_bytes([b0, b1, b2, 0]))
+    }
 }
 
 /// A data frame with a 29-bit identifier. No other kind of CAN frame means anything to J1939.
@@ -65,6 +88,33 @@ impl Frame {
             length,
             bytes,
         })
+    }
+
+    /// A frame from its fields. A broadcast PGN has no place for `destination`, and ignores it.
+    ///
+    /// `None` if the priority is above 7, or the PGN or the data does not fit.
+    pub fn compose(
+        priority: u8,
+        pgn: Pgn,
+        source: Address,
+        destination: Address,
+        data: &[u8],
+    ) -> Option<Self> {
+        let [extension, format, page] = pgn.to_bytes();
+        if priority > 7 || pgn.0 >= 1 << 18 {
+            return None;
+        }
+        let specific = match format {
+            Self::FIRST_BROADCAST_FORMAT.. => extension,
+            _ => destination.0,
+        };
+        let identifier = [priority << 2 | page, format, specific, source.0];
+        Self::new(u32::from_be_bytes(identifier), data)
+    }
+
+    /// All 29 bits.
+    pub fn identifier(&self) -> u32 {
+        self.identifier
     }
 
     /// The data bytes.
@@ -133,6 +183,20 @@ mod tests {
         assert_eq!(fields(0x09F8_011C), (0x1F801, 0x1C, 0xFF));
         // On another data page the same PDU format is another message.
         assert_eq!(fields(0x19CB_F780), (0x1CB00, 0x80, 0xF7));
+    }
+
+    #[test]
+    fn fields_join_into_an_identifier() {
+        let identifier = |priority, pgn| {
+            let frame = Frame::compose(priority, Pgn(pgn), Address(0x80), Address(0xF7), &[]);
+            frame.map(|frame| frame.identifier())
+        };
+        assert_eq!(identifier(6, 0xCB00), Some(0x18CB_F780));
+        assert_eq!(identifier(2, 0x1F801), Some(0x09F8_0180));
+        assert_eq!(
+            (identifier(8, 0xCB00), identifier(0, 0x40000)),
+            (None, None)
+        );
     }
 
     #[test]

@@ -13,6 +13,7 @@ pub mod listener;
 mod name;
 pub mod pool;
 pub mod process_data;
+pub mod station;
 #[cfg(test)]
 mod testing;
 pub mod transport;

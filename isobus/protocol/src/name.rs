@@ -8,8 +8,35 @@ pub struct Name(pub u64);
 
 impl Name {
     const AGRICULTURE: u64 = 2;
+    const OFF_VEHICLE_GATEWAY: u64 = 28;
     const TASK_CONTROLLER: u64 = 130;
     const DATA_LOGGER: u64 = 139;
+
+    /// A NAME that can move to another address, of the first task controller on a bus.
+    pub fn task_controller(identity_number: u32) -> Self {
+        Self::general(Self::TASK_CONTROLLER, identity_number)
+    }
+
+    /// The same of the first data logger.
+    pub fn data_logger(identity_number: u32) -> Self {
+        Self::general(Self::DATA_LOGGER, identity_number)
+    }
+
+    /// The same of a gateway, to which no implement connects.
+    pub fn gateway(identity_number: u32) -> Self {
+        Self::general(Self::OFF_VEHICLE_GATEWAY, identity_number)
+    }
+
+    /// Its manufacturer code is 0, which is assigned to nobody.
+    fn general(function: u64, identity_number: u32) -> Self {
+        let identity_number = u64::from(identity_number) & ((1 << 21) - 1);
+        Self(1 << 63 | Self::AGRICULTURE << 60 | function << 40 | identity_number)
+    }
+
+    /// Whether it takes another address when it loses its own.
+    pub fn can_move(self) -> bool {
+        self.bits(63, 1) == 1
+    }
 
     /// The code that was assigned to the maker.
     pub fn manufacturer(self) -> u64 {

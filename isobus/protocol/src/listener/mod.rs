@@ -187,17 +187,17 @@ impl Listener {
         connection.deadline = now + SILENCE;
         match message {
             Message::Request(request) => {
-                connection.upload.handle_request(request);
-                if matches!(request, Request::StructureLabel | Request::Deactivate) {
+                connection.upload.handle_request(&request);
+                if matches!(request, Request::StructureLabel(_) | Request::Deactivate) {
                     connection.deactivate(events);
                 }
             }
-            Message::Value(variable, value) => {
+            Message::Value(variable, value) | Message::ValueToAcknowledge(variable, value) => {
                 let event = Event::Reported(client, variable, value);
                 self.connections.pass_on(events, parties, event);
             }
-            Message::ValueRefused(variable) => {
-                let event = Event::Refused(client, variable);
+            Message::Acknowledge(answer) if answer.may_refuse_a_value() => {
+                let event = Event::Refused(client, answer.variable);
                 self.connections.pass_on(events, parties, event);
             }
             _ => {}
@@ -207,7 +207,7 @@ impl Listener {
     fn handle_from_server(&mut self, parties: Parties, message: Message<'_>) {
         match message {
             Message::Reply(reply) => self.handle_reply(parties, reply),
-            Message::Value(variable, value) => {
+            Message::Value(variable, value) | Message::ValueToAcknowledge(variable, value) => {
                 let event = Event::Commanded(parties.client, variable, value);
                 self.connections.pass_on(&mut self.events, parties, event);
             }
@@ -225,12 +225,11 @@ impl Listener {
             Reply::StructureLabel(Some(label)) => {
                 upload.start_with(self.memory.recall(parties, &label));
             }
-            Reply::Transfer { accepted } => upload.confirm_transfer(accepted),
+            Reply::Transfer { accepted, .. } => upload.confirm_transfer(accepted),
             Reply::Deletion { accepted: true } => {
                 upload.start_empty();
                 connection.deactivate(&mut self.events);
             }
-            Reply::Deletion { accepted: false } => {}
             Reply::Activation { .. } if upload.is_deactivating() => {}
             Reply::Activation { accepted: true } => {
                 let pool = upload.finish();
@@ -244,6 +243,7 @@ impl Listener {
                 let notice = Event::Notice(parties.client, Notice::PoolRefused);
                 self.events.push_back(notice);
             }
+            _ => {}
         }
     }
 

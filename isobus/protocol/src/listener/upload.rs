@@ -29,9 +29,9 @@ enum Held {
 }
 
 impl Upload {
-    pub(super) fn handle_request(&mut self, request: Request<'_>) {
+    pub(super) fn handle_request(&mut self, request: &Request<'_>) {
         match request {
-            Request::StructureLabel => self.start_with(None),
+            Request::StructureLabel(_) => self.start_with(None),
             Request::Transfer(objects) => {
                 self.unconfirmed = Some(self.bytes.len());
                 if self.bytes.len() + objects.len() <= LONGEST_MESSAGE {
@@ -42,7 +42,7 @@ impl Upload {
             }
             Request::Activate => self.deactivating = false,
             Request::Deactivate => self.deactivating = true,
-            Request::KeepAlive => {}
+            _ => {}
         }
     }
 

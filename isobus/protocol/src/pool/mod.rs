@@ -4,14 +4,18 @@
 //! be made out, and [`Finding`]s for the rest.
 
 mod finding;
+mod label;
 mod objects;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod writer;
 
 pub use finding::Finding;
-pub use objects::{Counts, Device, ElementKind, Entry, EntryKind, Layout, StructureLabel};
+pub use label::StructureLabel;
+pub use objects::{Counts, Device, ElementKind, Entry, EntryKind, Layout, Triggers};
 pub use tree::{Element, MOST_ENTRIES};
+pub use writer::{DeviceObject, PoolWriter};
 
 use crate::{Ddi, ElementNumber};
 use finding::Findings;
@@ -50,6 +54,11 @@ impl Pool {
             objects,
             findings,
         }
+    }
+
+    /// The objects that could be read, for one transfer. Version 3 leaves out the extended label.
+    pub fn to_bytes(&self, layout: Layout) -> Vec<u8> {
+        self.objects.to_bytes(layout)
     }
 
     /// The implement as a whole.

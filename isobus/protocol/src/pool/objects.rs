@@ -1,16 +1,16 @@
 //! The objects of a pool as they cross the bus, one after another with no length or padding.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
-use super::Finding;
+use super::{Finding, StructureLabel};
+use crate::process_data::Trigger;
 use crate::transport::LONGEST_MESSAGE;
 use crate::{Ddi, Name};
 
 /// The limit on a pool, however many transfers it came in.
 pub(super) const MOST_OBJECT_BYTES: usize = LONGEST_MESSAGE;
-const LONGEST_EXTENSION: u8 = 32;
-const NO_OBJECT: u16 = 0xFFFF;
+pub(super) const LONGEST_EXTENSION: u8 = 32;
+pub(super) const NO_OBJECT: u16 = 0xFFFF;
 
 /// The DVC object: the implement as a whole.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,42 +39,6 @@ pub enum Layout {
     Version3,
     /// With an extended structure label.
     Version4,
-}
-
-/// Seven bytes, and from version 4 up to 32 more. They need not be text, and print as hex.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct StructureLabel {
-    base: [u8; 7],
-    extension: Vec<u8>,
-}
-
-impl StructureLabel {
-    pub(crate) fn new(base: [u8; 7], extension: &[u8]) -> Self {
-        Self {
-            base,
-            extension: extension.to_vec(),
-        }
-    }
-
-    pub(crate) fn without_extension(&self) -> Self {
-        Self::new(self.base, &[])
-    }
-
-    /// Whether a task controller means this label by `replied`, in which the extension may or may
-    /// not follow its length.
-    pub(crate) fn is_meant_by(&self, replied: &Self) -> bool {
-        let counted = replied.extension.split_first();
-        let counted = counted.filter(|(length, rest)| usize::from(**length) == rest.len());
-        self == replied
-            || self.base == replied.base && counted.is_some_and(|(_, rest)| rest == self.extension)
-    }
-}
-
-impl fmt::Display for StructureLabel {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut bytes = self.base.iter().chain(&self.extension);
-        bytes.try_for_each(|byte| write!(out, "{byte:02X}"))
-    }
 }
 
 /// The type of a device element. There is none for a boom.
@@ -134,9 +98,33 @@ pub enum EntryKind {
     ProcessData {
         /// Whether a task controller may set it.
         settable: bool,
+        /// How it can be ordered to be reported.
+        triggers: Triggers,
     },
     /// A DPT: the pool holds it.
     Constant(i32),
+}
+
+/// The trigger methods of a DPD, as its bits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Triggers(pub u8);
+
+impl Triggers {
+    /// Whether the value can be reported in this way.
+    pub fn offers(self, trigger: Trigger) -> bool {
+        let bit = match trigger {
+            Trigger::Time => 0,
+            Trigger::Distance => 1,
+            Trigger::Above | Trigger::Below => 2,
+            Trigger::Change => 3,
+        };
+        self.0 & 1 << bit != 0
+    }
+
+    /// Whether the value is a total.
+    pub fn is_total(self) -> bool {
+        self.0 & 1 << 4 != 0
+    }
 }
 
 /// How many objects of each kind a pool has.
@@ -168,11 +156,13 @@ pub(super) enum Object {
     Presentation,
 }
 
-/// The objects by id, each with its size on the bus.
+/// The objects by id, each with its bytes on the bus.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Objects {
     pub(super) device: Option<(u16, Device)>,
-    by_id: BTreeMap<u16, (Object, usize)>,
+    /// The bytes of the device object, up to where the layouts differ.
+    device_bytes: Vec<u8>,
+    by_id: BTreeMap<u16, (Object, Vec<u8>)>,
     size: usize,
 }
 
@@ -182,12 +172,20 @@ impl Objects {
         let mut cursor = Cursor(bytes);
         // A piece that fits one frame is padded to its length.
         while !cursor.0.iter().all(|byte| matches!(byte, 0x00 | 0xFF)) {
-            let start = bytes.len() - cursor.0.len();
+            let rest = cursor.0;
+            let start = bytes.len() - rest.len();
             let truncated = Finding::Truncated(start);
             let (tag, id) = cursor.array().zip(cursor.u16()).ok_or(truncated)?;
             let object = match &tag {
                 b"DVC" => {
-                    self.device = Some((id, cursor.device().ok_or(truncated)?));
+                    let device = cursor.device().ok_or(truncated)?;
+                    self.device_bytes = cursor.taken_from(rest).to_vec();
+                    if device.layout == Layout::Version4 {
+                        let extension = device.structure_label.extension().len();
+                        let shared = self.device_bytes.len() - 1 - extension;
+                        self.device_bytes.truncate(shared);
+                    }
+                    self.device = Some((id, device));
                     continue;
                 }
                 b"DET" => cursor.element().map(Object::Element),
@@ -196,14 +194,23 @@ impl Objects {
                 b"DVP" => cursor.presentation().map(|()| Object::Presentation),
                 _ => return Err(Finding::UnknownObject(start)),
             };
-            let size = bytes.len() - cursor.0.len() - start;
-            let replaced = self.by_id.insert(id, (object.ok_or(truncated)?, size));
-            self.size = self.size + size - replaced.map_or(0, |(_, size)| size);
+            let (object, own) = (object.ok_or(truncated)?, cursor.taken_from(rest));
+            let replaced = self.by_id.insert(id, (object, own.to_vec()));
+            self.size = self.size + own.len() - replaced.map_or(0, |(_, bytes)| bytes.len());
             if self.size > MOST_OBJECT_BYTES {
                 return Err(Finding::TooLarge);
             }
         }
         Ok(())
+    }
+
+    pub(super) fn to_bytes(&self, layout: Layout) -> Vec<u8> {
+        let mut bytes = self.device_bytes.clone();
+        if let (Some((_, device)), Layout::Version4) = (&self.device, layout) {
+            super::writer::push_counted(&mut bytes, device.structure_label.extension());
+        }
+        bytes.extend(self.by_id.values().flat_map(|(_, bytes)| bytes));
+        bytes
     }
 
     pub(super) fn get(&self, id: u16) -> Option<&Object> {
@@ -270,9 +277,9 @@ impl<'a> Cursor<'a> {
 
     fn process_data(&mut self) -> Option<Entry> {
         let ddi = self.u16()?;
-        let [properties, _triggers] = self.array()?;
-        let settable = properties & 0b10 != 0;
-        self.entry(ddi, EntryKind::ProcessData { settable })
+        let [properties, triggers] = self.array()?;
+        let (settable, triggers) = (properties & 0b10 != 0, Triggers(triggers));
+        self.entry(ddi, EntryKind::ProcessData { settable, triggers })
     }
 
     fn constant(&mut self) -> Option<Entry> {
@@ -302,6 +309,12 @@ impl<'a> Cursor<'a> {
         let is_no_text = |it: char| it.is_control() || matches!(it, '\u{FFFE}' | '\u{FFFF}');
         let text = text.trim_start_matches('\u{FEFF}').replace(is_no_text, " ");
         Some(text.trim().to_owned())
+    }
+
+    /// What has been read since `earlier` was left.
+    fn taken_from(&self, earlier: &'a [u8]) -> &'a [u8] {
+        let taken = earlier.get(..earlier.len() - self.0.len());
+        taken.unwrap_or_default()
     }
 
     fn counted(&mut self) -> Option<&'a [u8]> {

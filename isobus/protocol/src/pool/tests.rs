@@ -95,7 +95,8 @@ fn loose_references_are_findings_but_lose_nothing() {
     ];
     assert_eq!((pool.findings(), pool.loss()), (&findings[..], None));
     let width = pool.elements()[1].entry(Ddi(67)).unwrap();
-    assert_eq!(width.kind, EntryKind::ProcessData { settable: true });
+    let (settable, triggers) = (true, Triggers(0b1001));
+    assert_eq!(width.kind, EntryKind::ProcessData { settable, triggers });
 }
 
 #[test]
@@ -163,6 +164,21 @@ proptest! {
                 prop_assert!(pool.ancestors(element).nth(tree::DEEPEST).is_none());
                 prop_assert!(element.parent.is_none_or(|parent| pool.element(parent).is_some()));
             }
+        }
+    }
+}
+
+#[test]
+fn a_pool_comes_back_from_its_bytes_in_either_layout() {
+    for sample in samples::pools() {
+        let pool = Pool::parse(&sample.bytes);
+        let own = pool.to_bytes(pool.device().unwrap().layout);
+        assert_eq!(own.len(), sample.bytes.len(), "{}", sample.name);
+        assert_eq!(Pool::parse(&own), pool, "{}", sample.name);
+        for layout in [Layout::Version3, Layout::Version4] {
+            let other = Pool::parse(&pool.to_bytes(layout));
+            assert_eq!(other.device().unwrap().layout, layout);
+            assert_eq!(other.elements(), pool.elements());
         }
     }
 }

@@ -2,5 +2,10 @@
 
 mod control;
 mod reassembler;
+mod receiving;
+mod sending;
+mod transfers;
 
+pub use control::AbortReason;
 pub use reassembler::{LONGEST_MESSAGE, Message, Reassembler};
+pub(crate) use transfers::{Outcome, Transfers};

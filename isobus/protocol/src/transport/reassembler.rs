@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::control::{Control, PACKET_SIZE, Protocol};
+use super::control::{
+    CONNECTION_TIMEOUT, Control, PACKET_SIZE, PACKET_TIMEOUT, Part, Protocol, Route,
+};
 use crate::{Address, Frame, Pgn};
 
 /// Longer messages are passed over. The largest pools of real machines have about 8 KiB.
 pub const LONGEST_MESSAGE: usize = 256 * 1024;
 /// While this many are under way, further ones are passed over.
 const MOST_TRANSFERS: usize = 64;
-/// The longest that either party to a transfer waits for the other.
-const CONNECTION_TIMEOUT: Duration = Duration::from_millis(1250);
-const BROADCAST_TIMEOUT: Duration = Duration::from_millis(750);
 
 /// A message of which every packet was heard.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,31 +34,6 @@ pub struct Message {
 pub struct Reassembler {
     wanted: &'static [Pgn],
     transfers: BTreeMap<Route, Transfer>,
-}
-
-/// Data frames carry no PGN, so there is one transfer at a time on each route.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Route {
-    protocol: Protocol,
-    sender: Address,
-    receiver: Address,
-}
-
-impl Route {
-    fn reversed(self) -> Self {
-        Self {
-            sender: self.receiver,
-            receiver: self.sender,
-            ..self
-        }
-    }
-
-    fn timeout(self) -> Duration {
-        match self.receiver {
-            Address::GLOBAL => BROADCAST_TIMEOUT,
-            _ => CONNECTION_TIMEOUT,
-        }
-    }
 }
 
 #[derive(Debug)]
@@ -88,26 +62,16 @@ impl Reassembler {
     /// That is at the last packet. The receiver's acknowledgement has the lowest priority on the
     /// bus, and its answer to the message may overtake it.
     pub fn handle_frame(&mut self, now: Duration, frame: &Frame) -> Option<Message> {
-        let (protocol, is_data) = match frame.pgn() {
-            Pgn::TP_CONTROL => (Protocol::Tp, false),
-            Pgn::TP_DATA => (Protocol::Tp, true),
-            Pgn::ETP_CONTROL => (Protocol::Etp, false),
-            Pgn::ETP_DATA => (Protocol::Etp, true),
-            _ => return None,
-        };
-        let route = Route {
-            protocol,
-            sender: frame.source(),
-            receiver: frame.destination(),
-        };
+        let (route, part) = Route::decode(frame)?;
         self.transfers
-            .retain(|route, transfer| now <= transfer.last_frame + route.timeout());
-        if is_data {
-            return self.handle_packet(now, route, frame.data());
+            .retain(|route, transfer| now <= transfer.last_frame + timeout(*route));
+        match part {
+            Part::Packet(sequence, payload) => self.handle_packet(now, route, sequence, payload),
+            Part::Control(control, pgn) => {
+                self.handle_control(now, route, control, pgn);
+                None
+            }
         }
-        let (control, pgn) = Control::decode(protocol, frame.data())?;
-        self.handle_control(now, route, control, pgn);
-        None
     }
 
     /// Drops the transfers from and to an address that has changed hands.
@@ -118,7 +82,7 @@ impl Reassembler {
 
     fn handle_control(&mut self, now: Duration, route: Route, control: Control, pgn: Pgn) {
         match control {
-            Control::Open { size } => {
+            Control::Open { size, .. } => {
                 self.transfers.remove(&route);
                 let has_room = self.transfers.len() < MOST_TRANSFERS;
                 if let Some(size @ 1..=LONGEST_MESSAGE) = size
@@ -128,13 +92,13 @@ impl Reassembler {
                     self.transfers.insert(route, Transfer::new(now, pgn, size));
                 }
             }
-            Control::ClearToSend => self.set_window(now, route.reversed(), pgn, None),
+            Control::ClearToSend { .. } => self.set_window(now, route.reversed(), pgn, None),
             Control::Offset { packets, offset } => {
                 self.set_window(now, route, pgn, Some((packets, offset)));
             }
             // If the transfer is still here, we have missed a packet that the receiver got.
-            Control::EndOfMessage => self.close(route.reversed(), pgn),
-            Control::Abort => {
+            Control::EndOfMessage { .. } => self.close(route.reversed(), pgn),
+            Control::Abort(_) => {
                 self.close(route, pgn);
                 self.close(route.reversed(), pgn);
             }
@@ -155,10 +119,15 @@ impl Reassembler {
             .retain(|other, transfer| (*other, transfer.pgn) != (route, pgn));
     }
 
-    fn handle_packet(&mut self, now: Duration, route: Route, data: &[u8]) -> Option<Message> {
+    fn handle_packet(
+        &mut self,
+        now: Duration,
+        route: Route,
+        sequence: u8,
+        payload: &[u8],
+    ) -> Option<Message> {
         let transfer = self.transfers.get_mut(&route)?;
         transfer.last_frame = now;
-        let (&sequence, payload) = data.split_first()?;
         let offset = match route.protocol {
             Protocol::Tp => 0,
             Protocol::Etp => {
@@ -177,6 +146,14 @@ impl Reassembler {
             destination: route.receiver,
             data: transfer.data,
         })
+    }
+}
+
+fn timeout(route: Route) -> Duration {
+    if route.is_broadcast() {
+        PACKET_TIMEOUT
+    } else {
+        CONNECTION_TIMEOUT
     }
 }
 
