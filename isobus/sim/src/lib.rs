@@ -1,1 +1,3 @@
 //! Simulated machines, and the virtual bus.
+
+pub mod bus;

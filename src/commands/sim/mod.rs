@@ -1,5 +1,6 @@
 //! `uagraft sim`: simulated machines.
 
+mod bus;
 mod listen;
 mod plc;
 mod program;
@@ -17,12 +18,15 @@ pub(crate) struct Args {
 
 #[derive(Debug, Subcommand)]
 enum Machine {
+    /// Run a virtual CAN bus that speaks socketcand's raw mode.
+    Bus(bus::Args),
     /// Run a program on a simulated legacy controller.
     Plc(plc::Args),
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     match args.machine {
+        Machine::Bus(args) => bus::run(args),
         Machine::Plc(args) => plc::run(args),
     }
 }
