@@ -4,13 +4,17 @@
 //! works out from the shape of the pool which sections belong together, and where each one says
 //! whether it is working.
 
+mod control;
 mod mapping;
 #[cfg(test)]
 mod tests;
 mod work_state;
 
-use uagraft_isobus_protocol::ElementNumber;
+use std::collections::BTreeMap;
 
+use uagraft_isobus_protocol::{ElementNumber, Variable};
+
+pub use control::Switch;
 pub use work_state::{StateSource, WorkState};
 
 /// The parts of an implement that apply something to a field.
@@ -21,6 +25,8 @@ pub struct Implement {
     pub booms: Vec<Boom>,
     /// By rising element number. The first is `Bin1`.
     pub bins: Vec<Bin>,
+    /// For each setpoint, the DDI 158 that governs it.
+    prescription_controls: BTreeMap<Variable, Variable>,
 }
 
 /// Sections that are counted and switched together.
@@ -31,6 +37,8 @@ pub struct Boom {
     pub element: ElementNumber,
     /// By rising element number, which is from left to right. Never empty.
     pub sections: Vec<Section>,
+    /// The settable DDI 160 that governs it. Booms may share one.
+    pub section_control: Option<Variable>,
 }
 
 /// A part of a boom's width.
@@ -42,6 +50,8 @@ pub struct Section {
     /// Where its actual work state is reported, the best place first. Some implements declare a
     /// value that they never send, so the first that has been reported counts.
     pub actual_state: Vec<StateSource>,
+    /// How it is switched, if it can be.
+    pub switch: Option<Switch>,
 }
 
 /// A tank or a hopper.

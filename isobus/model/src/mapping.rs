@@ -6,9 +6,12 @@ use std::ops::RangeInclusive;
 use uagraft_isobus_protocol::pool::{Element, ElementKind, EntryKind, Pool};
 use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable};
 
-use crate::{Bin, Boom, Implement, Section, StateSource};
+use crate::{Bin, Boom, Implement, Section, StateSource, Switch};
 
 const ACTUAL_WORK_STATE: u16 = 141;
+const PRESCRIPTION_CONTROL: u16 = 158;
+const SECTION_CONTROL: u16 = 160;
+const SETPOINT_WORK_STATE: u16 = 289;
 const ACTUAL_CONDENSED: RangeInclusive<u16> = 161..=176;
 const SETPOINT_CONDENSED: RangeInclusive<u16> = 290..=305;
 const SECTIONS_PER_VALUE: usize = 16;
@@ -19,30 +22,53 @@ impl Implement {
         let mut mapper = Mapper::new(pool);
         let mut booms: BTreeMap<ElementNumber, Vec<Section>> = BTreeMap::new();
         for element in of_kind(pool, ElementKind::Section) {
-            let sources = [mapper.condensed_state(element), mapper.own_state(element)];
             let sections = booms.entry(mapper.boom_of(element).number).or_default();
-            sections.push(Section {
-                element: element.number,
-                actual_state: sources.into_iter().flatten().collect(),
-            });
+            sections.push(mapper.section(element));
         }
-        let booms = booms.into_iter();
+        let boom = |(element, sections)| Boom {
+            element,
+            sections,
+            section_control: governing(pool, element, SECTION_CONTROL),
+        };
         let bins = of_kind(pool, ElementKind::Bin).map(|bin| bin.number);
         Self {
-            booms: booms
-                .map(|(element, sections)| Boom { element, sections })
-                .collect(),
+            booms: booms.into_iter().map(boom).collect(),
             bins: bins.map(|element| Bin { element }).collect(),
+            prescription_controls: prescription_controls(pool),
         }
     }
 }
+
+fn prescription_controls(pool: &Pool) -> BTreeMap<Variable, Variable> {
+    let mut controls = BTreeMap::new();
+    for element in pool.elements() {
+        let Some(control) = governing(pool, element.number, PRESCRIPTION_CONTROL) else {
+            continue;
+        };
+        let ddis = element.entries.iter().map(|entry| entry.ddi);
+        for ddi in ddis.filter(|ddi| crate::control::can_be_prescribed(*ddi)) {
+            controls.insert(Variable::new(element.number.0, ddi.0), control);
+        }
+    }
+    controls
+}
+
+/// The settable value `ddi` of an element, or else of the nearest one above it.
+fn governing(pool: &Pool, element: ElementNumber, ddi: u16) -> Option<Variable> {
+    let element = pool.element(element)?;
+    let mut line = std::iter::once(element).chain(pool.ancestors(element));
+    line.find_map(|element| settable(element, ddi))
+}
+
+/// A variable, and which pair of its bits is meant if it is a condensed state.
+type Place = (Variable, Option<usize>);
 
 struct Mapper<'a> {
     pool: &'a Pool,
     /// How many sections lie anywhere under each element.
     sections_under: BTreeMap<ElementNumber, usize>,
     /// How many sections have been given a place in each element's condensed states.
-    places_given: BTreeMap<ElementNumber, usize>,
+    places_given: BTreeMap<Variable, usize>,
 }
 
 impl<'a> Mapper<'a> {
@@ -74,28 +100,43 @@ impl<'a> Mapper<'a> {
             .unwrap_or(section)
     }
 
-    /// The section's place in a condensed state. Must be asked once for each, from left to right.
-    fn condensed_state(&mut self, section: &Element) -> Option<StateSource> {
-        let holder = self.nearest_with(section, ACTUAL_CONDENSED)?;
-        let given = self.places_given.entry(holder.number).or_default();
+    /// Must be asked once for each section, from left to right.
+    fn section(&mut self, element: &'a Element) -> Section {
+        let actual = self.condensed(element, ACTUAL_CONDENSED);
+        let setpoint = self.condensed(element, SETPOINT_CONDENSED);
+        let [own_setpoints, own_actuals] =
+            [SETPOINT_WORK_STATE, ACTUAL_WORK_STATE].map(|ddi| self.own_states(element, ddi));
+        let sources = actual.iter().chain(own_actuals.first());
+        let actual_state = sources.map(|&(variable, position)| StateSource { variable, position });
+        let switches = setpoint.iter().chain(&actual);
+        let switch = switches
+            .chain(&own_setpoints)
+            .chain(&own_actuals)
+            .find(|(variable, _)| is_settable(self.pool, *variable));
+        Section {
+            element: element.number,
+            actual_state: actual_state.collect(),
+            switch: switch.map(|&(variable, position)| Switch { variable, position }),
+        }
+    }
+
+    /// Gives the section the next place in the nearest of these condensed states.
+    fn condensed(&mut self, section: &Element, mut ddis: RangeInclusive<u16>) -> Option<Place> {
+        let holder = self.nearest_with(section, ddis.clone())?;
+        let first = Variable::new(holder.number.0, *ddis.start());
+        let given = self.places_given.entry(first).or_default();
         let place = std::mem::replace(given, *given + 1);
-        let mut ddis = ACTUAL_CONDENSED;
-        Some(StateSource {
-            variable: process_data(holder, ddis.nth(place / SECTIONS_PER_VALUE)?)?,
-            position: Some(place % SECTIONS_PER_VALUE),
-        })
+        let variable = process_data(holder, ddis.nth(place / SECTIONS_PER_VALUE)?)?;
+        Some((variable, Some(place % SECTIONS_PER_VALUE)))
     }
 
     /// The state of a parent that several sections share says nothing about any one of them.
-    fn own_state(&self, section: &Element) -> Option<StateSource> {
-        let of_parent = || {
-            let parent = self.pool.element(section.parent?)?;
-            process_data(parent, ACTUAL_WORK_STATE).filter(|_| self.is_private(parent))
-        };
-        Some(StateSource {
-            variable: process_data(section, ACTUAL_WORK_STATE).or_else(of_parent)?,
-            position: None,
-        })
+    fn own_states(&self, section: &Element, ddi: u16) -> Vec<Place> {
+        let parent = section.parent.and_then(|parent| self.pool.element(parent));
+        let holders = [Some(section), parent.filter(|it| self.is_private(it))];
+        let holders = holders.into_iter().flatten();
+        let states = holders.filter_map(|holder| process_data(holder, ddi));
+        states.map(|variable| (variable, None)).collect()
     }
 
     fn is_private(&self, element: &Element) -> bool {
@@ -118,4 +159,15 @@ fn of_kind(pool: &Pool, kind: ElementKind) -> impl Iterator<Item = &Element> {
 fn process_data(element: &Element, ddi: u16) -> Option<Variable> {
     let is_live = matches!(element.entry(Ddi(ddi))?.kind, EntryKind::ProcessData { .. });
     is_live.then_some(Variable::new(element.number.0, ddi))
+}
+
+fn settable(element: &Element, ddi: u16) -> Option<Variable> {
+    let kind = element.entry(Ddi(ddi))?.kind;
+    let is_settable = matches!(kind, EntryKind::ProcessData { settable: true, .. });
+    is_settable.then_some(Variable::new(element.number.0, ddi))
+}
+
+fn is_settable(pool: &Pool, variable: Variable) -> bool {
+    let element = pool.element(variable.element);
+    element.is_some_and(|element| settable(element, variable.ddi.0).is_some())
 }

@@ -1,0 +1,62 @@
+//! From what a task controller wants to the values that it has to set.
+
+use std::collections::BTreeMap;
+
+use uagraft_isobus_protocol::dictionary::{self, Meaning, Role};
+use uagraft_isobus_protocol::{Ddi, Variable};
+
+use crate::{Boom, Implement};
+
+/// A condensed state in which every pair of bits says "no change".
+const NO_CHANGE: i32 = -1;
+
+/// The value through which a section is switched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Switch {
+    /// A settable work state.
+    pub variable: Variable,
+    /// Which of the 16 pairs of bits, if the value is a condensed state.
+    pub position: Option<usize>,
+}
+
+impl Boom {
+    /// The raw settings that bring the sections into these states, from left to right. A section
+    /// whose state is `None` is left as it is.
+    ///
+    /// Gives `None` unless there is a state for each section, and every section that is to be on or
+    /// off can be switched.
+    pub fn switch(&self, states: &[Option<bool>]) -> Option<Vec<(Variable, i32)>> {
+        if states.len() != self.sections.len() {
+            return None;
+        }
+        let mut settings = BTreeMap::new();
+        for (section, state) in self.sections.iter().zip(states) {
+            let Some(is_on) = *state else { continue };
+            let Switch { variable, position } = section.switch?;
+            let setting = settings.entry(variable).or_insert(NO_CHANGE);
+            *setting = match position {
+                Some(at) => (*setting & !(0b11 << (2 * at))) | (i32::from(is_on) << (2 * at)),
+                None => is_on.into(),
+            };
+        }
+        Some(settings.into_iter().collect())
+    }
+}
+
+impl Implement {
+    /// The settable DDI 158 that must say "automatic" before the implement follows this setpoint.
+    /// There is none for what no prescription sets, such as a total or a turn-on time.
+    pub fn prescription_control(&self, setpoint: Variable) -> Option<Variable> {
+        self.prescription_controls.get(&setpoint).copied()
+    }
+}
+
+pub(crate) fn can_be_prescribed(ddi: Ddi) -> bool {
+    /// These tell the implement its tank's content and its latencies.
+    const SETTINGS: [u16; 5] = [71, 74, 77, 205, 206];
+    dictionary::lookup(ddi).is_some_and(|definition| {
+        definition.role() == Role::Setpoint
+            && matches!(definition.meaning, Meaning::Quantity(_))
+            && !SETTINGS.contains(&ddi.0)
+    })
+}
