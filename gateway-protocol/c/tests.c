@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "testing.h"
 #include "uagraft.h"
 
-#define CHECK(condition)         check((condition), #condition, __LINE__)
 #define EXCHANGE(request, reply) CHECK(answers((request), (reply)))
 
 #define ITEMS     256U
@@ -21,25 +21,12 @@
 #define SERIAL_WRITTEN  "C0 43 0000002B 00 01 000000DBDD 00000001 ED70B137 C0"
 #define SERIAL_DOORBELL "C0 43 00000000 02 00 0000000C 00000000 DF2F50CD C0"
 
-struct bytes {
-    uint8_t at[512];
-    size_t length;
-};
-
 static int32_t integers[ITEMS];
 static double floats[ITEMS];
 static struct uagraft_config config;
 static struct uagraft_link link;
 /* It has no byte to spare, so that a sanitizer sees any overrun. */
 static uint8_t buffer[UAGRAFT_BUFFER_SIZE(MAX_ITEMS, sizeof(double))];
-
-static void check(bool holds, const char *condition, int line)
-{
-    if (!holds) {
-        (void)fprintf(stderr, "tests.c:%d: failed: %s\n", line, condition);
-        exit(EXIT_FAILURE);
-    }
-}
 
 static void reopen(void)
 {
@@ -60,26 +47,6 @@ static void start(enum uagraft_carrier carrier)
         .max_items = MAX_ITEMS,
     };
     reopen();
-}
-
-static struct bytes hex(const char *text)
-{
-    struct bytes bytes = {0};
-    for (const char *next = text; *next != '\0'; next++) {
-        if (*next != ' ') {
-            const char pair[] = {next[0], next[1], '\0'};
-            bytes.at[bytes.length++] = (uint8_t)strtoul(pair, NULL, 16);
-            next++;
-        }
-    }
-    return bytes;
-}
-
-static bool equals(const struct bytes *bytes, const char *text)
-{
-    const struct bytes expected = hex(text);
-    return (bytes->length == expected.length) &&
-           (memcmp(bytes->at, expected.at, expected.length) == 0);
 }
 
 /* Gives the link its input and takes its output, at most `step` bytes at a time. */
@@ -247,16 +214,6 @@ static void an_impossible_configuration_is_not_opened(void)
     start(UAGRAFT_TCP);
     config.floats.writable_count = ITEMS;
     CHECK(!uagraft_open(&link, &config, buffer, sizeof buffer));
-}
-
-/* Xorshift with a fixed seed, so that every run is the same. */
-static uint32_t random_below(size_t limit)
-{
-    static uint32_t state = 3;
-    state ^= state << 13U;
-    state ^= state >> 17U;
-    state ^= state << 5U;
-    return (uint32_t)(state % limit);
 }
 
 static struct bytes noise(void)

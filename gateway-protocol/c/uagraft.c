@@ -128,6 +128,15 @@ static uint32_t crc_add(uint32_t crc, uint8_t byte)
     return next;
 }
 
+uint32_t uagraft_crc(uint32_t crc, const uint8_t *bytes, size_t length)
+{
+    uint32_t next = ~crc;
+    for (size_t i = 0; i < length; i++) {
+        next = crc_add(next, bytes[i]);
+    }
+    return ~next;
+}
+
 /* Whether the `count` items from `first` lie among the `room` items from `start`. No sum is taken,
  * so none can overflow. */
 static bool lies_within(uint32_t first, uint32_t count, uint32_t start, uint32_t room)
@@ -243,16 +252,18 @@ static bool repeats_last_write(struct uagraft_link *link)
     return repeats;
 }
 
+/* Whether the packet is neither an echo nor a doubled write. */
+static bool is_new_request(struct uagraft_link *link)
+{
+    return (link->buffer[AT_SENDER] == SENDER_AGENT) &&
+           ((link->buffer[AT_TYPE] != TYPE_WRITE) || !repeats_last_write(link));
+}
+
 static void end_frame(struct uagraft_link *link)
 {
-    bool is_request = !link->input.damaged && !link->input.escaping &&
-                      (link->length >= UAGRAFT_OVERHEAD) && (link->input.crc == CRC_RESIDUE) &&
-                      (link->buffer[AT_SENDER] == SENDER_AGENT);
-    if (is_request && (link->buffer[AT_TYPE] == TYPE_WRITE)) {
-        is_request = !repeats_last_write(link);
-    }
-
-    if (is_request) {
+    const bool is_sound = !link->input.damaged && !link->input.escaping &&
+                          (link->length >= UAGRAFT_OVERHEAD) && (link->input.crc == CRC_RESIDUE);
+    if (is_sound && is_new_request(link)) {
         link->length -= CRC_SIZE;
         link->state = REQUEST;
     } else {
@@ -352,6 +363,18 @@ bool uagraft_serve(struct uagraft_link *link)
     return true;
 }
 
+size_t uagraft_answer_packet(struct uagraft_link *link, size_t length)
+{
+    if ((length < AT_ITEMS) || (length > link->capacity) || !is_new_request(link)) {
+        return 0;
+    }
+    link->length = length;
+    link->state = REQUEST;
+    uagraft_serve(link);
+    link->buffer[AT_SENDER] = SENDER_CONTROLLER;
+    return link->length;
+}
+
 /* ---- Transmitting ---- */
 
 void uagraft_ring(struct uagraft_link *link, uint32_t cmd_word)
@@ -368,12 +391,8 @@ static void begin_packet(struct uagraft_link *link, uint8_t *packet, size_t leng
     link->output.is_reply = (packet == link->buffer);
     link->output.opened = false;
     if (is_serial(link)) {
-        uint32_t crc = CRC_START;
         packet[AT_SENDER] = SENDER_CONTROLLER;
-        for (size_t i = 0; i < length; i++) {
-            crc = crc_add(crc, packet[i]);
-        }
-        put_number(&packet[length], CRC_SIZE, true, ~crc);
+        put_number(&packet[length], CRC_SIZE, true, uagraft_crc(0, packet, length));
         link->output.next = &packet[AT_SENDER];
         link->output.end = &packet[length + CRC_SIZE];
     }

@@ -111,6 +111,15 @@ void uagraft_ring(struct uagraft_link *link, uint32_t cmd_word);
  * The refusal has then been transmitted. It is never true of a serial line. */
 bool uagraft_must_close(const struct uagraft_link *link);
 
+/* ---- For uagraft_can.c, whose carrier delivers whole packets ---- */
+
+/* Carries out the packet in the link's buffer: sender, sequence number and message, with no CRC.
+ * The reply takes its place. Returns the reply's length, or 0 if the packet gets none. */
+size_t uagraft_answer_packet(struct uagraft_link *link, size_t length);
+
+/* Adds bytes to a CRC-32. Begin with 0. */
+uint32_t uagraft_crc(uint32_t crc, const uint8_t *bytes, size_t length);
+
 #ifdef __cplusplus
 }
 #endif

@@ -6,12 +6,14 @@
 
 extern crate alloc;
 
+pub mod can;
 mod error_list;
 mod geometry;
 pub mod handshake;
 pub mod layout;
 mod memory;
 pub mod message;
+pub mod packet;
 pub mod serial;
 #[cfg(test)]
 mod testing;

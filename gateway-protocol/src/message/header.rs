@@ -8,7 +8,7 @@ pub const HEADER_BYTES: usize = 10;
 
 pub(crate) const WRITE: u8 = 0;
 pub(super) const READ: u8 = 1;
-pub(super) const DOORBELL: u8 = 2;
+pub(crate) const DOORBELL: u8 = 2;
 const REFUSED: u8 = 0x80;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -9,7 +9,7 @@ mod tests;
 
 pub use self::codec::Codec;
 pub use self::header::HEADER_BYTES;
-pub(crate) use self::header::WRITE;
+pub(crate) use self::header::{DOORBELL, WRITE};
 use crate::{Address, Items, Memory, Span};
 
 /// What the agent asks of a controller.

@@ -6,6 +6,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::message::{Codec, ProtocolError, Refusal, Reply, Request};
+use crate::packet::{AgentEnd, ControllerEnd, Heard};
 use crate::testing::documented;
 use crate::{Address, Items, Memory, Widths};
 

@@ -10,7 +10,8 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::timeout;
 use uagraft_gateway_protocol::Address;
 use uagraft_gateway_protocol::message::{Codec, HEADER_BYTES, Reply, Request};
-use uagraft_gateway_protocol::serial::{self, AgentEnd, Deframer, Heard, PREFIX_BYTES};
+use uagraft_gateway_protocol::packet::{AgentEnd, Heard, PREFIX_BYTES};
+use uagraft_gateway_protocol::serial::{self, Deframer};
 
 use super::{Terms, Wire};
 use crate::link::{LinkError, SerialPort};

@@ -152,7 +152,8 @@ fn doorbells_come_unasked_unless_switched_off() {
 #[test]
 fn a_serial_line_carries_replies_and_doorbells_but_no_write_from_before() {
     use serialport::{SerialPort, TTYPort};
-    use uagraft_gateway_protocol::serial::{AgentEnd, Deframer, Heard, frame};
+    use uagraft_gateway_protocol::packet::{AgentEnd, Heard};
+    use uagraft_gateway_protocol::serial::{Deframer, frame};
 
     let (mut near, far) = TTYPort::pair().unwrap();
     near.set_timeout(PATIENCE).unwrap();

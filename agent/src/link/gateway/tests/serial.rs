@@ -1,5 +1,6 @@
 use tokio::time::{Instant, sleep};
-use uagraft_gateway_protocol::serial::{ControllerEnd, Deframer, frame};
+use uagraft_gateway_protocol::packet::ControllerEnd;
+use uagraft_gateway_protocol::serial::{Deframer, frame};
 
 use super::*;
 

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use uagraft_gateway_protocol::Address;
 use uagraft_gateway_protocol::message::{Codec, FromAgent};
-use uagraft_gateway_protocol::serial::{self, ControllerEnd, Deframer, PREFIX_BYTES};
+use uagraft_gateway_protocol::packet::{ControllerEnd, PREFIX_BYTES};
+use uagraft_gateway_protocol::serial::{self, Deframer};
 
 use super::{Doorbell, Output, Session, lock};
 use crate::Machine;

@@ -1,4 +1,9 @@
 //! Messages with a sender and a sequence number, and which of them each end takes.
+//!
+//! Such a packet needs only a carrier that delivers it whole or not at all, though it may lose,
+//! delay, repeat or echo it. [`serial`](crate::serial) and [`can`](crate::can) are such carriers.
+
+#![warn(clippy::indexing_slicing)]
 
 use alloc::vec::Vec;
 
@@ -12,7 +17,7 @@ pub const PREFIX_BYTES: usize = 5;
 /// `A`. Another layout of packets would take other letters.
 const AGENT: u8 = 0x41;
 /// `C`.
-const CONTROLLER: u8 = 0x43;
+pub(crate) const CONTROLLER: u8 = 0x43;
 
 /// What a packet means to the agent.
 #[derive(Clone, Debug, PartialEq)]
