@@ -12,6 +12,7 @@ use uagraft_isobus_protocol::pool::Pool;
 use uagraft_process_image::Writer;
 
 use super::cells;
+use super::commander::Commander;
 use super::implement::Implement;
 use super::layout::Layout;
 use super::source::ImplementSource;
@@ -24,6 +25,8 @@ pub(super) struct Site {
     pub(super) space: Space,
     pub(super) namespaces: Namespaces,
     pub(super) images: PathBuf,
+    /// Only with `control = true`.
+    pub(super) commander: Option<Commander>,
 }
 
 impl Site {

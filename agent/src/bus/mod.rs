@@ -5,11 +5,13 @@
 //! from there. The `follower` joins these without waiting for anything, and `running` drives it.
 
 mod cells;
+mod commander;
 mod follower;
 mod implement;
 mod layout;
 mod link;
 mod mirror;
+pub(crate) mod port;
 mod preview;
 mod roster;
 mod running;

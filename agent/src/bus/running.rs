@@ -52,6 +52,7 @@ impl Bus {
             space: space.clone(),
             namespaces: Namespaces::open(space, &name)?,
             images: images::folder(state_dir).join(&name),
+            commander: None,
         };
         site.remove_images();
         let status = Status::mount(space, site.namespaces.bus, &name)?;
@@ -74,6 +75,11 @@ impl Bus {
             drop(running);
         })?;
         Ok(Self { stop, stopped })
+    }
+
+    /// A way onto the bus, unless we only listen.
+    pub(crate) fn port(&self) -> Option<super::port::Port> {
+        None
     }
 
     /// Ends the thread, and waits until the nodes are gone.

@@ -37,6 +37,11 @@ impl BusSettings {
         &self.name
     }
 
+    /// Whether the agent claims an address on this bus.
+    pub fn may_send(&self) -> bool {
+        false
+    }
+
     /// Replays the whole recording, and lists what would be served at its end. Each line has a
     /// line break before it.
     pub fn preview(&self) -> Result<String, Faults> {

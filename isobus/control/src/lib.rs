@@ -1,1 +1,5 @@
 //! Control of an implement under a lease, without I/O.
+
+mod order;
+
+pub use order::{Action, Refusal};

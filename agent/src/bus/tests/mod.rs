@@ -47,6 +47,7 @@ impl Bench {
             space: space.clone(),
             namespaces,
             images: images.path().to_owned(),
+            commander: None,
         };
         Self {
             bus,
