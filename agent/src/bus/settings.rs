@@ -62,10 +62,11 @@ impl fmt::Display for BusSettings {
         writeln!(out, "bus {name} replays {path} {speed}{rounds}")?;
         writeln!(
             out,
-            "  {} frames from {} in {:.1} s",
+            "  {} frames from {} in {:.1} s{}",
             channel.frames,
             channel.printable_name(),
-            channel.length.as_secs_f64()
+            channel.length.as_secs_f64(),
+            channel.remark()
         )?;
         write!(
             out,
@@ -240,7 +241,7 @@ mod tests {
         let faults = checked(recording, "").unwrap_err();
         let lines: Vec<_> = faults.iter().map(|fault| fault.line()).collect();
         assert_eq!(lines, [Some(2), Some(4)]);
-        assert!(faults.to_string().contains("bus.log:4:12"), "{faults}");
+        assert!(faults.to_string().contains("bus.log:4:21"), "{faults}");
     }
 
     #[test]

@@ -2,13 +2,20 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
+use memchr::memchr2;
+
 /// Far above the longest line that `candump` writes, which is for a CAN XL frame.
 pub(super) const LONGEST_LINE: usize = 8192;
+/// How much is read at a time.
+const CHUNK: usize = 64 * 1024;
 
 /// Splits UTF-8 or UTF-16 text at LF, CRLF or CR, and drops its byte-order mark.
 pub(super) struct Lines {
-    input: Box<dyn BufRead + Send>,
-    line: Vec<u8>,
+    input: Box<dyn Read + Send>,
+    /// Lines are lent from here, since copying each would be much of the cost of a replay.
+    buffer: Vec<u8>,
+    /// Where the next line begins.
+    start: usize,
     number: usize,
     after_carriage_return: bool,
 }
@@ -27,41 +34,54 @@ impl Lines {
         input.consume(mark);
         Ok(Self {
             input: match unit {
-                Some(unit) => Box::new(BufReader::new(Utf16 { input, unit })),
+                Some(unit) => Box::new(Utf16 { input, unit }),
                 None => Box::new(input),
             },
-            line: Vec::new(),
+            buffer: Vec::with_capacity(LONGEST_LINE + 1 + CHUNK),
+            start: 0,
             number: 0,
             after_carriage_return: false,
         })
     }
 
     /// The next line and its number. A line above [`LONGEST_LINE`] is cut one byte after it.
+    #[inline]
     pub(super) fn next(&mut self) -> io::Result<Option<(usize, &[u8])>> {
-        self.line.clear();
-        if self.after_carriage_return && self.input.fill_buf()?.starts_with(b"\n") {
-            self.input.consume(1);
-        }
-        loop {
-            let buffer = self.input.fill_buf()?;
-            if buffer.is_empty() {
-                if self.line.is_empty() {
-                    return Ok(None);
+        let length = loop {
+            let rest = &self.buffer[self.start..];
+            match memchr2(b'\n', b'\r', rest) {
+                Some(0) if self.after_carriage_return && rest[0] == b'\n' => {
+                    self.after_carriage_return = false;
+                    self.start += 1;
                 }
-                break;
+                Some(length) => {
+                    self.after_carriage_return = rest[length] == b'\r';
+                    break length;
+                }
+                None => {
+                    if !self.refill()? {
+                        return Ok(None);
+                    }
+                }
             }
-            let end = buffer.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
-            let length = end.unwrap_or(buffer.len());
-            let room = LONGEST_LINE + 1 - self.line.len();
-            self.line.extend_from_slice(&buffer[..length.min(room)]);
-            self.after_carriage_return = buffer.get(length) == Some(&b'\r');
-            self.input.consume(length + usize::from(end.is_some()));
-            if end.is_some() {
-                break;
-            }
-        }
+        };
+        let line = &self.buffer[self.start..][..length.min(LONGEST_LINE + 1)];
+        self.start += length + 1;
         self.number += 1;
-        Ok(Some((self.number, &self.line)))
+        Ok(Some((self.number, line)))
+    }
+
+    /// Reads on behind the line that has begun. `false` if nothing is left.
+    #[cold]
+    fn refill(&mut self) -> io::Result<bool> {
+        self.buffer.drain(..self.start);
+        self.buffer.truncate(LONGEST_LINE + 1);
+        self.start = 0;
+        let mut chunk = self.input.by_ref().take(CHUNK as u64);
+        if chunk.read_to_end(&mut self.buffer)? == 0 && !self.buffer.is_empty() {
+            self.buffer.push(b'\n');
+        }
+        Ok(!self.buffer.is_empty())
     }
 }
 
@@ -114,6 +134,15 @@ mod tests {
         ];
         for bytes in saved {
             assert_eq!(lines(bytes), ["ab", "", "c"], "{bytes:?}");
+        }
+    }
+
+    #[test]
+    fn a_line_may_end_anywhere_in_a_chunk() {
+        for shift in 0..4 {
+            let text = "x".repeat(shift) + &"ab\r\n".repeat(CHUNK);
+            let read = lines(text.as_bytes());
+            assert_eq!(read[1..], vec!["ab"; CHUNK - 1]);
         }
     }
 

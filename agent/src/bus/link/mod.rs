@@ -1,7 +1,9 @@
-//! Where frames come from.
+//! Frames from a recording.
 
-mod candump;
+mod format;
 mod lines;
+mod log;
 pub(super) mod playback;
 pub(super) mod replay;
 pub(super) mod survey;
+mod timeline;

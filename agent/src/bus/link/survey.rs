@@ -6,7 +6,8 @@ use std::time::Duration;
 use uagraft_input::{Fault, Faults, one_of};
 use uagraft_isobus_protocol::Pgn;
 
-use super::candump::{Line, Log, Timeline};
+use super::log::{Line, Log};
+use super::timeline::{PACE, Timeline};
 
 const MOST_CHANNELS: usize = 64;
 
@@ -17,17 +18,34 @@ pub(in crate::bus) struct Channel {
     pub(in crate::bus) frames: u64,
     pub(in crate::bus) length: Duration,
     has_process_data: bool,
+    lacks_times: bool,
+    holds_gaps: bool,
 }
 
 impl Channel {
     pub(in crate::bus) fn printable_name(&self) -> String {
-        self.name.escape_ascii().to_string()
+        match self.name.as_slice() {
+            [] => "an unnamed interface".to_owned(),
+            name => name.escape_ascii().to_string(),
+        }
+    }
+
+    /// What was assumed to find its length, if anything, to follow that in a sentence.
+    pub(in crate::bus) fn remark(&self) -> String {
+        if self.lacks_times {
+            format!(", taking frames without a time as {PACE:?} apart")
+        } else if self.holds_gaps {
+            ", taking each time as the gap since the line before".to_owned()
+        } else {
+            String::new()
+        }
     }
 }
 
 /// Checks every line, and picks the channel `wanted`, or else the one with process data.
 pub(in crate::bus) fn survey(path: &Path, wanted: Option<&str>) -> Result<Channel, Faults> {
     let mut log = Log::open(path)?;
+    let holds_gaps = log.holds_gaps();
     let mut faults = Faults::new();
     let mut channels: Vec<(Channel, Timeline)> = Vec::new();
     while let Some(line) = log.next() {
@@ -53,6 +71,8 @@ pub(in crate::bus) fn survey(path: &Path, wanted: Option<&str>) -> Result<Channe
                 frames: 0,
                 length: Duration::ZERO,
                 has_process_data: false,
+                lacks_times: false,
+                holds_gaps,
             };
             channels.push((channel, Timeline::default()));
         }
@@ -60,6 +80,7 @@ pub(in crate::bus) fn survey(path: &Path, wanted: Option<&str>) -> Result<Channe
         let (channel, timeline) = &mut channels[index];
         channel.frames += 1;
         channel.length = timeline.place(record.stamp);
+        channel.lacks_times |= record.stamp.is_none();
         channel.has_process_data |= record.frame.pgn() == Pgn::PROCESS_DATA;
     }
     let channels: Vec<Channel> = channels.into_iter().map(|(channel, _)| channel).collect();
