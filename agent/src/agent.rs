@@ -58,21 +58,25 @@ impl Agent {
         {
             tracing::warn!("{warning}");
         }
-        let mut lines = Lines::default();
+        let (mut lines, mut buses) = (Lines::default(), Vec::new());
+        for settings in config.buses {
+            let name = settings.name().to_owned();
+            let bus = Bus::start(settings, &space, state_dir)
+                .map_err(|why| AgentError::Source(name.clone(), why.to_string()))?;
+            if let Some(port) = bus.port() {
+                lines.add_bus(name, port);
+            }
+            buses.push(bus);
+        }
         let controllers = config.controllers.into_iter().map(|settings| {
             let name = settings.name.clone();
             Controller::start(settings, &space, state_dir, |peer| lines.join(peer))
                 .map_err(|why| AgentError::Source(name, why.to_string()))
         });
-        let buses = config.buses.into_iter().map(|settings| {
-            let name = settings.name().to_owned();
-            Bus::start(settings, &space, state_dir)
-                .map_err(|why| AgentError::Source(name, why.to_string()))
-        });
         Ok(Self {
             server,
             controllers: controllers.collect::<Result<_, _>>()?,
-            buses: buses.collect::<Result<_, _>>()?,
+            buses,
             _state_lock: state_lock,
         })
     }

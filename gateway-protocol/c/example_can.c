@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0
  *
  * A small ECU for POSIX systems. Its CAN controller is a socketcand server on loopback, such as
- * `uagraft sim bus`. It prints each address that it gets.
+ * `uagraft sim bus`, with the channel vcan0. It prints each address that it gets.
  *
  *     example_can PORT NAME ADDRESS        NAME and ADDRESS in hex
  *
@@ -83,8 +83,8 @@ static void can_open(uint16_t port)
     require(connect(server, (struct sockaddr *)&address, sizeof address) == 0, "reach the bus");
     require(setsockopt(server, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) == 0, "send at once");
     require(strstr(hear(), "< hi") != NULL, "find socketcand");
-    say("< open can0 >");
-    require(strstr(hear(), "< ok") != NULL, "open can0");
+    say("< open vcan0 >");
+    require(strstr(hear(), "< ok") != NULL, "open vcan0");
     say("< rawmode >");
     require(strstr(hear(), "< ok") != NULL, "get raw frames");
 }

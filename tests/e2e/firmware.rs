@@ -9,6 +9,7 @@ use crate::support::{Cable, Running, Site, asyncua_client, repository, run};
 const STRICT: &str = "-std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -O1 -g";
 /// At a random address, older sanitizers can collide with the program that they watch.
 const SANITIZERS: &str = "-fsanitize=address,undefined -fno-sanitize-recover=all -no-pie";
+const LIBRARY: [&str; 3] = ["uagraft.c", "uagraft_can.c", "uagraft_node.c"];
 const TAGS: &str = "\
 name,address,type,access
 Whole,I0,INT,rw
@@ -19,13 +20,13 @@ Missing,I100,INT,
 ";
 
 /// Builds the library with one other file of its folder.
-fn compile(site: &Site, file: &str, flags: &[&str]) -> PathBuf {
+pub(crate) fn compile(site: &Site, file: &str, flags: &[&str]) -> PathBuf {
     static SANITIZERS_WORK: LazyLock<bool> = LazyLock::new(sanitizers_work);
     let (folder, program) = (repository("gateway-protocol/c"), site.path("program"));
     let mut command = Command::new("cc");
     command.args(STRICT.split(' ')).args(flags);
     command.args(SANITIZERS.split(' ').filter(|_| *SANITIZERS_WORK));
-    command.args([folder.join("uagraft.c"), folder.join(file)]);
+    command.args(LIBRARY.iter().chain([&file]).map(|file| folder.join(file)));
     run(command.arg("-o").arg(&program)).success();
     program
 }
@@ -45,8 +46,10 @@ fn sanitizers_work() -> bool {
 #[test]
 fn its_unit_tests_pass() {
     let site = Site::new();
-    let tests = compile(&site, "tests.c", &[]);
-    assert_eq!(run(&mut Command::new(tests)).success(), "all passed\n");
+    for file in ["tests.c", "tests_can.c"] {
+        let tests = compile(&site, file, &[]);
+        assert_eq!(run(&mut Command::new(tests)).success(), "all passed\n");
+    }
 }
 
 #[test]

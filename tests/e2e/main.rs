@@ -15,6 +15,8 @@ mod examples;
 mod firmware;
 mod forms;
 mod gateway;
+#[cfg(unix)]
+mod gateway_can;
 mod guide;
 mod iec;
 mod isobus;

@@ -13,6 +13,7 @@ use std::path::{Path, PathBuf};
 
 use uagraft_input::{Faults, Text};
 
+use self::controller::BusUsers;
 use self::document::{Document, Entry, Keys};
 pub use self::duration::{DurationError, parse_duration};
 use self::names::Names;
@@ -69,18 +70,26 @@ impl Config {
         }
 
         let mut names = Names::default();
-        let [templates, controllers, buses] = ["template", "controller", "bus"]
+        let [templates, controllers, bus_sections] = ["template", "controller", "bus"]
             .map(|key| root.read(key, &mut faults, Entry::sections))
             .map(Option::unwrap_or_default);
-        if controllers.is_empty() && buses.is_empty() && faults.is_empty() {
+        if controllers.is_empty() && bus_sections.is_empty() && faults.is_empty() {
             let file = text.path().display();
             tracing::warn!("{file} has no [[controller]] and no [[bus]], so no values are served");
         }
-        let controllers = controller::read_all(&controllers, &templates, &mut names, &mut faults);
-        let buses = buses
+        let mut bus_users = BusUsers::default();
+        let controllers = controller::read_all(
+            &controllers,
+            &templates,
+            &mut names,
+            &mut bus_users,
+            &mut faults,
+        );
+        let buses: Vec<BusSettings> = bus_sections
             .iter()
             .filter_map(|section| bus::read(section, &mut names, &mut faults))
             .collect();
+        bus_users.check(&bus_sections, &buses, &mut faults);
 
         faults.or(Self {
             state_dir: state_dir.unwrap_or_else(|| document.folder().join("state")),

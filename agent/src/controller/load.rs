@@ -8,7 +8,7 @@ use uagraft_gateway_protocol::{Address, layout};
 use super::extent::Extent;
 use super::gateway::{Limits, ReadPlan};
 use super::{ControllerSettings, Cycle};
-use crate::link::{Carrier, LinkAddress, LinkSettings};
+use crate::link::{BusShare, Carrier, LinkAddress, LinkSettings};
 
 /// An RTU read: 8 characters to ask, 5 around the data, and 3.5 of silence after each.
 const RTU_CHARACTERS: u32 = 20;
@@ -20,19 +20,28 @@ const GATEWAY_CHARACTERS: u32 = 36;
 #[derive(Debug)]
 pub struct LineLoad {
     carrier: Carrier,
+    /// On CAN, each controller's share of its bus is a line of its own.
+    bus_share: BusShare,
     /// For each controller on it: its name, its cycle, and the time of one pass.
     passes: Vec<(String, Cycle, Duration)>,
 }
 
 impl LineLoad {
-    /// The lines whose speed is known: the serial ones, and those with a pause between requests.
+    /// The lines whose speed is known: serial ones, CAN, and those with a pause between requests.
     pub fn of(controllers: &[ControllerSettings]) -> Vec<Self> {
         let mut lines: Vec<Self> = Vec::new();
-        for controller in controllers.iter().filter(|controller| controller.enabled) {
-            if read_time(&controller.link, 0).is_zero() {
+        let enabled = || controllers.iter().filter(|controller| controller.enabled);
+        for controller in enabled() {
+            let carrier = controller.link.address.carrier();
+            let buses = enabled().filter_map(|other| other.link.address.carrier().bus());
+            let bus_share = match carrier.bus() {
+                Some(own) => BusShare::among(buses.filter(|bus| *bus == own).count()),
+                None => BusShare::among(1),
+            };
+            if read_time(&controller.link, bus_share, 0).is_zero() {
                 continue;
             }
-            let (carrier, time) = (controller.link.address.carrier(), pass_time(controller));
+            let time = pass_time(controller, bus_share);
             if time.is_zero() {
                 continue;
             }
@@ -41,6 +50,7 @@ impl LineLoad {
                 Some(line) => line.passes.push(pass),
                 None => lines.push(Self {
                     carrier: carrier.clone(),
+                    bus_share,
                     passes: vec![pass],
                 }),
             }
@@ -80,6 +90,7 @@ impl LineLoad {
         match &self.carrier {
             Carrier::Serial(port) => format!("{} at {} baud", self.carrier, port.baud),
             Carrier::Tcp { .. } => self.carrier.to_string(),
+            Carrier::Can { .. } => format!("{} at {}", self.carrier, self.bus_share),
         }
     }
 }
@@ -105,10 +116,10 @@ impl fmt::Display for LineLoad {
     }
 }
 
-fn pass_time(controller: &ControllerSettings) -> Duration {
+fn pass_time(controller: &ControllerSettings, bus_share: BusShare) -> Duration {
     let (link, variables) = (&controller.link, &controller.variables);
     let limits = Limits::new(link, variables);
-    let time_of = |extent: Extent| read_time(link, limits.data_bytes(extent));
+    let time_of = |extent: Extent| read_time(link, bus_share, limits.data_bytes(extent));
     let mut time = Duration::ZERO;
     for unit in variables.units() {
         // Each read from a program is followed by a look at its control words.
@@ -124,7 +135,7 @@ fn pass_time(controller: &ControllerSettings) -> Duration {
     time
 }
 
-fn read_time(link: &LinkSettings, data_bytes: u32) -> Duration {
+fn read_time(link: &LinkSettings, bus_share: BusShare, data_bytes: u32) -> Duration {
     let around = match link.address {
         LinkAddress::Modbus { .. } => RTU_CHARACTERS,
         LinkAddress::Gateway { .. } => GATEWAY_CHARACTERS,
@@ -132,6 +143,7 @@ fn read_time(link: &LinkSettings, data_bytes: u32) -> Duration {
     match link.address.carrier() {
         Carrier::Serial(port) => link.pause + port.time_of(around + data_bytes),
         Carrier::Tcp { .. } => link.pause,
+        Carrier::Can { .. } => bus_share.charge(data_bytes as usize),
     }
 }
 

@@ -6,9 +6,10 @@ use std::sync::{Arc, Weak};
 use uagraft_gateway_protocol::Widths;
 use uagraft_modbus::MemoryMap;
 
-use super::gateway::GatewayDial;
+use super::gateway::{CanBus, CanDial, GatewayDial};
 use super::modbus::{Line, ModbusDial};
 use super::{Carrier, Counters, Dial, LinkAddress, LinkSettings, ModbusFraming, Urgency};
+use crate::bus::port::Port;
 
 /// One controller or unit, as a link must know it.
 #[derive(Clone, Debug)]
@@ -27,11 +28,23 @@ pub(crate) struct Peer {
 pub(crate) struct Lines {
     /// A line closes when its last unit is gone.
     modbus: HashMap<(Carrier, ModbusFraming), Weak<Line>>,
+    /// By their names.
+    buses: HashMap<String, CanBus>,
 }
 
 impl Lines {
+    /// Lets controllers that join later use a bus.
+    pub(crate) fn add_bus(&mut self, name: String, port: Port) {
+        self.buses.insert(name, CanBus::new(port));
+    }
+
     /// The way to a peer. Nothing is opened until it is dialled.
     pub(crate) fn join(&mut self, peer: Peer) -> Box<dyn Dial> {
+        if let Carrier::Can { bus, controller } = peer.settings.address.carrier()
+            && let Some(bus) = self.buses.get(bus)
+        {
+            return Box::new(CanDial::new(bus, *controller, peer));
+        }
         match &peer.settings.address {
             LinkAddress::Gateway { .. } => Box::new(GatewayDial::new(peer)),
             LinkAddress::Modbus {
@@ -66,6 +79,7 @@ fn identity(carrier: &Carrier) -> Carrier {
                 port.device = device;
             }
         }
+        Carrier::Can { .. } => {}
     }
     carrier
 }

@@ -21,6 +21,7 @@ pub use self::address::{
     Carrier, GatewayOptions, LinkAddress, LinkAddressError, ModbusFraming, Parity, SerialPort,
 };
 pub(crate) use self::counters::Counters;
+pub(crate) use self::gateway::BusShare;
 pub(crate) use self::lines::{Lines, Peer};
 pub use self::probe::{Findings, ProbeError, probe};
 pub(crate) use self::request::{Exception, Refusal, Reply, Request, TableRequest};
@@ -55,8 +56,14 @@ pub(crate) trait Link: Send {
         0
     }
 
-    /// How long exchanges have waited for other units' requests since this was last asked.
+    /// How long exchanges have waited for their turn since this was last asked.
     fn take_waiting(&mut self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// How long it takes to earn what exchanges have used since this was last asked, on a wire
+    /// of which the link may take only a share. That can be far longer than they took.
+    fn take_charge(&mut self) -> Duration {
         Duration::ZERO
     }
 

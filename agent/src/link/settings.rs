@@ -14,7 +14,7 @@ pub struct LinkSettings {
     pub address: LinkAddress,
     /// How long to wait for a connection, and for a reply, beyond the time that its bytes take.
     pub timeout: Duration,
-    /// How often a read is tried again, on Modbus and on a serial line. A write never is.
+    /// How often a read is tried again, on Modbus, a serial line and CAN. A write never is.
     pub retries: u8,
     /// Modbus: the least time from a reply to the next request.
     pub pause: Duration,

@@ -91,6 +91,7 @@ fn advice(error: &ProbeError, carrier: &Carrier, framing: ModbusFraming) -> Stri
     const ADDRESS: &str = "the address: some devices are silent about one that they lack";
     let is_open = matches!(error, ProbeError::Unanswered(_));
     let checks: &[&str] = match (carrier, framing) {
+        (Carrier::Can { .. }, _) => &[],
         // The error has its own cure.
         (Carrier::Serial(_), _) if !is_open => &[],
         (Carrier::Tcp { .. }, _) if !is_open => &[

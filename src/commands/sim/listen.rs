@@ -5,6 +5,7 @@ use std::net::TcpListener;
 
 use uagraft_agent::link::{Carrier, GatewayOptions, LinkAddress, ModbusFraming};
 use uagraft_gateway_protocol::{Width, Widths};
+use uagraft_isobus_link::CanAddress;
 use uagraft_plc_sim::{Controller, Protocol};
 
 use crate::failure::Failure;
@@ -21,7 +22,8 @@ pub(super) fn protocol(link: &LinkAddress, widths: Widths) -> Result<Protocol, F
         }
         LinkAddress::Gateway { options, .. } => Ok(Protocol::Gateway {
             little_endian: options.little_endian,
-            most_items: Some(options.items).filter(|&most| most != GatewayOptions::default().items),
+            most_items: Some(options.items)
+                .filter(|&most| most != GatewayOptions::usual_on(link.carrier()).items),
         }),
         LinkAddress::Modbus { framing, unit, .. } => Ok(match framing {
             ModbusFraming::Tcp => Protocol::ModbusTcp { unit },
@@ -33,11 +35,28 @@ pub(super) fn protocol(link: &LinkAddress, widths: Widths) -> Result<Protocol, F
     }
 }
 
+/// There is no configuration to say where a link's bus is, so `--link` must.
+pub(super) fn check_bus(links: &[LinkAddress], bus: Option<&CanAddress>) -> Result<(), Failure> {
+    let on_can = links.iter().find(|link| link.carrier().bus().is_some());
+    match (on_can, bus) {
+        (Some(link), None) => Err(Failure::usage(format!(
+            "the simulator does not know where the bus of {link} is; add `--link socketcan://can0` \
+             or `--link socketcand://HOST:PORT/CHANNEL`"
+        ))),
+        (None, Some(bus)) => Err(Failure::usage(format!(
+            "nothing is to be answered on {bus}; add `--listen gateway+can://isobus/0x80`, or leave \
+             out `--link`"
+        ))),
+        _ => Ok(()),
+    }
+}
+
 /// Has the controller answer at a link, and gives the link as an agent must write it.
 pub(super) fn open(
     controller: &mut Controller,
     link: &LinkAddress,
     protocol: Protocol,
+    bus: Option<&CanAddress>,
 ) -> io::Result<LinkAddress> {
     let opened = match link.carrier() {
         Carrier::Tcp { host, port } => {
@@ -50,6 +69,14 @@ pub(super) fn open(
         }
         Carrier::Serial(port) => {
             controller.listen_serial(port.builder(), protocol)?;
+            link.carrier().clone()
+        }
+        Carrier::Can {
+            controller: identity,
+            ..
+        } => {
+            let bus = bus.ok_or(io::ErrorKind::NotConnected)?;
+            controller.listen_can(bus.clone(), *identity, protocol)?;
             link.carrier().clone()
         }
     };

@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::{ArgGroup, ValueEnum, value_parser};
 use uagraft_agent::config::{DurationError, parse_duration};
 use uagraft_agent::link::LinkAddress;
+use uagraft_isobus_link::CanAddress;
 use uagraft_plc_sim::{Controller, Machine, Options, Script};
 
 use super::program::Program;
@@ -28,6 +29,10 @@ pub(super) struct Args {
     /// picks a free one. May be repeated.
     #[arg(long, value_name = "LINK")]
     listen: Vec<LinkAddress>,
+    /// Where the bus of a gateway+can://BUS/ADDRESS link is: socketcan://can0 or
+    /// socketcand://HOST:PORT/CHANNEL.
+    #[arg(long = "link", value_name = "CAN_LINK", conflicts_with = "scans")]
+    bus: Option<CanAddress>,
     /// Send no doorbells, like a controller that can only answer.
     #[arg(long, conflicts_with = "scans")]
     no_doorbell: bool,
@@ -62,7 +67,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         let mut options = Options::default();
         options.scan = args.scan.unwrap_or(options.scan);
         options.doorbells = !args.no_doorbell;
-        return serve(program.script, &args.listen, options);
+        return serve(program.script, &args.listen, args.bus.as_ref(), options);
     }
     let description = program.description()?;
     let mut machine = Machine::new(program.script);
@@ -84,7 +89,13 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     Ok(writeln!(io::stdout(), "{printed}")?)
 }
 
-fn serve(script: Script, links: &[LinkAddress], options: Options) -> Result<(), Failure> {
+fn serve(
+    script: Script,
+    links: &[LinkAddress],
+    bus: Option<&CanAddress>,
+    options: Options,
+) -> Result<(), Failure> {
+    listen::check_bus(links, bus)?;
     let widths = script.memory_map().widths;
     let protocols = links.iter().map(|link| listen::protocol(link, widths));
     let protocols = protocols.collect::<Result<Vec<_>, _>>()?;
@@ -92,7 +103,7 @@ fn serve(script: Script, links: &[LinkAddress], options: Options) -> Result<(), 
         .map_err(|error| Failure::run(format!("cannot start the controller: {error}")))?;
     let mut report = String::new();
     for (link, protocol) in links.iter().zip(protocols) {
-        let opened = listen::open(&mut controller, link, protocol)
+        let opened = listen::open(&mut controller, link, protocol, bus)
             .map_err(|error| Failure::run(format!("cannot listen at {link}: {error}")))?;
         report += &format!("listening at {opened}\n");
     }

@@ -1,9 +1,10 @@
-//! Faults between controllers that share a serial line or a TCP port.
+//! Faults between controllers that share a serial line, a TCP port or a place on a bus.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 
 use uagraft_input::Faults;
+use uagraft_isobus_protocol::listener::Identity;
 
 use super::link::carrier_of;
 use super::units;
@@ -19,6 +20,7 @@ pub(super) struct Lines(HashMap<Wire, Line>);
 enum Wire {
     Tcp(String, u16),
     Serial(PathBuf),
+    Can(String, Identity),
 }
 
 struct Line {
@@ -101,6 +103,7 @@ impl Wire {
             Carrier::Serial(SerialPort { device, .. }) => {
                 Self::Serial(device.canonicalize().unwrap_or_else(|_| device.clone()))
             }
+            Carrier::Can { bus, controller } => Self::Can(bus.clone(), *controller),
         }
     }
 }
@@ -160,6 +163,11 @@ impl Line {
                 message,
                 "one line or port has one protocol: correct one of the links",
             ));
+        }
+        if address.carrier().bus().is_some() {
+            let message =
+                format!("`{name}` has this controller, which takes one transfer at a time");
+            return Err((message, "describe each controller in one section"));
         }
         let (Carrier::Serial(first), Carrier::Serial(port)) =
             (self.address.carrier(), address.carrier())

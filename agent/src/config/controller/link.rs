@@ -102,7 +102,7 @@ fn rule_out_idle_keys(section: &mut Section<'_>, address: &LinkAddress, faults: 
     if let LinkAddress::Gateway { carrier, .. } = address {
         FOR_MODBUS.into_iter().for_each(|key| refuse(key, "Modbus"));
         if matches!(carrier, Carrier::Tcp { .. }) {
-            refuse("retries", "Modbus and serial links");
+            refuse("retries", "Modbus, serial and CAN links");
         }
     }
 }

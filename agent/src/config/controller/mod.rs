@@ -1,5 +1,6 @@
 //! The sections `[[controller]]` and `[[template]]`.
 
+mod buses;
 mod files;
 mod fit;
 mod lines;
@@ -15,6 +16,7 @@ use std::time::Duration;
 use uagraft_gateway_protocol::Widths;
 use uagraft_input::Faults;
 
+pub(super) use self::buses::BusUsers;
 use self::files::{Files, Program};
 use self::lines::Lines;
 use self::templates::Templates;
@@ -63,10 +65,11 @@ const CYCLES: RangeInclusive<Duration> = Duration::from_millis(1)..=Duration::fr
 const AGES: RangeInclusive<Duration> = Duration::from_millis(100)..=Duration::from_hours(30 * 24);
 const HOLDS: RangeInclusive<Duration> = Duration::ZERO..=Duration::from_hours(30 * 24);
 
-pub(super) fn read_all(
-    sections: &[Section<'_>],
-    templates: &[Section<'_>],
+pub(super) fn read_all<'a>(
+    sections: &[Section<'a>],
+    templates: &[Section<'a>],
     names: &mut Names,
+    bus_users: &mut BusUsers<'a>,
     faults: &mut Faults,
 ) -> Vec<ControllerSettings> {
     let mut templates = Templates::read(templates, faults);
@@ -80,6 +83,7 @@ pub(super) fn read_all(
         };
         if let Some(mut controller) = read(&mut section, name, &mut files, faults) {
             section.read("link", faults, |link| lines.join(&mut controller, link));
+            bus_users.note(&controller, &section);
             controller.ordinal = ordinal;
             controllers.push(controller);
         }

@@ -1,3 +1,4 @@
+mod can_links;
 mod controllers;
 mod projects;
 

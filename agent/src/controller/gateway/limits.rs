@@ -29,12 +29,18 @@ impl Limits {
         });
         let is_slow = matches!(link.address.carrier(), Carrier::Serial(_))
             || matches!(link.address, LinkAddress::Modbus { framing, .. } if framing == ModbusFraming::Rtu);
+        let request_bytes = match link.address.carrier() {
+            // Twelve frames of seven bytes.
+            Carrier::Can { .. } => 84,
+            _ if is_slow => 32,
+            _ => 256,
+        };
         Self {
             widths,
             items,
             entries: [Table::HoldingRegisters, Table::Coils].map(|table| link.most_read(table)),
             table_gap: link.max_gap,
-            request_bytes: if is_slow { 32 } else { 256 },
+            request_bytes,
         }
     }
 

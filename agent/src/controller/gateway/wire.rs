@@ -35,7 +35,7 @@ impl Wire {
         let asked = Instant::now();
         let replies = self.link.exchange(requests, priority).await;
         let own = asked.elapsed().saturating_sub(self.link.take_waiting());
-        self.used += own * self.sharing().units;
+        self.used += own.max(self.link.take_charge()) * self.sharing().units;
         replies
     }
 

@@ -34,6 +34,9 @@ pub(super) struct State {
     pub(super) delay: Duration,
     /// What each request in it adds to that.
     pub(super) delay_per_request: Duration,
+    /// What the link charges for each request, as on CAN, and what it is yet to tell of that.
+    pub(super) charge_per_request: Duration,
+    charge: Duration,
     /// Every request that has arrived.
     pub(super) requests: Vec<Request>,
     pub(super) table_requests: Vec<TableRequest>,
@@ -105,6 +108,7 @@ fn addresses(table: Table, first: u16) -> impl Iterator<Item = Address> {
 
 impl State {
     fn answer(&mut self, request: &link::Request) -> link::Reply {
+        self.charge += self.charge_per_request;
         match request {
             link::Request::Memory(request) => self.answer_in_memory(request).into(),
             link::Request::Table(request) => self.answer_in_table(request),
@@ -215,5 +219,9 @@ impl Link for Device {
             Some(Ailment::Garbled) => Err(LinkError::Garbled("noise".into())),
             Some(_) => Err(LinkError::Silent(TIMEOUT)),
         }
+    }
+
+    fn take_charge(&mut self) -> Duration {
+        std::mem::take(&mut self.state().charge)
     }
 }

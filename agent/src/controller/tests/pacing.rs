@@ -52,6 +52,16 @@ async fn auto_spends_half_of_the_link_and_most_of_that_on_what_is_subscribed() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn auto_spends_half_of_what_a_link_may_use_even_if_that_takes_no_time() {
+    let rig = slow_device(Cycle::Auto);
+    rig.device.state().delay_per_request = Duration::ZERO;
+    rig.device.state().charge_per_request = REQUEST;
+    sleep(RECOVERY).await;
+    let (percent, _) = one_minute(&rig).await;
+    assert!((48..=51).contains(&percent), "{percent}");
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_fixed_cycle_keeps_its_period_whatever_is_subscribed() {
     let rig = slow_device(Cycle::Every(Duration::from_secs(1)));
     rig.watch("t0", true);

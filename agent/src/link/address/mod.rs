@@ -1,5 +1,6 @@
 //! Where a controller is, as the configuration and the simulator write it.
 
+mod can;
 mod options;
 mod parse;
 mod print;
@@ -11,11 +12,13 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use uagraft_gateway_protocol::{Width, Widths};
+use uagraft_isobus_protocol::listener::Identity;
 
 pub use self::parse::LinkAddressError;
 
 const GATEWAY_TCP: &str = "gateway+tcp";
 const GATEWAY_SERIAL: &str = "gateway+serial";
+const GATEWAY_CAN: &str = "gateway+can";
 const MODBUS_TCP: &str = "modbus+tcp";
 const MODBUS_RTU: &str = "modbus+rtu";
 const MODBUS_RTU_TCP: &str = "modbus+rtu-tcp";
@@ -24,7 +27,7 @@ const MODBUS_RTU_TCP: &str = "modbus+rtu-tcp";
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum LinkAddress {
-    /// `gateway+tcp://HOST:PORT` or `gateway+serial://DEVICE`.
+    /// `gateway+tcp://HOST:PORT`, `gateway+serial://DEVICE` or `gateway+can://BUS/ADDRESS`.
     Gateway {
         /// What carries the messages.
         carrier: Carrier,
@@ -42,7 +45,7 @@ pub enum LinkAddress {
     },
 }
 
-/// A stream of bytes to a controller.
+/// A way for bytes to reach a controller.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Carrier {
     /// A TCP connection.
@@ -54,6 +57,13 @@ pub enum Carrier {
     },
     /// A serial line.
     Serial(SerialPort),
+    /// A J1939 bus, which carries only gateway messages.
+    Can {
+        /// The name of a `[[bus]]`.
+        bus: String,
+        /// The controller's NAME, or its address.
+        controller: Identity,
+    },
 }
 
 /// A serial port, and how its characters of eight bits are sent.
@@ -117,6 +127,18 @@ impl Default for GatewayOptions {
 }
 
 impl GatewayOptions {
+    /// The options of a link that gives none.
+    pub fn usual_on(carrier: &Carrier) -> Self {
+        match carrier {
+            // A call waits for the request in flight, and this one takes up to 56 ms.
+            Carrier::Can { .. } => Self {
+                items: 64,
+                ..Self::default()
+            },
+            Carrier::Tcp { .. } | Carrier::Serial(_) => Self::default(),
+        }
+    }
+
     /// The widths that the options give, and where they give none, those of `otherwise`.
     pub fn widths(self, otherwise: Widths) -> Widths {
         Widths {
@@ -141,6 +163,16 @@ impl SerialPort {
     pub fn time_of(&self, characters: u32) -> Duration {
         let bits = 9 + u32::from(self.parity != Parity::None) + u32::from(self.stop_bits);
         Duration::from_secs(u64::from(bits) * u64::from(characters)) / self.baud
+    }
+}
+
+impl Carrier {
+    /// The name of its `[[bus]]`, if it is on one.
+    pub fn bus(&self) -> Option<&str> {
+        match self {
+            Self::Can { bus, .. } => Some(bus),
+            Self::Tcp { .. } | Self::Serial(_) => None,
+        }
     }
 }
 

@@ -3,21 +3,22 @@
 use std::net::Ipv6Addr;
 use std::str::FromStr;
 
-use uagraft_gateway_protocol::Width;
+use uagraft_gateway_protocol::{Width, can};
 use uagraft_input::one_of;
 
 use super::options::Options;
 use super::{
-    Carrier, GATEWAY_SERIAL, GATEWAY_TCP, GatewayOptions, LinkAddress, MODBUS_RTU, MODBUS_RTU_TCP,
-    MODBUS_TCP, ModbusFraming, Parity, SerialPort,
+    Carrier, GATEWAY_CAN, GATEWAY_SERIAL, GATEWAY_TCP, GatewayOptions, LinkAddress, MODBUS_RTU,
+    MODBUS_RTU_TCP, MODBUS_TCP, ModbusFraming, Parity, SerialPort,
 };
 
-const SCHEMES: [&str; 5] = [
+const SCHEMES: [&str; 6] = [
     MODBUS_TCP,
     MODBUS_RTU,
     MODBUS_RTU_TCP,
     GATEWAY_TCP,
     GATEWAY_SERIAL,
+    GATEWAY_CAN,
 ];
 const MODBUS_PORT: u16 = 502;
 const DEFAULT_BAUD: u32 = 9_600;
@@ -56,6 +57,7 @@ impl FromStr for LinkAddress {
         let address = match scheme.to_ascii_lowercase().as_str() {
             GATEWAY_TCP => gateway(tcp(scheme, place, None)?, options),
             GATEWAY_SERIAL => gateway(serial(scheme, place, Parity::None, options)?, options),
+            GATEWAY_CAN => gateway(super::can::carrier(place)?, options),
             MODBUS_TCP => {
                 let carrier = tcp(scheme, place, Some(MODBUS_PORT))?;
                 modbus(carrier, ModbusFraming::Tcp, options)
@@ -76,13 +78,16 @@ impl FromStr for LinkAddress {
 }
 
 fn gateway(carrier: Carrier, given: &mut Options<'_>) -> Parsed<LinkAddress> {
-    let usual = GatewayOptions::default();
+    let usual = GatewayOptions::usual_on(&carrier);
+    let most_items = carrier.bus().map_or(4_096, |_| can::MOST_ITEMS);
     let little_endian = given.choice("endian", &[("big", false), ("little", true)])?;
     let options = GatewayOptions {
         integers: given.choice("integers", &[("16", Width::Narrow), ("32", Width::Wide)])?,
         floats: given.choice("floats", &[("32", Width::Narrow), ("64", Width::Wide)])?,
         little_endian: little_endian.unwrap_or(usual.little_endian),
-        items: given.number("items", 1..=4_096)?.unwrap_or(usual.items),
+        items: given
+            .number("items", 1..=most_items)?
+            .unwrap_or(usual.items),
         in_flight: given
             .number("in_flight", 1..=64)?
             .unwrap_or(usual.in_flight),

@@ -3,10 +3,11 @@
 use std::fmt;
 
 use uagraft_gateway_protocol::Memory;
+use uagraft_isobus_protocol::listener::Identity;
 
 use super::{
-    Carrier, GATEWAY_SERIAL, GATEWAY_TCP, GatewayOptions, LinkAddress, MODBUS_RTU, MODBUS_RTU_TCP,
-    MODBUS_TCP, ModbusFraming, Parity,
+    Carrier, GATEWAY_CAN, GATEWAY_SERIAL, GATEWAY_TCP, GatewayOptions, LinkAddress, MODBUS_RTU,
+    MODBUS_RTU_TCP, MODBUS_TCP, ModbusFraming, Parity,
 };
 
 impl fmt::Display for LinkAddress {
@@ -18,7 +19,7 @@ impl fmt::Display for LinkAddress {
             options.extend((port.stop_bits != 1).then(|| format!("stop={}", port.stop_bits)));
         }
         match self {
-            Self::Gateway { options: given, .. } => options.extend(unusual(*given)),
+            Self::Gateway { options: given, .. } => options.extend(unusual(*given, self.carrier())),
             Self::Modbus { unit, .. } => options.push(format!("unit={unit}")),
         }
         write!(out, "{}://{}", self.scheme(), self.carrier())?;
@@ -34,6 +35,7 @@ impl LinkAddress {
         let is_serial = matches!(self.carrier(), Carrier::Serial(_));
         match self {
             Self::Gateway { .. } if is_serial => GATEWAY_SERIAL,
+            Self::Gateway { carrier, .. } if carrier.bus().is_some() => GATEWAY_CAN,
             Self::Gateway { .. } => GATEWAY_TCP,
             Self::Modbus { .. } if is_serial => MODBUS_RTU,
             Self::Modbus { framing, .. } => match framing {
@@ -45,8 +47,8 @@ impl LinkAddress {
 }
 
 /// The options that differ from their defaults.
-fn unusual(options: GatewayOptions) -> impl Iterator<Item = String> {
-    let usual = GatewayOptions::default();
+fn unusual(options: GatewayOptions, carrier: &Carrier) -> impl Iterator<Item = String> {
+    let usual = GatewayOptions::usual_on(carrier);
     let written = [
         options
             .integers
@@ -61,13 +63,17 @@ fn unusual(options: GatewayOptions) -> impl Iterator<Item = String> {
     written.into_iter().flatten()
 }
 
-/// The host and port, or the device.
+/// The host and port, the device, or the bus and the controller.
 impl fmt::Display for Carrier {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Serial(port) => write!(out, "{}", port.device.display()),
             Self::Tcp { host, port } if host.contains(':') => write!(out, "[{host}]:{port}"),
             Self::Tcp { host, port } => write!(out, "{host}:{port}"),
+            Self::Can { bus, controller } => match controller {
+                Identity::Named(name) => write!(out, "{bus}/{name}"),
+                Identity::At(address) => write!(out, "{bus}/0x{address}"),
+            },
         }
     }
 }

@@ -12,6 +12,8 @@ fn an_address_prints_as_it_was_written() {
         "gateway+tcp://press-3.example:65535?integers=32&floats=64",
         "gateway+tcp://a:1?integers=16&floats=32&endian=little&items=8&in_flight=1",
         "gateway+serial://COM3?baud=115200&parity=odd&stop=2&items=16",
+        "gateway+can://isobus/0x0A",
+        "gateway+can://can-2/000C8000AFE0002A?integers=16&items=220",
         "modbus+tcp://10.0.0.7:502?unit=0",
         "modbus+tcp://10.0.0.7:502?unit=255",
         "modbus+rtu:///dev/serial/by-path/pci-0000:00:14.0-usb-0:2:1.0?baud=300&parity=none&unit=9",
@@ -44,6 +46,16 @@ fn what_is_left_out_has_its_default() {
         (
             "gateway+tcp://a:1?endian=big&items=256",
             "gateway+tcp://a:1",
+        ),
+        ("gateway+can://a/253/?items=64", "gateway+can://a/0xFD"),
+        ("gateway+can://a/0Xf", "gateway+can://a/0x0F"),
+        (
+            "gateway+can://a/0xa00c8000afe0002a",
+            "gateway+can://a/A00C8000AFE0002A",
+        ),
+        (
+            "gateway+can://a/0000000000000128",
+            "gateway+can://a/0000000000000128",
         ),
     ] {
         assert_eq!(parse(short).to_string(), full);
@@ -78,7 +90,20 @@ fn a_wrong_address_says_which_part_is_wrong() {
     for (text, part) in [
         ("127.0.0.1:5020", "is not a link"),
         ("gatway+tcp://a:1", "did you mean `gateway+tcp`"),
-        ("gateway+can://bus/0x80", "not supported by this version"),
+        ("gateway+udp://a:1", "not supported by this version"),
+        ("gateway+can://0x80", "gateway+can://BUS/ADDRESS"),
+        ("gateway+can:///0x80", "not the name of a bus"),
+        (
+            "gateway+can://socketcan://can0/0x80",
+            "not the name of a bus",
+        ),
+        ("gateway+can://a/254", "from 0 to 253"),
+        ("gateway+can://a/0x100", "from 0 to 253"),
+        ("gateway+can://a/F0", "as in 0x80"),
+        ("gateway+can://a/080", "as in 0x80"),
+        ("gateway+can://a/+1", "neither an address nor a NAME"),
+        ("gateway+can://a/00C8000AFE0002A", "16 hex digits"),
+        ("gateway+can://a/1?items=221", "from 1 to 220"),
         ("gateway+tcp://a", "no port"),
         ("modbus+rtu-tcp://a", "no port"),
         ("gateway+tcp://a:65536", "not a port"),

@@ -1,11 +1,13 @@
 //! Links that carry gateway messages.
 
+mod can;
 mod serial;
 mod tcp;
 #[cfg(test)]
 mod tests;
 
 use std::fmt::Display;
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU32;
 use std::time::{Duration, SystemTime};
@@ -16,6 +18,8 @@ use uagraft_gateway_protocol::Items::{Floats, Integers};
 use uagraft_gateway_protocol::layout::call;
 use uagraft_gateway_protocol::message::{self, Codec, Refusal};
 
+pub(crate) use self::can::BusShare;
+pub(super) use self::can::{CanBus, CanDial};
 use self::serial::SerialWire;
 use self::tcp::TcpWire;
 use super::{
@@ -54,6 +58,10 @@ impl Dial for GatewayDial {
                 let (stream, sequence) = (super::serial::open(port)?, Arc::clone(&self.sequence));
                 let wire = SerialWire::new(stream, port.clone(), sequence, terms);
                 Box::new(GatewayLink(wire))
+            }
+            // With a bus that may send, the dial is a `CanDial`.
+            Carrier::Can { bus, .. } => {
+                return Err(io::Error::other(format!("nothing may be sent on `{bus}`")).into());
             }
         })
     }
@@ -148,6 +156,16 @@ trait Wire: Send {
 
     /// Set when the doorbell rings.
     fn rung(&mut self) -> &mut bool;
+
+    /// As [`Link::take_waiting`].
+    fn take_waiting(&mut self) -> Duration {
+        Duration::ZERO
+    }
+
+    /// As [`Link::take_charge`].
+    fn take_charge(&mut self) -> Duration {
+        Duration::ZERO
+    }
 }
 
 /// What is the same on every wire.
@@ -189,6 +207,14 @@ impl<W: Wire> Link for GatewayLink<W> {
             }
         };
         Ok(shares.into_iter().map(reply_for).collect())
+    }
+
+    fn take_waiting(&mut self) -> Duration {
+        self.0.take_waiting()
+    }
+
+    fn take_charge(&mut self) -> Duration {
+        self.0.take_charge()
     }
 
     fn take_doorbell(&mut self) -> bool {

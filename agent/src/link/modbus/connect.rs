@@ -22,6 +22,7 @@ impl Connect for Carrier {
         match self {
             Self::Serial(port) => Ok(Box::new(serial::open(port)?)),
             Self::Tcp { host, port } => Ok(Box::new(tcp::open(host, *port).await?)),
+            Self::Can { .. } => Err(io::Error::other("CAN carries no Modbus")),
         }
     }
 }

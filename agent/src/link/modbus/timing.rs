@@ -19,7 +19,7 @@ pub(super) struct Timing {
 impl Timing {
     pub(super) fn new(carrier: &Carrier, framing: ModbusFraming) -> Self {
         let character = match carrier {
-            Carrier::Tcp { .. } => None,
+            Carrier::Tcp { .. } | Carrier::Can { .. } => None,
             Carrier::Serial(port) => {
                 let standard = Duration::from_secs(CHARACTER_BITS.into()) / port.baud;
                 Some(port.time_of(1).max(standard))

@@ -239,7 +239,7 @@ impl Wire {
         connection.input.reserve(LONGEST_FRAME);
         if connection.stream.read_buf(&mut connection.input).await? == 0 {
             return Err(match &self.carrier {
-                Carrier::Tcp { .. } => LinkError::Closed,
+                Carrier::Tcp { .. } | Carrier::Can { .. } => LinkError::Closed,
                 Carrier::Serial(_) => io::Error::other(format!("{} is gone", self.carrier)).into(),
             });
         }

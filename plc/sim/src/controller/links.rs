@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use serialport::SerialPortBuilder;
 
+use super::bus::BusConnection;
 use super::connection::Connection;
 use super::{Protocol, Shared, lock};
 
@@ -22,18 +23,25 @@ pub(super) struct Links {
     connections: Mutex<Vec<Connection>>,
     /// By the name of their port.
     lines: Mutex<BTreeMap<String, Connection>>,
+    buses: Mutex<Vec<BusConnection>>,
 }
 
 impl Links {
+    pub(super) fn add_bus(&self, connection: BusConnection) {
+        lock(&self.buses).push(connection);
+    }
+
     pub(super) fn ring(&self, cmd_word: u32) {
         let ring = |connection: &Connection| connection.ring(cmd_word);
         lock(&self.connections).iter().for_each(ring);
         lock(&self.lines).values().for_each(ring);
+        lock(&self.buses).iter().for_each(BusConnection::ring);
     }
 
     pub(super) fn close(&self) {
         lock(&self.connections).clear();
         lock(&self.lines).clear();
+        lock(&self.buses).clear();
     }
 }
 

@@ -4,6 +4,7 @@
 //! held for one scan or one message, and never during I/O. So a message falls whole into a gap, is
 //! answered at once, and no peer can hold up the scan.
 
+mod bus;
 mod connection;
 mod links;
 mod session;
@@ -18,7 +19,10 @@ use std::time::{Duration, Instant};
 use std::{fmt, io};
 
 use serialport::SerialPortBuilder;
+use uagraft_isobus_link::CanAddress;
+use uagraft_isobus_protocol::listener::Identity;
 
+use self::bus::BusConnection;
 use self::links::{Links, wake_acceptor};
 pub use self::session::Protocol;
 use crate::{Machine, Retention, Script};
@@ -113,6 +117,19 @@ impl Controller {
         let name = shared.open_line(&port, protocol)?;
         let keeper = spawn("plc line", move || shared.keep_line(&name, &port, protocol))?;
         self.workers.push(keeper);
+        Ok(())
+    }
+
+    /// Answers gateway messages on a CAN bus, at an address or under a NAME. The bus need not be
+    /// there yet.
+    pub fn listen_can(
+        &mut self,
+        bus: CanAddress,
+        identity: Identity,
+        protocol: Protocol,
+    ) -> io::Result<()> {
+        let connection = BusConnection::open(bus, identity, protocol, &self.shared.machine)?;
+        self.shared.links.add_bus(connection);
         Ok(())
     }
 

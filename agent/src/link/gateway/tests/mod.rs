@@ -9,9 +9,9 @@ use uagraft_gateway_protocol::{Address, Items, Widths};
 use super::*;
 use crate::link::LinkSettings;
 
-const TIMEOUT: Duration = Duration::from_secs(1);
+pub(super) const TIMEOUT: Duration = Duration::from_secs(1);
 
-fn peer(link: &str, widths: Widths) -> Peer {
+pub(super) fn peer(link: &str, widths: Widths) -> Peer {
     let mut settings = LinkSettings::new(link.parse().unwrap());
     settings.timeout = TIMEOUT;
     Peer {
@@ -23,16 +23,16 @@ fn peer(link: &str, widths: Widths) -> Peer {
     }
 }
 
-fn read(index: u32, count: u32) -> Request {
+pub(super) fn read(index: u32, count: u32) -> Request {
     Request::Memory(message::Request::Read(Address::integer(index).span(count)))
 }
 
-fn write(index: u32, items: &[i32]) -> Request {
+pub(super) fn write(index: u32, items: &[i32]) -> Request {
     let items = Items::Integers(items.to_vec());
     Request::Memory(message::Request::Write(index, items))
 }
 
-fn integers(items: impl IntoIterator<Item = i32>) -> Reply {
+pub(super) fn integers(items: impl IntoIterator<Item = i32>) -> Reply {
     Reply::Items(Items::Integers(items.into_iter().collect()))
 }
 
@@ -41,7 +41,7 @@ fn refused(refusal: Refusal) -> Reply {
 }
 
 /// A controller whose item n holds n, up to 99.
-fn apply(request: &message::Request) -> message::Reply {
+pub(super) fn apply(request: &message::Request) -> message::Reply {
     let indexes = request.span().indexes();
     match request {
         _ if indexes.end > 100 => message::Reply::Refused(Refusal::OutOfRange),
@@ -54,7 +54,7 @@ fn apply(request: &message::Request) -> message::Reply {
 }
 
 /// Requests, time-outs, checksum errors, stray replies and refusals.
-fn counts(counters: &Counters) -> [u64; 5] {
+pub(super) fn counts(counters: &Counters) -> [u64; 5] {
     [
         counters.requests.get(),
         counters.timeouts.get(),
@@ -65,7 +65,7 @@ fn counts(counters: &Counters) -> [u64; 5] {
 }
 
 /// Runs an exchange beside a controller's part, which need not end.
-async fn exchange_beside(
+pub(super) async fn exchange_beside(
     link: &mut impl Link,
     requests: &[Request],
     controller: impl Future<Output = ()>,
@@ -81,7 +81,7 @@ async fn exchange_beside(
 }
 
 #[track_caller]
-fn assert_hints_at_options(error: &LinkError) {
+pub(super) fn assert_hints_at_options(error: &LinkError) {
     let hints = error
         .to_string()
         .contains("`integers`, `floats` and `endian`");

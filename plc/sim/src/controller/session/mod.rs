@@ -1,5 +1,6 @@
 //! What the controller makes of the bytes from one peer. There is no I/O here.
 
+mod can;
 mod gateway;
 mod modbus;
 mod modbus_frames;
@@ -9,6 +10,7 @@ use std::sync::Mutex;
 
 use uagraft_gateway_protocol::message::Codec;
 
+pub(super) use self::can::CanSession;
 use self::gateway::{GatewaySerial, GatewayStream};
 use self::modbus_frames::{ModbusRtu, ModbusTcp};
 use super::lock;
@@ -17,7 +19,7 @@ use crate::Machine;
 /// What a controller speaks on a link. The item widths are always those of its script.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protocol {
-    /// Gateway messages, which on a serial line are framed.
+    /// Gateway messages, which on a serial line and on CAN are framed.
     Gateway {
         /// Whether numbers have their lowest byte first.
         little_endian: bool,
