@@ -29,6 +29,7 @@ mod security;
 #[cfg(unix)]
 mod serial;
 mod sim;
+mod sim_bus;
 #[cfg(unix)]
 mod sim_links;
 mod subscriptions;
