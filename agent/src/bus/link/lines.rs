@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Read};
 
-use memchr::memchr2;
+use memchr::{memchr2, memmem};
 
 /// Far above the longest line that `candump` writes, which is for a CAN XL frame.
 pub(super) const LONGEST_LINE: usize = 8192;
@@ -81,7 +81,16 @@ impl Lines {
         if chunk.read_to_end(&mut self.buffer)? == 0 && !self.buffer.is_empty() {
             self.buffer.push(b'\n');
         }
+        blank_no_break_spaces(&mut self.buffer);
         Ok(!self.buffer.is_empty())
+    }
+}
+
+/// Columns that were pasted from a web page or a mail are aligned with these.
+fn blank_no_break_spaces(mut text: &mut [u8]) {
+    while let Some(at) = memmem::find(text, "\u{A0}".as_bytes()) {
+        text = &mut text[at..];
+        text[..2].fill(b' ');
     }
 }
 
@@ -102,7 +111,11 @@ impl<R: BufRead> Read for Utf16<R> {
             let mut pair = [0; 2];
             self.input.read_exact(&mut pair)?;
             let narrow = u8::try_from((self.unit)(pair)).ok();
-            *byte = narrow.filter(u8::is_ascii).unwrap_or(b'?');
+            *byte = match narrow {
+                Some(ascii @ ..=0x7F) => ascii,
+                Some(0xA0) => b' ',
+                _ => b'?',
+            };
         }
         Ok(out.len())
     }
@@ -135,6 +148,12 @@ mod tests {
         for bytes in saved {
             assert_eq!(lines(bytes), ["ab", "", "c"], "{bytes:?}");
         }
+    }
+
+    #[test]
+    fn a_no_break_space_is_a_space() {
+        assert_eq!(lines("a\u{A0}b\u{A0}".as_bytes()), ["a  b  "]);
+        assert_eq!(lines(b"\xFF\xFEa\0\xA0\0b\0"), ["a b"]);
     }
 
     #[test]
