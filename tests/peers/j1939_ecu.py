@@ -11,6 +11,7 @@ ends with its input. Besides `set`, `get` and `writes` of controller.py, it take
 """
 
 import queue
+import random
 import sys
 import threading
 import time
@@ -37,7 +38,7 @@ class Ecu:
         self.name = name
         self.controller = Controller({})
         self.last_write: bytes | None = None
-        self.sequence = 0
+        self.sequence = random.getrandbits(31)
         self.senders: dict[int, set[int]] = defaultdict(set)
         self.requests: queue.Queue[tuple[int, bytes, bytes]] = queue.Queue()
         self.replies: queue.Queue[bytes] = queue.Queue()
