@@ -160,7 +160,8 @@ static void receive_claim(struct uagraft_node *node, uint8_t source, const uint8
         node->claim.due = true;
         return;
     }
-    node->claim.taken[source / 8U] |= (uint8_t)(1U << (source % 8U));
+    uint8_t *bits = &node->claim.taken[source / 8U];
+    *bits = (uint8_t)(*bits | (1U << (source % 8U)));
     if (source == node->claim.address) {
         claim_free_address(node, now);
     }
