@@ -159,7 +159,7 @@ fn traffic(identifier: &str, bytes: impl Iterator<Item = Option<u32>>) -> Option
     let traffic = match Frame::new(number, data.get(..length)?) {
         Some(frame) if identifier.len() <= 3 && number <= LAST_STANDARD => Traffic::Standard(frame),
         Some(frame) => Traffic::Extended(frame),
-        None if number < 2 * ERROR_FLAG && number >= ERROR_FLAG => {
+        None if (ERROR_FLAG..2 * ERROR_FLAG).contains(&number) => {
             Traffic::Error(number - ERROR_FLAG)
         }
         None => return None,
