@@ -1,0 +1,206 @@
+//! Made-up machines, one for each way in which real ones have their sections switched.
+
+use uagraft_isobus_protocol::pool::{DeviceObject, Pool, PoolWriter, StructureLabel};
+use uagraft_isobus_protocol::{Ddi, ElementNumber, Name};
+
+use crate::implement::Version;
+
+/// A machine that needs no file. Its manufacturer code is 0, which belongs to nobody.
+#[derive(Clone, Copy, Debug)]
+pub struct BuiltIn {
+    /// What a user calls it by.
+    pub name: &'static str,
+    /// The version that it speaks unless told otherwise.
+    pub version: Version,
+    describe: fn() -> Description,
+}
+
+impl BuiltIn {
+    /// A sprayer of today, with five sections that are switched through DDI 290.
+    pub const SPRAYER: Self = Self {
+        name: "sprayer",
+        version: Version::Four,
+        describe: sprayer,
+    };
+    /// A sprayer with seven sections that are switched by setting DDI 161.
+    pub const OLD_SPRAYER: Self = Self {
+        name: "old-sprayer",
+        version: Version::Three,
+        describe: old_sprayer,
+    };
+    /// A fertiliser spreader whose two sides are each switched by setting DDI 141.
+    pub const OLD_SPREADER: Self = Self {
+        name: "old-spreader",
+        version: Version::Three,
+        describe: old_spreader,
+    };
+    /// All of them.
+    pub const ALL: [Self; 3] = [Self::SPRAYER, Self::OLD_SPRAYER, Self::OLD_SPREADER];
+
+    /// Its pool.
+    pub fn pool(self) -> Pool {
+        Pool::parse(&(self.describe)().writer.finish())
+    }
+}
+
+fn sprayer() -> Description {
+    let mut pool = Description::new("Made-up sprayer 15 m", 0xA00C_8000_0000_0001, b"SPRAY15");
+    pool.reported(0xDFFF, "Default reports")
+        .reported(141, "Work state")
+        .total(116, "Area")
+        .total(117, "Distance in work")
+        .total(119, "Time in work")
+        .element(DEVICE, "Sprayer", 0, None);
+    pool.constant(134, 3500, "Offset X")
+        .constant(135, 0, "Offset Y")
+        .constant(157, 1, "Connector type")
+        .element(CONNECTOR, "Drawbar", 1, Some(0));
+    pool.reported(67, "Width")
+        .constant(70, 15_000, "Greatest width")
+        .constant(134, -1200, "Offset X")
+        .constant(135, 0, "Offset Y")
+        .reported(141, "Work state")
+        .settable(160, "Section control")
+        .reported(161, "Sections")
+        .constant(205, 300, "Turn-on time")
+        .constant(206, 200, "Turn-off time")
+        .settable(290, "Sections wanted")
+        .element(FUNCTION, "Boom", 2, Some(0));
+    pool.settable(1, "Rate wanted")
+        .reported(2, "Rate")
+        .reported(72, "Content")
+        .constant(73, 3_000_000, "Capacity")
+        .total(80, "Volume applied")
+        .constant(142, 500, "Rate latency")
+        .settable(158, "Prescription control")
+        .constant(178, 0, "Bin instance")
+        .constant(179, 3, "Crop protection")
+        .element(BIN, "Tank", 3, Some(2));
+    for (section, offset) in (1..).zip([-6000, -3000, 0, 3000, 6000]) {
+        let designator = format!("Section {section}");
+        pool.constant(67, 3000, "Width")
+            .constant(134, -1200, "Offset X")
+            .constant(135, offset, "Offset Y")
+            .element(SECTION, &designator, 10 + section, Some(2));
+    }
+    pool
+}
+
+/// Like many real ones, it has no boom element, and its geometry must be asked for.
+fn old_sprayer() -> Description {
+    let mut pool = Description::new("Made-up sprayer 21 m", 0xA00C_8000_0000_0003, b"SPRAY21");
+    pool.settable(1, "Rate wanted")
+        .reported(2, "Rate")
+        .reported(67, "Width")
+        .reported(72, "Content")
+        .total(80, "Volume applied")
+        .total(116, "Area")
+        .reported(134, "Offset X")
+        .reported(141, "Work state")
+        .settable(160, "Section control")
+        .settable(161, "Sections")
+        .element(DEVICE, "Sprayer", 0, None);
+    for section in 1..=7 {
+        pool.reported(67, "Width")
+            .reported(135, "Offset Y")
+            .element(SECTION, &format!("Section {section}"), section, Some(0));
+    }
+    pool
+}
+
+/// It has no condensed state, and no DDI that says manual or automatic.
+fn old_spreader() -> Description {
+    let mut pool = Description::new("Made-up spreader 24 m", 0xA00A_8000_0000_0004, b"SPREAD2");
+    pool.settable(6, "Rate wanted")
+        .reported(7, "Rate")
+        .reported(75, "Content")
+        .total(81, "Mass applied")
+        .total(116, "Area")
+        .reported(141, "Work state")
+        .element(DEVICE, "Spreader", 0, None);
+    for (number, side, offset) in [(1, "Left", -6000), (2, "Right", 6000)] {
+        pool.constant(70, 12_000, "Width")
+            .constant(135, offset, "Offset Y")
+            .settable(141, "Work state")
+            .element(SECTION, side, number, Some(0));
+    }
+    pool
+}
+
+const DEVICE: u8 = 1;
+const FUNCTION: u8 = 2;
+const BIN: u8 = 3;
+const SECTION: u8 = 4;
+const CONNECTOR: u8 = 6;
+
+/// A pool in the making. Values are added first, and then the element that has them.
+#[derive(Debug)]
+struct Description {
+    writer: PoolWriter,
+    last_id: u16,
+    values: Vec<u16>,
+}
+
+impl Description {
+    /// An element's object id is its number plus one, and values come after all of those.
+    const FIRST_VALUE_ID: u16 = 1000;
+    const IN_DEFAULT_SET: u8 = 0b01;
+    const SETTABLE: u8 = 0b11;
+    const EVERY_TRIGGER: u8 = 0b0_1111;
+    const TOTAL_BY_TIME_OR_DISTANCE: u8 = 0b1_0011;
+
+    fn new(designator: &str, name: u64, label: &[u8; 7]) -> Self {
+        let device = DeviceObject {
+            designator,
+            software: "1.0",
+            name: Name(name),
+            serial_number: "0001",
+            structure_label: StructureLabel::new(*label, &[]),
+            localization_label: *b"en\0\0\0\0\xFF",
+        };
+        Self {
+            writer: PoolWriter::new(&device),
+            last_id: Self::FIRST_VALUE_ID,
+            values: Vec::new(),
+        }
+    }
+
+    fn reported(&mut self, ddi: u16, designator: &str) -> &mut Self {
+        self.live(ddi, Self::IN_DEFAULT_SET, Self::EVERY_TRIGGER, designator)
+    }
+
+    fn settable(&mut self, ddi: u16, designator: &str) -> &mut Self {
+        self.live(ddi, Self::SETTABLE, Self::EVERY_TRIGGER, designator)
+    }
+
+    fn total(&mut self, ddi: u16, designator: &str) -> &mut Self {
+        let triggers = Self::TOTAL_BY_TIME_OR_DISTANCE;
+        self.live(ddi, Self::SETTABLE, triggers, designator)
+    }
+
+    fn live(&mut self, ddi: u16, properties: u8, triggers: u8, designator: &str) -> &mut Self {
+        let id = self.next_value();
+        self.writer
+            .process_data(id, Ddi(ddi), properties, triggers, designator, None);
+        self
+    }
+
+    fn constant(&mut self, ddi: u16, value: i32, designator: &str) -> &mut Self {
+        let id = self.next_value();
+        self.writer.constant(id, Ddi(ddi), value, designator, None);
+        self
+    }
+
+    fn element(&mut self, kind: u8, designator: &str, number: u16, parent: Option<u16>) {
+        let (id, parent) = (number + 1, parent.map_or(0, |number| number + 1));
+        let (number, values) = (ElementNumber(number), std::mem::take(&mut self.values));
+        self.writer
+            .element(id, kind, designator, number, parent, &values);
+    }
+
+    fn next_value(&mut self) -> u16 {
+        self.last_id += 1;
+        self.values.push(self.last_id);
+        self.last_id
+    }
+}

@@ -1,0 +1,4 @@
+mod connecting;
+mod scripted;
+mod traces;
+mod values;
