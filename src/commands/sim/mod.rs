@@ -1,7 +1,10 @@
 //! `uagraft sim`: simulated machines.
 
 mod bus;
+mod implement;
 mod listen;
+mod machine;
+mod operator;
 mod plc;
 mod program;
 mod values;
@@ -20,6 +23,8 @@ pub(crate) struct Args {
 enum Machine {
     /// Run a virtual CAN bus that speaks socketcand's raw mode.
     Bus(bus::Args),
+    /// Run an old CAN implement, and a tractor if asked.
+    Implement(implement::Args),
     /// Run a program on a simulated legacy controller.
     Plc(plc::Args),
 }
@@ -27,6 +32,7 @@ enum Machine {
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
     match args.machine {
         Machine::Bus(args) => bus::run(args),
+        Machine::Implement(args) => implement::run(args),
         Machine::Plc(args) => plc::run(args),
     }
 }
