@@ -60,26 +60,38 @@ pub(super) async fn run(client: &Client, args: Args) -> Result<(), Failure> {
 async fn target(session: &Session, args: Args) -> Result<(NodeId, Node, Vec<String>), Failure> {
     let Args { first, mut rest } = args;
     let id = first.id(session)?;
-    let class = ReadValueId::new(id.clone(), AttributeId::NodeClass);
-    let class = session.read(vec![class]).await?.swap_remove(0);
-    if class.status().is_bad() {
-        let why = describe(class.status());
-        return Err(Failure::run(format!("{first}: {why}")));
-    }
-    if class.value != Some(Variant::Int32(NodeClass::Method as i32)) {
+    if !is_method(session, &first).await? {
         let method = rest.first().and_then(|method| method.parse().ok());
         let no_method = || Failure::usage(format!("{first} is not a method, and none follows it"));
         return Ok((id, method.ok_or_else(no_method)?, rest.split_off(1)));
     }
-    let (kind, direction) = (ReferenceTypeId::HasComponent, BrowseDirection::Inverse);
-    let mut owners = session.references(&id, kind, direction).await?;
-    owners.retain(|owner| owner.node_class == NodeClass::Object);
-    match owners.as_slice() {
-        [owner] => Ok((owner.node_id.node_id.clone(), first, rest)),
-        _ => Err(Failure::usage(format!(
+    match owner(session, &id).await? {
+        Some(owner) => Ok((owner, first, rest)),
+        None => Err(Failure::usage(format!(
             "{first} does not belong to exactly one object; name the object before it"
         ))),
     }
+}
+
+pub(super) async fn is_method(session: &Session, node: &Node) -> Result<bool, Failure> {
+    let class = ReadValueId::new(node.id(session)?, AttributeId::NodeClass);
+    let class = session.read(vec![class]).await?.swap_remove(0);
+    if class.status().is_bad() {
+        let why = describe(class.status());
+        return Err(Failure::run(format!("{node}: {why}")));
+    }
+    Ok(class.value == Some(Variant::Int32(NodeClass::Method as i32)))
+}
+
+/// The object that has the method, if there is exactly one.
+pub(super) async fn owner(session: &Session, method: &NodeId) -> Result<Option<NodeId>, Failure> {
+    let (kind, direction) = (ReferenceTypeId::HasComponent, BrowseDirection::Inverse);
+    let mut owners = session.references(method, kind, direction).await?;
+    owners.retain(|owner| owner.node_class == NodeClass::Object);
+    Ok(match owners.as_slice() {
+        [owner] => Some(owner.node_id.node_id.clone()),
+        _ => None,
+    })
 }
 
 fn name(argument: &Declared) -> String {

@@ -3,6 +3,7 @@
 mod browse;
 mod call;
 mod connect;
+mod hold;
 mod node;
 mod parse;
 mod read;
@@ -10,6 +11,9 @@ mod show;
 mod structure;
 mod watch;
 mod write;
+
+use std::io::{self, Write};
+use std::pin::{Pin, pin};
 
 use clap::Subcommand;
 use uagraft_ua::client::{Client, Error};
@@ -39,13 +43,13 @@ enum Action {
     Read(With<read::Args>),
     /// Write a variable, once
     #[command(after_help = NODE_FORMS)]
-    Write(With<write::Args>),
+    Write(Command<write::Args>),
     /// Print each change of variables, also across restarts of the server
     #[command(after_help = NODE_FORMS)]
     Watch(With<watch::Args>),
     /// Call a method, once
     #[command(after_help = NODE_FORMS)]
-    Call(With<call::Args>),
+    Call(Command<call::Args>),
 }
 
 /// A server, and what to do there.
@@ -58,41 +62,86 @@ struct With<T: clap::Args> {
     args: T,
 }
 
+/// A write or a call, after which the Session may be held.
+#[derive(Debug, clap::Args)]
+#[group(skip)]
+struct Command<T: clap::Args> {
+    #[command(flatten)]
+    with: With<T>,
+    #[command(flatten)]
+    hold: hold::Args,
+}
+
+/// Ends at Ctrl-C.
+type Stop<'a> = Pin<&'a mut dyn Future<Output = ()>>;
+
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    const UNKNOWN: &str = "interrupted; it may or may not have been carried out";
-    let unfinished = |why| Err(Failure::run(why));
+    let interrupted = Err(Failure::run("interrupted"));
     match args.action {
-        Action::Browse(with) => with.run(browse::run, unfinished("interrupted")),
-        Action::Read(with) => with.run(read::run, unfinished("interrupted")),
-        Action::Write(with) => with.run(write::run, unfinished(UNKNOWN)),
+        Action::Browse(with) => with.run(browse::run, interrupted),
+        Action::Read(with) => with.run(read::run, interrupted),
+        Action::Write(command) => command.run(write::run),
         Action::Watch(with) => with.run(watch::run, Ok(())),
-        Action::Call(with) => with.run(call::run, unfinished(UNKNOWN)),
+        Action::Call(command) => command.run(call::run),
     }
 }
 
 impl<T: clap::Args> With<T> {
-    /// Connects, works and disconnects. Ctrl-C gives `if_stopped`.
+    /// Ctrl-C gives `if_stopped`.
     fn run(
         self,
         work: impl AsyncFnOnce(&Client, T) -> Result<(), Failure>,
         if_stopped: Result<(), Failure>,
     ) -> Result<(), Failure> {
-        // Before signals are caught, so that Ctrl-C ends a prompt for the password.
-        let plan = self.server.plan()?;
-        runtime::block_on(async {
-            let mut stop = std::pin::pin!(runtime::stop_signal()?);
-            let client = tokio::select! {
-                client = plan.connect() => client?,
-                () = &mut stop => return Err(Failure::run("interrupted while connecting")),
-            };
-            let result = tokio::select! {
-                result = work(&client, self.args) => result,
+        connected(self.server, async |client, stop| {
+            tokio::select! {
+                result = work(client, self.args) => result,
                 () = stop => if_stopped,
-            };
-            client.close().await;
-            result
+            }
         })
     }
+}
+
+impl<T: clap::Args> Command<T> {
+    fn run(self, work: impl AsyncFnOnce(&Client, T) -> Result<(), Failure>) -> Result<(), Failure> {
+        const UNKNOWN: &str = "interrupted; it may or may not have been carried out";
+        let With { server, args } = self.with;
+        connected(server, async |client, mut stop| {
+            let command = async {
+                let hold = self.hold.prepare(client).await?;
+                work(client, args).await.map(|()| hold)
+            };
+            let hold = tokio::select! {
+                hold = command => hold?,
+                () = &mut stop => return Err(Failure::run(UNKNOWN)),
+            };
+            let Some(hold) = hold else { return Ok(()) };
+            writeln!(io::stderr(), "Done, and held until Ctrl-C.")?;
+            tokio::select! {
+                failure = hold.keep() => Err(failure),
+                () = stop => Ok(()),
+            }
+        })
+    }
+}
+
+/// Connects, works and disconnects.
+fn connected(
+    server: Server,
+    work: impl AsyncFnOnce(&Client, Stop<'_>) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    // Before signals are caught, so that Ctrl-C ends a prompt for the password.
+    let plan = server.plan()?;
+    runtime::block_on(async {
+        let mut stop = pin!(runtime::stop_signal()?);
+        let client = tokio::select! {
+            client = plan.connect() => client?,
+            () = &mut stop => return Err(Failure::run("interrupted while connecting")),
+        };
+        let result = work(&client, stop).await;
+        client.close().await;
+        result
+    })
 }
 
 impl From<Error> for Failure {
