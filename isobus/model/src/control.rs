@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use uagraft_isobus_protocol::dictionary::{self, Meaning, Role};
+use uagraft_isobus_protocol::dictionary::{self, Role};
 use uagraft_isobus_protocol::{Ddi, Variable};
 
 use crate::{Boom, Implement};
@@ -17,6 +17,17 @@ pub struct Switch {
     pub variable: Variable,
     /// Which of the 16 pairs of bits, if the value is a condensed state.
     pub position: Option<usize>,
+}
+
+/// What has to be minded when a setpoint is set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Setpoint {
+    /// The settable DDI 158 that governs it.
+    pub prescription_control: Option<Variable>,
+    /// For an application rate, the least that the implement can apply, apart from nothing.
+    pub minimum: Option<Variable>,
+    /// For an application rate, the most.
+    pub maximum: Option<Variable>,
 }
 
 impl Boom {
@@ -47,16 +58,19 @@ impl Implement {
     /// The settable DDI 158 that must say "automatic" before the implement follows this setpoint.
     /// There is none for what no prescription sets, such as a total or a turn-on time.
     pub fn prescription_control(&self, setpoint: Variable) -> Option<Variable> {
-        self.prescription_controls.get(&setpoint).copied()
+        self.setpoints.get(&setpoint)?.prescription_control
     }
 }
 
-pub(crate) fn can_be_prescribed(ddi: Ddi) -> bool {
-    /// These tell the implement its tank's content and its latencies.
-    const SETTINGS: [u16; 5] = [71, 74, 77, 205, 206];
-    dictionary::lookup(ddi).is_some_and(|definition| {
-        definition.role() == Role::Setpoint
-            && matches!(definition.meaning, Meaning::Quantity(_))
-            && !SETTINGS.contains(&ddi.0)
-    })
+/// Whether a client may write a value that the pool declares settable.
+///
+/// Work states and the states of section and prescription control are the task controller's own
+/// means, and a write to an "Actual" value would pass for a measurement.
+pub fn may_be_written(ddi: Ddi) -> bool {
+    let is_reserved = |definition: &dictionary::Definition| {
+        definition.role() == Role::Actual
+            || definition.name.contains("Work State")
+            || matches!(ddi.0, 158 | 160 | 367..=382 | 0xDFFF)
+    };
+    !dictionary::lookup(ddi).is_some_and(is_reserved)
 }

@@ -17,12 +17,11 @@ pub enum WorkState {
 
 /// A place where a section's actual work state is reported. It is never a setpoint.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct StateSource {
     /// The value that holds the state.
     pub variable: Variable,
     /// Which of the 16 pairs of bits, if the value is a condensed state.
-    pub(crate) position: Option<usize>,
+    pub position: Option<usize>,
 }
 
 impl StateSource {

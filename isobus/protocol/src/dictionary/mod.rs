@@ -9,9 +9,14 @@ use crate::Ddi;
 
 /// The definition of a DDI. `None` for a proprietary one, or one that is newer than our table.
 pub fn lookup(ddi: Ddi) -> Option<&'static Definition> {
+    let at = all().binary_search_by_key(&ddi, |definition| definition.ddi);
+    all().get(at.ok()?)
+}
+
+/// Every definition, by rising DDI.
+pub fn all() -> &'static [Definition] {
     static ALL: LazyLock<Vec<Definition>> = LazyLock::new(table::definitions);
-    let at = ALL.binary_search_by_key(&ddi, |definition| definition.ddi);
-    ALL.get(at.ok()?)
+    &ALL
 }
 
 /// An entry of the data dictionary.
@@ -91,6 +96,37 @@ impl Scale {
         self.scaled(*self.raw_range.start())..=self.scaled(*self.raw_range.end())
     }
 
+    /// The raw value that is nearest to a value in the unit. `None` if that lies outside the
+    /// dictionary's range, or is not a number.
+    pub fn to_raw(&self, value: f64) -> Option<i32> {
+        let raw = self.unscaled(value);
+        #[expect(
+            clippy::cast_possible_truncation,
+            reason = "a range has 32 bits, and an unsigned value is meant to wrap"
+        )]
+        self.raw_range.contains(&raw).then_some(raw as i64 as i32)
+    }
+
+    /// The same quantity in another unit, of which this one is `factor / divisor`.
+    #[must_use]
+    pub fn in_unit(&self, unit: Option<&'static str>, factor: f64, divisor: f64) -> Self {
+        Self {
+            unit,
+            factor: self.factor * factor,
+            divisor: self.divisor * divisor,
+            raw_range: self.raw_range.clone(),
+        }
+    }
+
+    /// What `other` makes of the raw value of which this scale made `value`.
+    pub fn convert(&self, value: f64, other: &Self) -> f64 {
+        other.scaled(self.unscaled(value))
+    }
+
+    fn unscaled(&self, value: f64) -> f64 {
+        (value * self.divisor / self.factor).round()
+    }
+
     fn scaled(&self, raw: f64) -> f64 {
         raw * self.factor / self.divisor
     }
@@ -113,6 +149,22 @@ mod tests {
         assert_eq!(value(135, -7500), -7500.0);
         assert_eq!(value(153, -250), -0.25);
         assert_eq!(value(215, i32::MIN), 107_374_182.4);
+    }
+
+    #[test]
+    fn a_value_is_rounded_to_the_nearest_raw_one_and_never_clamped() {
+        let raw = |ddi, value| match &lookup(Ddi(ddi)).unwrap().meaning {
+            Meaning::Quantity(scale) => scale.to_raw(value),
+            other => panic!("DDI {ddi} is {other:?}"),
+        };
+        assert_eq!(raw(1, 12_000.296), Some(1_200_030));
+        assert_eq!(raw(1, 12_000.294), Some(1_200_029));
+        assert_eq!(raw(135, -7499.6), Some(-7500));
+        assert_eq!(raw(215, 107_374_182.4), Some(i32::MIN));
+        assert_eq!(raw(1, 21_474_836.47), Some(i32::MAX));
+        for refused in [-0.01, 21_474_836.48, f64::NAN, f64::INFINITY, f64::MIN] {
+            assert_eq!(raw(1, refused), None, "{refused}");
+        }
     }
 
     #[test]

@@ -1,14 +1,10 @@
 use uagraft_isobus_fixtures::{BIN, DEVICE, FUNCTION, PoolBytes, SECTION, samples};
-use uagraft_isobus_protocol::pool::Pool;
 
-use super::*;
+use super::mapped;
+use crate::{StateSource, WorkState};
 
 fn root(ddis: &[u16]) -> PoolBytes {
     PoolBytes::device("", 1, b"LABEL01").element(DEVICE, 0, None, ddis)
-}
-
-fn mapped(bytes: &[u8]) -> Implement {
-    Implement::from_pool(&Pool::parse(bytes))
 }
 
 /// A line for each section: its boom, itself, and its sources as `element.DDI:position`.

@@ -1,4 +1,4 @@
-//! From a pool to an [`Implement`].
+//! Which sections make a boom, where each says whether it works, and how it is switched.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -6,58 +6,32 @@ use std::ops::RangeInclusive;
 use uagraft_isobus_protocol::pool::{Element, ElementKind, EntryKind, Pool};
 use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable};
 
-use crate::{Bin, Boom, Implement, Section, StateSource, Switch};
+use super::{governing, of_kind, settable};
+use crate::{Boom, Section, StateSource, Switch};
 
 const ACTUAL_WORK_STATE: u16 = 141;
-const PRESCRIPTION_CONTROL: u16 = 158;
 const SECTION_CONTROL: u16 = 160;
 const SETPOINT_WORK_STATE: u16 = 289;
 const ACTUAL_CONDENSED: RangeInclusive<u16> = 161..=176;
 const SETPOINT_CONDENSED: RangeInclusive<u16> = 290..=305;
 const SECTIONS_PER_VALUE: usize = 16;
 
-impl Implement {
-    /// Finds the booms and bins of a pool. Every section belongs to exactly one boom.
-    pub fn from_pool(pool: &Pool) -> Self {
-        let mut mapper = Mapper::new(pool);
-        let mut booms: BTreeMap<ElementNumber, Vec<Section>> = BTreeMap::new();
-        for element in of_kind(pool, ElementKind::Section) {
-            let sections = booms.entry(mapper.boom_of(element).number).or_default();
-            sections.push(mapper.section(element));
-        }
-        let boom = |(element, sections)| Boom {
-            element,
-            sections,
-            section_control: governing(pool, element, SECTION_CONTROL),
-        };
-        let bins = of_kind(pool, ElementKind::Bin).map(|bin| bin.number);
-        Self {
-            booms: booms.into_iter().map(boom).collect(),
-            bins: bins.map(|element| Bin { element }).collect(),
-            prescription_controls: prescription_controls(pool),
-        }
+/// The booms, as yet without data or bins. Every section belongs to exactly one.
+pub(super) fn find(pool: &Pool) -> Vec<Boom> {
+    let mut mapper = Mapper::new(pool);
+    let mut booms: BTreeMap<ElementNumber, Vec<Section>> = BTreeMap::new();
+    for element in of_kind(pool, ElementKind::Section) {
+        let sections = booms.entry(mapper.boom_of(element).number).or_default();
+        sections.push(mapper.section(element));
     }
-}
-
-fn prescription_controls(pool: &Pool) -> BTreeMap<Variable, Variable> {
-    let mut controls = BTreeMap::new();
-    for element in pool.elements() {
-        let Some(control) = governing(pool, element.number, PRESCRIPTION_CONTROL) else {
-            continue;
-        };
-        let ddis = element.entries.iter().map(|entry| entry.ddi);
-        for ddi in ddis.filter(|ddi| crate::control::can_be_prescribed(*ddi)) {
-            controls.insert(Variable::new(element.number.0, ddi.0), control);
-        }
-    }
-    controls
-}
-
-/// The settable value `ddi` of an element, or else of the nearest one above it.
-fn governing(pool: &Pool, element: ElementNumber, ddi: u16) -> Option<Variable> {
-    let element = pool.element(element)?;
-    let mut line = std::iter::once(element).chain(pool.ancestors(element));
-    line.find_map(|element| settable(element, ddi))
+    let boom = |(element, sections)| Boom {
+        element,
+        sections,
+        section_control: governing(pool, element, SECTION_CONTROL),
+        resources: Vec::new(),
+        containers: Vec::new(),
+    };
+    booms.into_iter().map(boom).collect()
 }
 
 /// A variable, and which pair of its bits is meant if it is a condensed state.
@@ -117,6 +91,7 @@ impl<'a> Mapper<'a> {
             element: element.number,
             actual_state: actual_state.collect(),
             switch: switch.map(|&(variable, position)| Switch { variable, position }),
+            containers: Vec::new(),
         }
     }
 
@@ -150,21 +125,10 @@ impl<'a> Mapper<'a> {
     }
 }
 
-fn of_kind(pool: &Pool, kind: ElementKind) -> impl Iterator<Item = &Element> {
-    let elements = pool.elements().iter();
-    elements.filter(move |element| element.kind == kind)
-}
-
 /// The element's value `ddi`, if it is one that the bus carries.
 fn process_data(element: &Element, ddi: u16) -> Option<Variable> {
     let is_live = matches!(element.entry(Ddi(ddi))?.kind, EntryKind::ProcessData { .. });
     is_live.then_some(Variable::new(element.number.0, ddi))
-}
-
-fn settable(element: &Element, ddi: u16) -> Option<Variable> {
-    let kind = element.entry(Ddi(ddi))?.kind;
-    let is_settable = matches!(kind, EntryKind::ProcessData { settable: true, .. });
-    is_settable.then_some(Variable::new(element.number.0, ddi))
 }
 
 fn is_settable(pool: &Pool, variable: Variable) -> bool {
