@@ -11,7 +11,6 @@ use super::Version;
 use super::connection::{Parts, Peer, Role};
 use super::measurements::{Measurement, SHORTEST_INTERVAL, Sample};
 use super::totals::{TaskTotals, is_of_task};
-use crate::control_function::earliest;
 use crate::machine::{Machine, Refusal, ddi, is_control_state};
 
 /// How often totals and rates are reported by default, in ms.
@@ -22,8 +21,9 @@ pub(super) struct Values {
     is_in_task: bool,
     totals: TaskTotals,
     measurements: BTreeMap<Variable, Measurement>,
-    /// When the measurements were last looked through.
-    checked_at: Duration,
+    /// When the measurements are next looked through, unless the machine leaves this revision.
+    next_check: Duration,
+    checked_revision: u64,
 }
 
 impl Values {
@@ -86,7 +86,10 @@ impl Values {
     }
 
     pub(super) fn report_what_is_due(&mut self, parts: &mut Parts<'_>, peer: Peer) {
-        self.checked_at = parts.now;
+        let revision = parts.machine.revision();
+        if parts.now < self.next_check && revision == self.checked_revision {
+            return;
+        }
         let is_due = |(&variable, measurement): (&Variable, &Measurement)| {
             let is_due = measurement.is_due(self.sample(parts, variable), is_work_state(variable));
             is_due.then_some(variable)
@@ -95,15 +98,15 @@ impl Values {
         for variable in due {
             self.report(parts, peer, variable);
         }
+        // Distances and totals change by themselves, so they are looked at now and then.
+        let measurements = self.measurements.values();
+        let by_time = measurements.filter_map(Measurement::next_by_time);
+        self.next_check = by_time.fold(parts.now + SHORTEST_INTERVAL, Duration::min);
+        self.checked_revision = revision;
     }
 
-    /// Distances and totals change by themselves, so they are looked at now and then.
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
-        if self.measurements.is_empty() {
-            return None;
-        }
-        let by_time = self.measurements.values().map(Measurement::next_by_time);
-        earliest(by_time.chain([Some(self.checked_at + SHORTEST_INTERVAL)]))
+        (!self.measurements.is_empty()).then_some(self.next_check)
     }
 
     fn request(&mut self, parts: &Parts<'_>, variable: Variable) -> Result<bool, Errors> {
@@ -159,6 +162,7 @@ impl Values {
         if !triggers(parts.machine, variable)?.offers(trigger) {
             return Err(Errors::UNSUPPORTED_TRIGGER);
         }
+        self.next_check = parts.now;
         let first = Measurement::new(self.sample(parts, variable));
         let measurement = self.measurements.entry(variable).or_insert(first);
         measurement.order(trigger, limit)

@@ -22,6 +22,7 @@ impl Machine {
         if !is_defined(variable, value) {
             return Err(Refusal::Undefined);
         }
+        self.revision += 1;
         if let Some(counter) = self.counters.get_mut(&variable) {
             counter.value = value.into();
         } else if self.rates.channel(variable).is_some() {
@@ -40,6 +41,7 @@ impl Machine {
     /// Moves the operator's switch. Back in automatic, nothing moves until the next command.
     pub fn set_mode(&mut self, mode: Mode) {
         self.mode = mode;
+        self.revision += 1;
     }
 
     /// A task has begun. A machine without sections works for as long as it lasts.
@@ -49,6 +51,7 @@ impl Machine {
 
     /// The task has ended, and with it automatic control.
     pub fn stop_task(&mut self) {
+        self.revision += 1;
         self.switch_whole_width(false);
         for (variable, value) in &mut self.stored {
             if is_control_state(*variable) {

@@ -37,6 +37,7 @@ pub struct Machine {
     /// Every value of the pool. For those that are worked out, it is only what they started as.
     stored: BTreeMap<Variable, i32>,
     mode: Mode,
+    revision: u64,
     now: Duration,
     /// In m/s.
     speed: f64,
@@ -98,6 +99,7 @@ impl Machine {
             counters,
             stored,
             mode: Mode::Automatic,
+            revision: 0,
             now,
             speed: 0.0,
             distance: 0.0,
@@ -120,6 +122,7 @@ impl Machine {
             self.count_until(change);
             self.sections.advance(change);
             self.rates.advance(change);
+            self.revision += 1;
         }
         self.count_until(now);
     }
@@ -128,6 +131,11 @@ impl Machine {
     pub fn next_change(&self) -> Option<Duration> {
         let changes = [self.sections.next_change(), self.rates.next_change()];
         changes.into_iter().flatten().min()
+    }
+
+    /// A number that grows whenever a value may have changed other than by driving.
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     /// Sets how fast it is pulled, in m/s.

@@ -54,11 +54,7 @@ impl Rig {
         match state {
             State::Up => {
                 tracing::info!("the machine is on {address}");
-                self.now = now;
-                self.implement.rejoin(now);
-                if let Some(tractor) = &mut self.tractor {
-                    tractor.rejoin(now);
-                }
+                self.rejoin(now);
             }
             State::Down(reason) => tracing::warn!("the machine waits for {address}: {reason}"),
             State::BusOff => tracing::warn!("the machine waits for {address}: it is bus-off"),

@@ -81,6 +81,15 @@ impl Rig {
         };
         tracing::info!("the operator has {done}");
     }
+
+    /// The link has come up, perhaps on another bus.
+    fn rejoin(&mut self, now: Duration) {
+        self.now = now;
+        self.implement.rejoin(now);
+        if let Some(tractor) = &mut self.tractor {
+            tractor.rejoin(now);
+        }
+    }
 }
 
 impl ControlFunction for Rig {

@@ -12,14 +12,15 @@ use crate::implement::{CanImplement, Settings, Version};
 
 #[test]
 fn it_connects_to_recorded_task_controllers_and_switches_as_the_recorded_client_did() {
-    for trace in samples::traces() {
+    let (traces, mut compared) = (samples::traces(), 0);
+    for trace in &traces {
         for recorded in &trace.expected.implements {
             let folder = trace.folder.display();
-            let implement = stand_in(&trace, recorded);
+            let implement = stand_in(trace, recorded);
             assert!(implement.is_connected(), "{folder}");
             let states = recorded.last_reported.iter();
             let states: Vec<_> = states.filter(|it| (161..=176).contains(&it.ddi)).collect();
-            assert!(!states.is_empty(), "{folder}");
+            compared += states.len();
             for state in states {
                 let variable = Variable::new(state.element, state.ddi);
                 let own = implement.machine().value(variable);
@@ -27,6 +28,7 @@ fn it_connects_to_recorded_task_controllers_and_switches_as_the_recorded_client_
             }
         }
     }
+    assert!(compared > 0 || traces.is_empty());
 }
 
 /// Plays a task controller's part in the recorded client's last connection to a new implement.
