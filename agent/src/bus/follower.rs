@@ -70,7 +70,7 @@ impl Follower {
                 (News::Values(_), None) => {}
                 (News::Shape | News::AllValues, _) => {
                     let (layout, old) = (
-                        Layout::new(identity, implement),
+                        Layout::new(identity, implement, &self.site.supplements),
                         self.mirrors.remove(&identity),
                     );
                     match Mirror::new(&self.site, layout, implement, old) {

@@ -1,16 +1,21 @@
-//! The points of an implement. Each is a cell of its image and a variable of the address space.
+//! The points of an implement. The first are the cells of its image, each with a variable of the
+//! address space. After them come those that are [`Derived`].
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use uagraft_isobus_model::{self as model, Boom};
+use uagraft_isobus_model::{self as model, Boom, Supplement};
 use uagraft_isobus_protocol::dictionary::{self, Meaning};
 use uagraft_isobus_protocol::listener::Identity;
-use uagraft_isobus_protocol::pool::Pool;
-use uagraft_isobus_protocol::{Ddi, Variable};
+use uagraft_isobus_protocol::pool::{Entry, Pool};
+use uagraft_isobus_protocol::{Ddi, Name, Variable};
 use uagraft_process_image::{CellInfo, Format};
 
+use super::derived::{self, Derived};
 use super::implement::Implement;
+
+/// What users know of their implements beyond the pools.
+pub(crate) type Supplements = BTreeMap<Name, Supplement>;
 
 #[derive(Debug)]
 pub(crate) struct Layout {
@@ -19,7 +24,8 @@ pub(crate) struct Layout {
     /// Its booms and bins. There are none without a pool.
     pub(crate) parts: model::Implement,
     points: Vec<Point>,
-    /// The points that follow from each variable.
+    derived: Vec<Derived>,
+    /// The points that follow from each variable, by rising number.
     dependents: BTreeMap<Variable, Vec<u32>>,
 }
 
@@ -43,14 +49,21 @@ impl Layout {
     /// The number of [`Point::Connected`].
     pub(super) const CONNECTED: u32 = 0;
 
-    pub(super) fn new(identity: Identity, implement: &Implement) -> Self {
+    pub(super) fn new(
+        identity: Identity,
+        implement: &Implement,
+        supplements: &Supplements,
+    ) -> Self {
         let pool = implement.pool().cloned();
-        let parts = pool.as_deref().map(model::Implement::from_pool);
+        let supplement = identity.name().and_then(|name| supplements.get(&name));
+        let parts = pool.as_deref();
+        let parts = parts.map(|pool| model::Implement::supplemented(pool, supplement));
         let mut layout = Self {
             identity,
             pool,
             parts: parts.unwrap_or_default(),
             points: vec![Point::Connected],
+            derived: Vec::new(),
             dependents: BTreeMap::new(),
         };
         for (&variable, value) in implement.values() {
@@ -67,6 +80,12 @@ impl Layout {
         for boom in 0..layout.parts.booms.len() {
             layout.add(Point::ActualState(boom), sources(&layout.parts.booms[boom]));
         }
+        if layout.pool.is_some() {
+            for point in derived::all(&layout.parts) {
+                layout.depend(layout.next_number(), point.variables());
+                layout.derived.push(point);
+            }
+        }
         layout
     }
 
@@ -74,8 +93,30 @@ impl Layout {
         (0..).zip(self.points.iter().copied())
     }
 
-    pub(super) fn point(&self, number: u32) -> Point {
-        self.points[number as usize]
+    /// `None` for a point that is no cell.
+    pub(super) fn point(&self, number: u32) -> Option<Point> {
+        self.points.get(number as usize).copied()
+    }
+
+    pub(crate) fn derived_points(&self) -> impl Iterator<Item = (u32, &Derived)> {
+        (count(self.points.len())..).zip(&self.derived)
+    }
+
+    pub(super) fn derived(&self, number: u32) -> Option<&Derived> {
+        let at = (number as usize).checked_sub(self.points.len())?;
+        self.derived.get(at)
+    }
+
+    /// The number of a variable's [`Point::Reported`].
+    pub(super) fn reported(&self, variable: Variable) -> Option<u32> {
+        self.dependents(variable).first().copied()
+    }
+
+    /// What is wrong with the pool, and what a task controller will miss in it.
+    pub(crate) fn findings(&self) -> Vec<String> {
+        let of_pool = self.pool.iter().flat_map(|pool| pool.findings());
+        let of_parts = self.parts.findings.iter().map(ToString::to_string);
+        of_pool.map(ToString::to_string).chain(of_parts).collect()
     }
 
     pub(super) fn dependents(&self, variable: Variable) -> &[u32] {
@@ -106,11 +147,13 @@ impl Layout {
 
     /// What the maker calls a variable. May be empty.
     pub(crate) fn designator(&self, variable: Variable) -> &str {
-        let entry = || {
-            let element = self.pool.as_ref()?.element(variable.element)?;
-            element.entry(variable.ddi)
-        };
-        entry().map_or("", |entry| &entry.designator)
+        self.entry(variable).map_or("", |entry| &entry.designator)
+    }
+
+    /// What the pool says of a variable.
+    pub(crate) fn entry(&self, variable: Variable) -> Option<&Entry> {
+        let element = self.pool.as_ref()?.element(variable.element)?;
+        element.entry(variable.ddi)
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = CellInfo> {
@@ -137,17 +180,20 @@ impl Layout {
 
     /// How many sections the boom with this index has.
     pub(crate) fn sections(&self, boom: usize) -> u32 {
-        let sections = self.parts.booms[boom].sections.len();
-        u32::try_from(sections).expect("an element number has 12 bits")
+        count(self.parts.booms[boom].sections.len())
     }
 
-    fn next_number(&self) -> u32 {
-        u32::try_from(self.points.len()).expect("the roster limits the values")
+    /// How many points there are, of both kinds.
+    pub(super) fn next_number(&self) -> u32 {
+        count(self.points.len() + self.derived.len())
     }
 
     fn add(&mut self, point: Point, variables: impl IntoIterator<Item = Variable>) {
-        let number = self.next_number();
+        self.depend(self.next_number(), variables);
         self.points.push(point);
+    }
+
+    fn depend(&mut self, number: u32, variables: impl IntoIterator<Item = Variable>) {
         for variable in variables {
             let dependents = self.dependents.entry(variable).or_default();
             if dependents.last() != Some(&number) {
@@ -155,6 +201,11 @@ impl Layout {
             }
         }
     }
+}
+
+/// A number of points or of parts, as OPC UA takes it.
+pub(crate) fn count(length: usize) -> u32 {
+    u32::try_from(length).expect("the roster limits the elements and values")
 }
 
 /// How to read the values of a DDI. One that we do not know is left as it is.

@@ -14,7 +14,8 @@ use uagraft_process_image::Writer;
 use super::cells;
 use super::commander::Commander;
 use super::implement::Implement;
-use super::layout::Layout;
+use super::layout::{Layout, Supplements};
+use super::orders::Control;
 use super::source::ImplementSource;
 use crate::images::{self, EXTENSION};
 use crate::models::isobus::{self, Namespaces};
@@ -27,6 +28,7 @@ pub(super) struct Site {
     pub(super) images: PathBuf,
     /// Only with `control = true`.
     pub(super) commander: Option<Commander>,
+    pub(super) supplements: Supplements,
 }
 
 impl Site {
@@ -61,12 +63,14 @@ impl Mirror {
         implement: &Implement,
         old: Option<Self>,
     ) -> Result<Self, MirrorError> {
-        let nodes = isobus::implement(site.namespaces, &layout);
+        let control = Control::of(site.commander.as_ref(), &layout);
+        let nodes = isobus::implement(site.namespaces, &layout, control.is_some());
         let mut image = Image::create(&site.images, layout)?;
         image.write_all(implement);
         let source = Arc::new(ImplementSource {
             layout: Arc::clone(&image.layout),
             image: image.writer.reader(),
+            control,
         });
         let mount = match old {
             None => site.space.mount(nodes, source)?,
@@ -83,7 +87,7 @@ impl Mirror {
 
     pub(super) fn update(&mut self, implement: &Implement, variables: &BTreeSet<Variable>) {
         let layout = Arc::clone(&self.image.layout);
-        let mut changed = Vec::new();
+        let mut changed: Vec<u32> = Vec::new();
         for &variable in variables {
             // One point may stand in for another, so they are told together.
             let points = layout.dependents(variable);
@@ -91,13 +95,14 @@ impl Mirror {
                 changed.extend(points);
             }
         }
+        changed.sort_unstable();
+        changed.dedup();
         self.mount.changed(changed);
     }
 
     pub(super) fn update_all(&mut self, implement: &Implement) {
         self.image.write_all(implement);
-        let points = self.image.layout.points();
-        self.mount.changed(points.map(|(number, _)| number));
+        self.mount.changed(0..self.image.layout.next_number());
     }
 
     /// Tells other processes that the image holds until `time`.
@@ -137,12 +142,10 @@ impl Image {
     fn write(&mut self, implement: &Implement, points: impl Iterator<Item = u32>) -> bool {
         let (mut words, mut changed) = (Vec::new(), false);
         for number in points {
-            let stamp = cells::fill(
-                &self.layout,
-                self.layout.point(number),
-                implement,
-                &mut words,
-            );
+            let Some(point) = self.layout.point(number) else {
+                continue;
+            };
+            let stamp = cells::fill(&self.layout, point, implement, &mut words);
             changed |= self.writer.publish(number as usize, &words, stamp);
         }
         changed

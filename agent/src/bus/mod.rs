@@ -6,11 +6,14 @@
 
 mod cells;
 mod commander;
+mod derived;
 mod follower;
 mod implement;
 mod layout;
 mod link;
+mod members;
 mod mirror;
+mod orders;
 pub(crate) mod port;
 mod preview;
 mod roster;
@@ -21,6 +24,8 @@ mod status;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use layout::{Layout, Point, meaning};
+pub(crate) use derived::{Derived, Item, Method};
+pub(crate) use layout::{Layout, Point, count, meaning};
+pub(crate) use orders::is_writable;
 pub(crate) use running::Bus;
 pub use settings::{BusLink, BusLinkError, BusSettings};

@@ -4,17 +4,18 @@ use std::fmt::Write;
 use std::time::UNIX_EPOCH;
 
 use uagraft_input::Fault;
+use uagraft_isobus_model::PartId;
 use uagraft_isobus_protocol::listener::{Event, Identity, Listener};
 
 use super::implement::Implement;
-use super::layout::{Layout, Point};
+use super::layout::{Layout, Point, Supplements};
 use super::link::playback::Playback;
 use super::roster::Roster;
 
 const MOST_WARNINGS: usize = 20;
 
 /// The lines, each with a line break before it.
-pub(super) fn preview(mut playback: Playback) -> Result<String, Fault> {
+pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Result<String, Fault> {
     let (mut listener, mut roster) = (Listener::default(), Roster::default());
     let mut warnings = Vec::new();
     let mut warn = |warning: String| {
@@ -35,7 +36,7 @@ pub(super) fn preview(mut playback: Playback) -> Result<String, Fault> {
     }
     let implements = roster.iter_mut();
     let mut lines: String = implements
-        .map(|(identity, it)| outline(identity, it))
+        .map(|(identity, it)| outline(identity, it, supplements))
         .collect();
     if lines.is_empty() {
         lines += "\n  no implement talks to a task controller in it, so none will appear";
@@ -44,29 +45,49 @@ pub(super) fn preview(mut playback: Playback) -> Result<String, Fault> {
     Ok(lines)
 }
 
-fn outline(identity: Identity, implement: &Implement) -> String {
-    let layout = Layout::new(identity, implement);
+/// The NodeIds of an implement and its findings, each on a line with a line break before it.
+pub(super) fn outline(
+    identity: Identity,
+    implement: &Implement,
+    supplements: &Supplements,
+) -> String {
+    let layout = Layout::new(identity, implement, supplements);
     let mut lines = match implement.pool().and_then(|pool| pool.device()) {
         Some(device) => format!("\n  serves {identity}, {:?}:", device.designator),
         None => format!("\n  serves {identity}, whose pool was not heard:"),
     };
-    let width = layout
-        .cells()
-        .map(|cell| cell.name.len())
-        .max()
-        .unwrap_or(0);
-    for ((_, point), cell) in layout.points().zip(layout.cells()) {
-        let remark = match point {
-            Point::Commanded(_) => continue,
-            Point::Reported { variable, .. }
-                if implement.values()[&variable].reported.is_none() =>
-            {
-                " (never reported)"
-            }
-            _ => "",
-        };
-        let (name, label) = (cell.name, cell.label);
-        write!(lines, "\n    {name:width$}  {label}{remark}").expect("a string takes any text");
+    let rows: Vec<_> = cells(&layout, implement).chain(derived(&layout)).collect();
+    let width = rows.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+    for (name, label) in rows {
+        write!(lines, "\n    {name:width$}  {label}").expect("a string takes any text");
     }
+    let findings = layout.findings().into_iter();
+    lines.extend(findings.map(|finding| format!("\n    finding: {finding}")));
     lines
+}
+
+fn cells(layout: &Layout, implement: &Implement) -> impl Iterator<Item = (String, String)> {
+    let cells = layout.points().zip(layout.cells());
+    cells.filter_map(|((_, point), cell)| match point {
+        Point::Commanded(_) => None,
+        Point::Reported { variable, .. } if implement.values()[&variable].reported.is_none() => {
+            Some((cell.name, cell.label + " (never reported)"))
+        }
+        _ => Some((cell.name, cell.label)),
+    })
+}
+
+/// Those of the booms and bins. The other parts would only repeat the values above.
+fn derived(layout: &Layout) -> impl Iterator<Item = (String, String)> {
+    let points = layout.derived_points().map(|(_, point)| point);
+    let points = points.filter(|point| {
+        use PartId::{Bin, Boom, Resource};
+        matches!(point.part, None | Some(Boom(_) | Bin(_) | Resource(..)))
+    });
+    points.map(|point| {
+        (
+            format!("{}.TC.{}", layout.identity, point.path),
+            point.label(),
+        )
+    })
 }

@@ -53,6 +53,7 @@ impl Bus {
             namespaces: Namespaces::open(space, &name)?,
             images: images::folder(state_dir).join(&name),
             commander: None,
+            supplements: Default::default(),
         };
         site.remove_images();
         let status = Status::mount(space, site.namespaces.bus, &name)?;

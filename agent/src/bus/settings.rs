@@ -46,7 +46,7 @@ impl BusSettings {
     /// line break before it.
     pub fn preview(&self) -> Result<String, Faults> {
         let playback = Playback::new(&self.link.path, &self.channel.name, false);
-        Ok(preview(playback)?)
+        Ok(preview(playback, &Default::default())?)
     }
 }
 

@@ -2,41 +2,86 @@
 
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use opcua::types::{DateTime, StatusCode, Variant};
 use uagraft_isobus_protocol::Variable;
 use uagraft_isobus_protocol::dictionary::Meaning;
 use uagraft_process_image::{Quality, Reader};
 
+use super::derived::Item;
 use super::implement::is_actual;
 use super::layout::{Layout, Point, meaning};
-use crate::source::{Sample, Source};
+use super::members;
+use super::orders::Control;
+use crate::source::{Caller, Sample, Source, Write};
 
 pub(super) struct ImplementSource {
     pub(super) layout: Arc<Layout>,
     pub(super) image: Reader,
+    pub(super) control: Option<Control>,
 }
 
+#[async_trait]
 impl Source for ImplementSource {
     fn read(&self, number: u32) -> Sample {
+        match self.layout.derived(number).map(|derived| &derived.item) {
+            Some(Item::Member(member)) => members::read(self, member),
+            _ => self.read_cell(number),
+        }
+    }
+
+    async fn write(&self, writes: Vec<Write>, caller: &Caller) -> Vec<StatusCode> {
+        match &self.control {
+            Some(control) => control.write(self, &writes, caller).await,
+            None => vec![StatusCode::BadNotWritable; writes.len()],
+        }
+    }
+
+    async fn call(
+        &self,
+        number: u32,
+        inputs: Vec<Variant>,
+        caller: &Caller,
+    ) -> Result<Vec<Variant>, StatusCode> {
+        let item = self.layout.derived(number).map(|derived| &derived.item);
+        let (Some(control), Some(Item::Method(method))) = (&self.control, item) else {
+            return Err(StatusCode::BadNotExecutable);
+        };
+        control.call(self, method, &inputs, caller).await?;
+        Ok(Vec::new())
+    }
+}
+
+impl ImplementSource {
+    /// What the ISOBUS view shows of a variable.
+    pub(super) fn read_variable(&self, variable: Variable) -> Sample {
+        match self.layout.reported(variable) {
+            Some(number) => self.read_cell(number),
+            None => Sample::bad(StatusCode::BadNoData),
+        }
+    }
+
+    fn read_cell(&self, number: u32) -> Sample {
         let sample = self.sample(number);
         match self.layout.point(number) {
             // Few task controllers ask a setpoint back, so the command is all that is known of it.
-            Point::Reported {
+            Some(Point::Reported {
                 variable,
                 commanded: Some(commanded),
-            } if sample.status.is_bad() && !is_actual(variable) => {
+            }) if sample.status.is_bad() && !is_actual(variable) => {
                 substitute(self.sample(commanded)).unwrap_or(sample)
             }
             _ => sample,
         }
     }
-}
 
-impl ImplementSource {
     fn sample(&self, number: u32) -> Sample {
+        let Some(point) = self.layout.point(number) else {
+            return Sample::bad(StatusCode::BadNoData);
+        };
         let mut words = Vec::new();
         let stamp = self.image.read(number as usize, &mut words);
-        let (value, own_status) = match self.layout.point(number) {
+        let (value, own_status) = match point {
             Point::Connected => ((words[0] != 0).into(), StatusCode::Good),
             Point::Reported { variable, .. } | Point::Commanded(variable) => {
                 scalar(variable, words[0])

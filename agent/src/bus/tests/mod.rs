@@ -1,7 +1,9 @@
 //! What a client would read from a bus, on virtual time.
 
+mod containers;
 mod limits;
 mod nodes;
+mod orders;
 mod recordings;
 mod values;
 
@@ -41,14 +43,20 @@ struct Bench {
 
 impl Bench {
     fn new(bus: Recording) -> Self {
+        Self::at_site(bus, |_| {})
+    }
+
+    fn at_site(bus: Recording, prepare: impl FnOnce(&mut Site)) -> Self {
         let (space, images) = (new_space(), TempDir::new().unwrap());
         let namespaces = Namespaces::open(&space, "isobus").unwrap();
-        let site = Site {
+        let mut site = Site {
             space: space.clone(),
             namespaces,
             images: images.path().to_owned(),
             commander: None,
+            supplements: Default::default(),
         };
+        prepare(&mut site);
         Self {
             bus,
             follower: Follower::new("isobus", site),
@@ -100,6 +108,18 @@ impl Bench {
     #[track_caller]
     fn expect_bad(&mut self, path: &str, status: StatusCode) {
         self.expect(path, Variant::Empty, status);
+    }
+
+    /// The name of a node's type definition.
+    fn type_of(&self, path: &str) -> String {
+        let view = self.space.view();
+        let of_type = view
+            .node(&self.id(path))
+            .unwrap()
+            .type_definition()
+            .unwrap();
+        view.node(of_type)
+            .map_or_else(|| of_type.to_string(), |it| it.display_name().to_owned())
     }
 
     fn images(&mut self) -> Vec<String> {

@@ -29,7 +29,7 @@ fn both_views_hang_under_the_implement_in_the_device_set() {
     bench.expect("it.TC.Bin1#ElementNumber", TANK, GOOD);
     for (path, below) in [
         ("it.3.2", "Element0/Element2/Element3/ParameterSet/DDI2"),
-        (STATES, "TC/Boom1/WorkState/ActualState"),
+        (STATES, "TC/Boom1/ParameterSet/WorkState/ActualState"),
     ] {
         let expected = format!("DeviceSet/A00C800000000001/{below}");
         assert_eq!(browse_path(&bench, path), expected);
@@ -45,6 +45,28 @@ fn both_views_hang_under_the_implement_in_the_device_set() {
         view.node(&bench.id("it")).unwrap().parent(),
         Some(&di::DEVICE_SET)
     );
+}
+
+#[test]
+fn an_item_says_what_it_is_and_is_listed_in_a_functional_group() {
+    let mut bench = Bench::connected();
+    bench.expect("it.3.72#DDI", 72_u16, GOOD);
+    bench.expect("it.3.72#DDEName", "Actual Volume Content", GOOD);
+    bench.expect("it#NAME#DeviceClass", 6_u32, GOOD);
+    bench.expect("it#NAME#IndustryGroup", 2_u32, GOOD);
+    let view = bench.space.view();
+    for (path, of_type, group) in [
+        ("it.3.72", "ISOBUSAnalogItemType", "it.3#ProcessData"),
+        ("it.3.73", "ISOBUSAnalogItemType", "it.3#Properties"),
+        ("it.11.67", "ISOBUSAnalogItemType", "it.11#Dimensions"),
+        ("it.2.161", "ISOBUSDiscreteItemType", "it.2#ProcessData"),
+        ("it#NAME", "NAMEType", "it#Identification"),
+    ] {
+        let (id, group) = (bench.id(path), bench.id(group));
+        assert_eq!(bench.type_of(path), of_type);
+        let mut members = view.references(&group).filter(|it| it.is_forward);
+        assert!(members.any(|it| *it.target == id), "{path}");
+    }
 }
 
 #[test]

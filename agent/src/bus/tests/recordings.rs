@@ -134,6 +134,8 @@ fn the_summary_says_what_would_be_served_and_what_is_missing() {
         "serves A00C800000000001, \"Made-up sprayer 15 m\":",
         "A00C800000000001.3.1 Double in mm3/m2: Setpoint Volume Per Area Application Rate (never",
         "A00C800000000001.TC.Boom1.WorkState.ActualState Boolean[5]",
+        "A00C800000000001.TC.Bin1.ApplicationRate.SetpointValue Double in m3/m2, from 3.1",
+        "finding: Bin1 names no cultural practice",
     ] {
         assert!(whole.contains(line), "{whole}");
     }

@@ -1,12 +1,13 @@
-//! The ISOBUS view: the tree of device elements, each with its values in a ParameterSet.
+//! The ISOBUS view: the tree of device elements, each with its values in a ParameterSet and in
+//! functional groups.
 
-use opcua::types::{DataTypeId, NodeId, VariableTypeId};
-use uagraft_isobus_protocol::dictionary::{Meaning, Scale};
-use uagraft_isobus_protocol::pool::ElementKind;
-use uagraft_isobus_protocol::{ElementNumber, Variable};
+use opcua::types::{DataTypeId, NodeId};
+use uagraft_isobus_protocol::dictionary::{self, Meaning, Scale};
+use uagraft_isobus_protocol::pool::{ElementKind, EntryKind};
+use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable};
 
 use super::{Model, shown_as, types};
-use crate::bus::meaning;
+use crate::bus::{is_writable, meaning};
 use crate::models::unit::{engineering_units, eu_range};
 use crate::source::Node;
 
@@ -14,9 +15,12 @@ impl Model<'_> {
     pub(super) fn add_elements(&mut self) {
         for element in self.pool().iter().flat_map(|pool| pool.elements()) {
             let id = self.add_element(element.number, element.parent, &element.designator);
-            let name = self.namespaces.name("ElementType");
-            let kind = Node::property(&id, name, DataTypeId::String, kind_name(element.kind));
-            self.nodes.add(kind);
+            self.add_property(
+                &id,
+                "ElementType",
+                DataTypeId::String,
+                kind_name(element.kind),
+            );
         }
     }
 
@@ -28,22 +32,47 @@ impl Model<'_> {
         }
         let parameters = self.parameter_set(&element);
         let name = self.namespaces.name(&format!("DDI{}", variable.ddi));
-        let node = Node::variable(id, name, data_type(variable), point)
+        let node = Node::variable(id, name, data_type(variable.ddi), point)
             .display_name(&self.layout.title(variable))
             .description(self.layout.designator(variable))
+            .writable(self.is_controlled && is_writable(self.layout, variable))
             .component_of(parameters);
-        if let Meaning::Quantity(scale) = meaning(variable.ddi) {
-            self.nodes.add(node.of_type(VariableTypeId::AnalogItemType));
-            self.add_range_and_unit(id, scale);
-        } else {
-            self.nodes.add(node.of_type(VariableTypeId::DataItemType));
+        let item_type = match meaning(variable.ddi) {
+            Meaning::Quantity(scale) => {
+                self.add_range_and_unit(id, scale);
+                types::ANALOG_ITEM
+            }
+            Meaning::State | Meaning::Raw => types::DISCRETE_ITEM,
+        };
+        self.nodes
+            .add(node.of_type(self.namespaces.type_id(item_type)));
+
+        let entity = dictionary::lookup(variable.ddi).map_or("", |definition| &definition.name);
+        let designator = self.layout.designator(variable);
+        self.add_property(id, types::DDI, DataTypeId::UInt16, variable.ddi.0);
+        self.add_property(id, types::DDE_NAME, DataTypeId::String, entity);
+        self.add_property(id, types::DESIGNATOR, DataTypeId::String, designator);
+        self.add_to_group(&element, self.namespaces.name(self.group_of(variable)), id);
+    }
+
+    fn group_of(&self, variable: Variable) -> &'static str {
+        match (
+            variable.ddi.0,
+            self.layout.entry(variable).map(|it| it.kind),
+        ) {
+            // Working width and length, offsets, size, and the points about which it turns.
+            (66..=70 | 134..=136 | 154..=156 | 180 | 225..=228 | 264 | 306 | 307, _) => {
+                "Dimensions"
+            }
+            (_, Some(EntryKind::Constant(_))) => "Properties",
+            _ => "ProcessData",
         }
     }
 
     pub(super) fn add_commanded(&mut self, id: NodeId, variable: Variable, point: u32) {
         let owner = self.id(format!("{}.{variable}", self.layout.identity));
         let name = self.namespaces.name("Commanded");
-        let node = Node::variable(id, name, data_type(variable), point);
+        let node = Node::variable(id, name, data_type(variable.ddi), point);
         self.nodes.add(node.component_of(owner));
     }
 
@@ -75,8 +104,8 @@ impl Model<'_> {
     }
 }
 
-fn data_type(variable: Variable) -> DataTypeId {
-    match meaning(variable.ddi) {
+pub(super) fn data_type(ddi: Ddi) -> DataTypeId {
+    match meaning(ddi) {
         Meaning::Quantity(_) => DataTypeId::Double,
         Meaning::State => DataTypeId::UInt32,
         Meaning::Raw => DataTypeId::Int32,

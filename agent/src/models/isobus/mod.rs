@@ -1,10 +1,13 @@
 //! An implement in two views: as its pool describes it, and as booms and bins.
 
+mod containers;
 mod elements;
 mod task_controller;
 mod types;
 
-use opcua::types::{DataTypeId, NodeId, ObjectId};
+use opcua::types::{
+    DataTypeId, NodeId, ObjectId, QualifiedName, ReferenceTypeId, VariableTypeId, Variant,
+};
 use uagraft_isobus_protocol::ElementNumber;
 use uagraft_isobus_protocol::pool::{Device, Pool};
 
@@ -53,12 +56,13 @@ pub(crate) fn bus(namespace: u16, name: &str, points: &BusPoints) -> Nodes {
     nodes
 }
 
-/// The nodes of an implement, under DeviceSet.
-pub(crate) fn implement(namespaces: Namespaces, layout: &Layout) -> Nodes {
+/// The nodes of an implement, under DeviceSet. They are read-only unless it `is_controlled`.
+pub(crate) fn implement(namespaces: Namespaces, layout: &Layout, is_controlled: bool) -> Nodes {
     let mut model = Model {
         nodes: Nodes::new(),
         namespaces,
         layout,
+        is_controlled,
     };
     model.add_device();
     model.add_elements();
@@ -72,6 +76,9 @@ pub(crate) fn implement(namespaces: Namespaces, layout: &Layout) -> Nodes {
             Point::ActualState(boom) => model.add_actual_state(id, boom, number),
         }
     }
+    for (number, point) in layout.derived_points() {
+        model.add_derived(point, number);
+    }
     model.nodes
 }
 
@@ -79,6 +86,7 @@ struct Model<'a> {
     nodes: Nodes,
     namespaces: Namespaces,
     layout: &'a Layout,
+    is_controlled: bool,
 }
 
 impl<'a> Model<'a> {
@@ -87,19 +95,40 @@ impl<'a> Model<'a> {
         let (id, name) = (self.device_id(), self.layout.identity.to_string());
         let node = Node::object(&id, &name).of_type(self.namespaces.type_id(types::DEVICE));
         let designator = self.device().map_or("", |device| &device.designator);
-        let node = shown_as(node, designator);
+        let node = shown_as(node, designator).event_notifier();
         self.nodes.add(node.component_of(di::DEVICE_SET));
         self.nameplate().add_to(&mut self.nodes, &id);
 
-        let parameters = self.parameter_set(&id);
-        let known_name = self.layout.identity.name().map(|name| name.to_string());
-        let label = self.device().map(|it| it.structure_label.to_string());
-        for (name, text) in [("NAME", known_name), ("StructureLabel", label)] {
-            let Some(text) = text else { continue };
-            let (id, name) = (child_id(&id, name), self.namespaces.name(name));
-            let node = Node::constant(id, name, DataTypeId::String, text);
-            self.nodes.add(node.component_of(&parameters));
+        if let Some(name) = self.layout.identity.name() {
+            let variable = self.add_identifier(
+                "NAME",
+                name.to_string(),
+                self.namespaces.type_id(types::NAME),
+            );
+            for (field, lowest, bits) in types::NAME_FIELDS {
+                let value = u32::try_from((name.0 >> lowest) & ((1 << bits) - 1));
+                let value = value.expect("no field has more than 21 bits");
+                self.add_property(&variable, field, DataTypeId::UInt32, value);
+            }
         }
+        if let Some(device) = self.device() {
+            let label = device.structure_label.to_string();
+            self.add_identifier(
+                "StructureLabel",
+                label,
+                VariableTypeId::BaseDataVariableType,
+            );
+        }
+    }
+
+    fn add_identifier(&mut self, name: &str, text: String, of_type: impl Into<NodeId>) -> NodeId {
+        let device = self.device_id();
+        let (id, parameters) = (child_id(&device, name), self.parameter_set(&device));
+        let node = Node::constant(&id, self.namespaces.name(name), DataTypeId::String, text);
+        self.nodes
+            .add(node.of_type(of_type).component_of(parameters));
+        self.add_to_group(&device, di::name("Identification"), &id);
+        id
     }
 
     fn add_connected(&mut self, id: NodeId, point: u32) {
@@ -132,10 +161,30 @@ impl<'a> Model<'a> {
         id
     }
 
+    /// Lists a parameter in a functional group of `owner`, which is made for its first.
+    fn add_to_group(&mut self, owner: &NodeId, name: QualifiedName, parameter: &NodeId) {
+        let group = child_id(owner, name.name.as_ref());
+        if !self.nodes.contains(&group) {
+            let node = Node::object(&group, name).of_type(di::FUNCTIONAL_GROUP_TYPE);
+            self.nodes.add(node.component_of(owner));
+        }
+        let organizes = ReferenceTypeId::Organizes;
+        self.nodes.add_reference(group, organizes, parameter);
+    }
+
     fn add_element_number(&mut self, element: &NodeId, number: ElementNumber) {
-        let name = self.namespaces.name(types::ELEMENT_NUMBER);
-        let property = Node::property(element, name, DataTypeId::UInt16, number.0);
-        self.nodes.add(property);
+        self.add_property(element, types::ELEMENT_NUMBER, DataTypeId::UInt16, number.0);
+    }
+
+    fn add_property(
+        &mut self,
+        of: &NodeId,
+        name: &str,
+        kind: DataTypeId,
+        value: impl Into<Variant>,
+    ) {
+        let name = self.namespaces.name(name);
+        self.nodes.add(Node::property(of, name, kind, value));
     }
 
     fn pool(&self) -> Option<&'a Pool> {
