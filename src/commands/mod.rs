@@ -2,7 +2,9 @@
 
 mod cert;
 mod check;
+mod ddop;
 mod demo;
+mod devices;
 mod image;
 mod probe;
 mod run;
@@ -30,6 +32,8 @@ pub(crate) enum Command {
     Tags(tags::Args),
     /// Read a Modbus address and its neighbours in every type and byte order
     Probe(probe::Args),
+    /// Show an implement's descriptor pool, or the devices of an ISOXML set
+    Ddop(ddop::Args),
     /// Translate Structured Text for a numeric-only controller
     Translate(translate::Args),
     /// Simulate a machine
@@ -60,6 +64,7 @@ impl Command {
             Self::Run(args) => run::run(&args),
             Self::Check(args) => check::run(&args),
             Self::Probe(args) => probe::run(&args),
+            Self::Ddop(args) => ddop::run(&args),
             Self::Tags(args) => tags::run(args),
             Self::Translate(args) => translate::run(args),
             Self::Sim(args) => sim::run(args),

@@ -33,6 +33,10 @@ pub struct StoredPool {
 pub fn read_pools(path: &Path) -> Result<Vec<StoredPool>, Faults> {
     if !path.is_dir() {
         let start = first_bytes(path)?;
+        if start.is_empty() {
+            let cure = "export it again, and let the terminal finish before the stick is pulled";
+            return Err(Fault::in_file(path, "the file is empty", cure).into());
+        }
         if is_start_of_pool(&start) {
             return Ok(vec![StoredPool {
                 id: None,

@@ -9,6 +9,7 @@ use uagraft_isobus_protocol::pool::{Layout, Pool};
 use uagraft_isobus_sim::BuiltIn;
 use uagraft_isobus_sim::implement::Version;
 
+use crate::commands::devices;
 use crate::failure::Failure;
 
 /// A pool that has its device and is whole, and the version that goes with it.
@@ -31,7 +32,8 @@ pub(super) fn load(machine: &Path, device: Option<&str>) -> Result<(Pool, Versio
         let message = format!("`{word}` is neither a file nor a built-in machine; {cure}");
         return Err(Failure::usage(message));
     }
-    let StoredPool { pool, warnings, .. } = choose(machine, read_pools(machine)?, device)?;
+    let fitting = devices::called(machine, read_pools(machine)?, device)?;
+    let StoredPool { pool, warnings, .. } = devices::only(machine, fitting)?;
     for warning in warnings {
         tracing::warn!("{}", warning.message());
     }
@@ -51,43 +53,6 @@ pub(super) fn parse_name(text: &str) -> Option<Name> {
     let is_hex = text.len() == 16 && text.bytes().all(|byte| byte.is_ascii_hexdigit());
     let number = u64::from_str_radix(text, 16).ok();
     number.filter(|_| is_hex).map(Name)
-}
-
-fn choose(path: &Path, all: Vec<StoredPool>, wanted: Option<&str>) -> Result<StoredPool, Fault> {
-    if all.is_empty() {
-        let cure = "name a set that a terminal exported after the implement was connected";
-        return Err(Fault::in_file(path, "the set has no device", cure));
-    }
-    let fits = |stored: &&StoredPool| wanted.is_none_or(|wanted| is_called(stored, wanted));
-    let fitting: Vec<&StoredPool> = all.iter().filter(fits).collect();
-    let (message, choices) = match fitting[..] {
-        [only] => return Ok(only.clone()),
-        [] => {
-            let wanted = wanted.unwrap_or_default();
-            (
-                format!("there is no device `{wanted}`"),
-                all.iter().collect(),
-            )
-        }
-        _ => (format!("{} devices could be meant", fitting.len()), fitting),
-    };
-    let choices: Vec<String> = choices.into_iter().map(describe).collect();
-    let cure = format!("choose one with --device: {}", choices.join(", "));
-    Err(Fault::in_file(path, message, cure))
-}
-
-fn is_called(stored: &StoredPool, wanted: &str) -> bool {
-    let is_same = |text: &String| text.eq_ignore_ascii_case(wanted);
-    let device = stored.pool.device();
-    stored.id.as_ref().is_some_and(is_same)
-        || device.is_some_and(|it| is_same(&it.designator) || parse_name(wanted) == Some(it.name))
-}
-
-fn describe(stored: &StoredPool) -> String {
-    let device = stored.pool.device();
-    let id = stored.id.clone().or(device.map(|it| it.name.to_string()));
-    let designator = device.map_or("", |it| &it.designator);
-    format!("{} ({designator})", id.unwrap_or_default())
 }
 
 fn usable_layout(pool: &Pool) -> Result<Layout, String> {

@@ -142,9 +142,10 @@ fn a_zip_is_held_to_the_limits_and_to_the_sizes_that_it_states() {
 fn a_cut_pool_has_a_finding_and_any_other_file_is_refused() {
     let cut = read_pools(saved(b"DVC\0\0\x07Spr").path()).unwrap();
     assert_eq!(cut[0].pool.loss(), Some(Finding::Truncated(0)));
-    for other in [&b""[..], b"DETAILS of the sprayer", b"\0\0\x01\x02"] {
+    for other in [&b"DETAILS of the sprayer"[..], b"\0\0\x01\x02"] {
         assert_refused(saved(other).path(), "neither a device descriptor pool");
     }
+    assert_refused(saved("").path(), "is empty");
     assert_refused(saved("<project/>").path(), "not ISOXML");
     assert_refused(saved(&main_file(DEVICE)[..200]).path(), "not well-formed");
     assert_refused("no such file".as_ref(), "cannot read the file");
