@@ -4,7 +4,7 @@ use uagraft_isobus_link::{CanLink, Event, SendError, State};
 use uagraft_isobus_protocol::Frame;
 
 use crate::support::Running;
-use crate::vcan::{Echo, frames_sent, next, open, plug_in, shell, start_listener};
+use crate::vcan::{Echo, frames_sent, next, open, plug_in, shell, start, start_listener};
 
 fn marked(mark: u8) -> Frame {
     Frame::new(0x18FF_0080, &[mark]).unwrap()
@@ -143,6 +143,26 @@ async fn nothing_queues_up_behind_a_frame_that_does_not_leave() {
     assert_eq!(link.send(&marked(3)).await, Ok(()));
     assert_eq!(dumped(&mut dump, "#03"), ["18FF0080#01", "18FF0080#03"]);
     hears(&mut link).await;
+}
+
+#[tokio::test]
+#[ignore = "needs tests/kernel/run"]
+async fn a_busy_bus_loses_nothing_and_its_end_is_noticed() {
+    const SENT: u64 = 2000;
+    plug_in(Echo::Driver);
+    let mut link = open().await;
+    let _sender = start(&format!("cangen vcan0 -e -g 0.5 -I 1 -L 8 -D i -n {SENT}"));
+    let mut count = 0_u64;
+    while count < SENT {
+        let (event, frames) = next(&mut link).await;
+        assert_eq!(event, Event::Frames);
+        for frame in frames {
+            assert_eq!(frame.data(), count.to_le_bytes());
+            count += 1;
+        }
+    }
+    shell("ip link set vcan0 down");
+    wait_until_down(&mut link, "vcan0 is down").await;
 }
 
 #[tokio::test]

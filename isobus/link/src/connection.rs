@@ -51,6 +51,24 @@ impl Connection {
         }
     }
 
+    /// Keeps what arrives from waking the thread, until the next wait for it.
+    pub(crate) fn hush(&mut self) {
+        match self {
+            #[cfg(target_os = "linux")]
+            Self::SocketCan(interface) => interface.hush(),
+            Self::Socketcand(client) => client.hush(),
+        }
+    }
+
+    /// Takes what has come, and does not wait.
+    pub(crate) fn read(&mut self, inbox: &mut Inbox) -> io::Result<()> {
+        match self {
+            #[cfg(target_os = "linux")]
+            Self::SocketCan(interface) => interface.catch_up(inbox),
+            Self::Socketcand(client) => client.read(inbox),
+        }
+    }
+
     pub(crate) async fn send(&mut self, frame: &Frame, inbox: &mut Inbox) -> Sent {
         match self {
             #[cfg(target_os = "linux")]

@@ -58,6 +58,10 @@ pub(crate) struct Inbox {
 }
 
 impl Inbox {
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
     pub(crate) fn state(&self) -> Option<&State> {
         self.state.as_ref()
     }

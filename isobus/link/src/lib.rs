@@ -7,6 +7,7 @@ mod address;
 mod connection;
 mod inbox;
 mod link;
+mod pace;
 #[cfg(target_os = "linux")]
 mod socketcan;
 mod socketcand;

@@ -9,6 +9,7 @@ use uagraft_isobus_protocol::Frame;
 
 use crate::connection::Connection;
 use crate::inbox::Inbox;
+use crate::pace::Pace;
 use crate::{CanAddress, Event, State};
 
 /// The pause before a link is opened again. It doubles with each failure, up to the longest.
@@ -34,6 +35,7 @@ pub struct CanLink {
     address: CanAddress,
     phase: Phase,
     inbox: Inbox,
+    pace: Pace,
     pause: Duration,
 }
 
@@ -55,6 +57,7 @@ impl CanLink {
             phase: Phase::Opening(Box::pin(Connection::open(address.clone()))),
             address,
             inbox: Inbox::default(),
+            pace: Pace::new(Instant::now()),
             pause: SHORTEST_PAUSE,
         }
     }
@@ -66,6 +69,7 @@ impl CanLink {
 
     /// Waits for the next event, and appends any frames to `frames`. Our own are not among them.
     ///
+    /// On a busy bus they come together every 20 ms, except just after a [`send`](Self::send).
     /// Nothing is lost if the future is dropped.
     pub async fn next(&mut self, frames: &mut Vec<Frame>) -> Event {
         loop {
@@ -89,6 +93,7 @@ impl CanLink {
         if !self.inbox.is_known_up() {
             return Err(SendError::Down);
         }
+        self.pace.note_sent(Instant::now());
         let sent = connection.send(frame, &mut self.inbox).await;
         sent.unwrap_or_else(|error| {
             self.close(error.to_string());
@@ -104,10 +109,21 @@ impl CanLink {
 
     async fn advance(&mut self) -> io::Result<()> {
         match &mut self.phase {
-            Phase::Open { connection, .. } => connection.receive(&mut self.inbox).await,
+            Phase::Open { connection, .. } => {
+                if let Some(due) = self.pace.due() {
+                    connection.hush();
+                    sleep_until(due).await;
+                    connection.read(&mut self.inbox)?;
+                } else {
+                    connection.receive(&mut self.inbox).await?;
+                }
+                self.pace.note_read(Instant::now(), self.inbox.len());
+                Ok(())
+            }
             Phase::Opening(opening) => {
                 let (connection, state) = opening.await?;
                 self.inbox.enter(state);
+                self.pace = Pace::new(Instant::now());
                 self.phase = Phase::Open {
                     connection: Box::new(connection),
                     since: Instant::now(),

@@ -1,9 +1,9 @@
 //! A client of a socketcand server.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
+use std::net;
 use std::time::Duration;
 
-use socket2::SockRef;
 use tokio::io::AsyncReadExt;
 use tokio::net::TcpStream;
 use tokio::time::{Instant, Interval, MissedTickBehavior, interval_at, timeout};
@@ -25,7 +25,9 @@ const ECHO: &[u8] = b"< echo >";
 
 #[derive(Debug)]
 pub(crate) struct Client {
-    stream: TcpStream,
+    stream: net::TcpStream,
+    /// The same socket, for as long as it is to wake the runtime.
+    bell: Option<TcpStream>,
     incoming: Splitter,
     beats: Interval,
     silent_beats: u32,
@@ -40,7 +42,8 @@ impl Client {
             let mut beats = interval_at(Instant::now() + BEAT, BEAT);
             beats.set_missed_tick_behavior(MissedTickBehavior::Delay);
             let mut client = Self {
-                stream,
+                stream: stream.into_std()?,
+                bell: None,
                 incoming: Splitter::default(),
                 beats,
                 silent_beats: 0,
@@ -57,27 +60,32 @@ impl Client {
         if self.deliver(inbox)? {
             return Ok(());
         }
+        let bell = bell(&mut self.bell, &self.stream)?;
         tokio::select! {
             biased;
-            read = self.stream.read_buf(self.incoming.buffer()) => {
-                check_read(read)?;
-                self.silent_beats = 0;
-                self.deliver(inbox).map(drop)
-            }
+            read = bell.read_buf(self.incoming.buffer()) => self.take(read, inbox),
             _ = self.beats.tick() => self.beat(),
+        }
+    }
+
+    pub(crate) fn hush(&mut self) {
+        self.bell = None;
+    }
+
+    pub(crate) fn read(&mut self, inbox: &mut Inbox) -> io::Result<()> {
+        let mut chunk = [0; wire::CHUNK];
+        match self.stream.read(&mut chunk) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(()),
+            read => {
+                let read = read.inspect(|&count| self.incoming.buffer().extend(&chunk[..count]));
+                self.take(read, inbox)
+            }
         }
     }
 
     pub(crate) fn send(&mut self, frame: &Frame, inbox: &mut Inbox) -> Sent {
         // A write to a server that has gone would still succeed once.
-        match self.stream.try_read_buf(self.incoming.buffer()) {
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
-            read => {
-                check_read(read)?;
-                self.silent_beats = 0;
-                self.deliver(inbox)?;
-            }
-        }
+        self.read(inbox)?;
         if !inbox.is_known_up() {
             return Ok(Err(SendError::Down));
         }
@@ -99,7 +107,10 @@ impl Client {
     async fn expect(&mut self, expected: Message<'_>) -> io::Result<()> {
         loop {
             match self.incoming.message().map_err(io::Error::other)? {
-                None => check_read(self.stream.read_buf(self.incoming.buffer()).await)?,
+                None => {
+                    let bell = bell(&mut self.bell, &self.stream)?;
+                    check_read(bell.read_buf(self.incoming.buffer()).await)?;
+                }
                 Some(message) if message == expected => return Ok(()),
                 Some(Message::Refusal(why)) => {
                     let why = why.escape_debug();
@@ -108,6 +119,12 @@ impl Client {
                 Some(_) => return Err(io::Error::other(NotSocketcand)),
             }
         }
+    }
+
+    fn take(&mut self, read: io::Result<usize>, inbox: &mut Inbox) -> io::Result<()> {
+        check_read(read)?;
+        self.silent_beats = 0;
+        self.deliver(inbox).map(drop)
     }
 
     /// Moves the whole messages to the inbox, and tells whether there were any.
@@ -140,7 +157,7 @@ impl Client {
 
     /// Never waits: a buffer that is full holds frames that are late, and must go.
     fn write(&mut self, message: &[u8]) -> io::Result<()> {
-        match (&*SockRef::from(&self.stream)).write_all(message) {
+        match self.stream.write_all(message) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                 Err(io::Error::other("the server takes no more frames"))
             }
@@ -160,8 +177,18 @@ async fn connect(host: &str, port: u16) -> io::Result<TcpStream> {
     // dropped, and those of one that this process is in no state to drop.
     stream.set_zero_linger()?;
     #[cfg(target_os = "linux")]
-    SockRef::from(&stream).set_tcp_user_timeout(Some(Duration::from_secs(1)))?;
+    socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(Duration::from_secs(1)))?;
     Ok(stream)
+}
+
+fn bell<'a>(
+    bell: &'a mut Option<TcpStream>,
+    stream: &net::TcpStream,
+) -> io::Result<&'a mut TcpStream> {
+    match bell {
+        Some(bell) => Ok(bell),
+        None => Ok(bell.insert(TcpStream::from_std(stream.try_clone()?)?)),
+    }
 }
 
 fn note_error(class: u32, inbox: &mut Inbox) {

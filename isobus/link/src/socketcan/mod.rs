@@ -7,12 +7,13 @@
 mod socket;
 
 use std::collections::VecDeque;
+use std::os::fd::OwnedFd;
 use std::time::Duration;
 use std::{fs, io};
 
 use nix::errno::Errno;
-use tokio::io::Interest;
 use tokio::io::unix::AsyncFd;
+use tokio::io::{Interest, Ready};
 use tokio::time::{Instant, sleep, timeout_at};
 use uagraft_isobus_protocol::Frame;
 
@@ -29,7 +30,7 @@ const FULL_QUEUE_PAUSE: Duration = Duration::from_millis(2);
 const FORGET_AFTER: Duration = Duration::from_secs(1);
 /// How many such frames are still known as ours if they do come back.
 const MOST_WRITTEN: usize = 16;
-/// Bounds the reading before a frame is written, should frames come faster than they are read.
+/// Bounds the reading of all that waits, should frames come faster than they are read.
 const MOST_READS: usize = 512;
 
 const UNACKNOWLEDGED: &str = "no other device acknowledges our frames; check the cable and the \
@@ -37,7 +38,9 @@ const UNACKNOWLEDGED: &str = "no other device acknowledges our frames; check the
 
 #[derive(Debug)]
 pub(crate) struct Interface {
-    socket: AsyncFd<RawSocket>,
+    socket: RawSocket,
+    /// The same socket, for as long as it is to wake the runtime.
+    bell: Option<AsyncFd<OwnedFd>>,
     watch: Watch,
 }
 
@@ -59,31 +62,42 @@ impl Interface {
             due: None,
         };
         let socket = RawSocket::open(&watch.name).map_err(|error| watch.explain(&error))?;
-        #[expect(
-            deprecated,
-            reason = "its successor is unsafe, and this is sound: the socket owns its descriptor"
-        )]
-        let socket = AsyncFd::with_interest(socket, Interest::READABLE)?;
         let state = if watch.has_carrier() {
             State::Up
         } else {
             State::BusOff
         };
-        Ok((Self { socket, watch }, state))
+        let bell = None;
+        Ok((
+            Self {
+                socket,
+                bell,
+                watch,
+            },
+            state,
+        ))
     }
 
     pub(crate) async fn receive(&mut self, inbox: &mut Inbox) -> io::Result<()> {
         tokio::task::coop::consume_budget().await;
+        let bell = match &mut self.bell {
+            Some(bell) => bell,
+            none => none.insert(self.socket.bell()?),
+        };
         // An interface that goes down or is unplugged shows only as an error on the socket.
         let interest = Interest::READABLE | Interest::ERROR;
-        let mut ready = self.socket.ready_mut(interest).await?;
-        match self.watch.read(ready.get_inner_mut(), inbox)? {
+        let mut ready = bell.ready(interest).await?;
+        match self.watch.read(&mut self.socket, inbox)? {
             0 => ready.clear_ready(),
             // An error that came behind these frames is left for the next read.
-            1..BATCH => ready.clear_ready_matching(tokio::io::Ready::READABLE),
+            1..BATCH => ready.clear_ready_matching(Ready::READABLE),
             _ => {}
         }
         Ok(())
+    }
+
+    pub(crate) fn hush(&mut self) {
+        self.bell = None;
     }
 
     pub(crate) async fn send(&mut self, frame: &Frame, inbox: &mut Inbox) -> Sent {
@@ -91,6 +105,7 @@ impl Interface {
         // A call that was cancelled may have left its frame under way.
         self.settle(inbox).await?;
         loop {
+            // There may be news of an outage, and a full buffer would lose our own frame.
             self.catch_up(inbox)?;
             if !inbox.is_known_up() {
                 return Ok(Err(SendError::Down));
@@ -98,7 +113,7 @@ impl Interface {
             if Instant::now() >= due {
                 return Ok(Err(SendError::Full));
             }
-            match self.socket.get_ref().write(frame) {
+            match self.socket.write(frame) {
                 Ok(()) => break,
                 Err(error) if is_full(&error) => sleep(FULL_QUEUE_PAUSE).await,
                 Err(error) => return Err(self.watch.explain(&error)),
@@ -130,10 +145,10 @@ impl Interface {
         Ok(())
     }
 
-    /// Reads all that waits. It may tell of an outage, and a full buffer would lose our own frame.
-    fn catch_up(&mut self, inbox: &mut Inbox) -> io::Result<()> {
+    /// Reads all that waits.
+    pub(crate) fn catch_up(&mut self, inbox: &mut Inbox) -> io::Result<()> {
         for _ in 0..MOST_READS {
-            if self.watch.read(self.socket.get_mut(), inbox)? < BATCH {
+            if self.watch.read(&mut self.socket, inbox)? < BATCH {
                 break;
             }
         }

@@ -1,7 +1,7 @@
 //! The system calls on a raw CAN socket. None of them waits.
 
 use std::io::{self, IoSliceMut};
-use std::os::fd::{AsRawFd, RawFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 
 use nix::errno::Errno;
 use nix::libc;
@@ -9,6 +9,8 @@ use nix::sys::socket::{
     ControlMessageOwned, MsgFlags, MultiHeaders, recvmmsg, setsockopt, sockopt,
 };
 use socketcan::{CanDataFrame, CanSocket, EmbeddedFrame, ExtendedId, Socket, SocketOptions};
+use tokio::io::Interest;
+use tokio::io::unix::AsyncFd;
 use uagraft_isobus_protocol::Frame;
 
 use crate::wire::{ERROR_FLAG, error_class};
@@ -52,6 +54,16 @@ impl RawSocket {
         }
     }
 
+    /// Has the runtime watch the socket until the result is dropped.
+    #[expect(
+        deprecated,
+        reason = "its successor is unsafe, and this is sound: the descriptor is owned"
+    )]
+    pub(super) fn bell(&self) -> io::Result<AsyncFd<OwnedFd>> {
+        let descriptor = self.socket.as_fd().try_clone_to_owned()?;
+        AsyncFd::with_interest(descriptor, Interest::READABLE)
+    }
+
     pub(super) fn write(&self, frame: &Frame) -> io::Result<()> {
         let frame = ExtendedId::new(frame.identifier())
             .and_then(|identifier| CanDataFrame::new(identifier, frame.data()))
@@ -88,12 +100,6 @@ impl RawSocket {
             }
         }
         Ok(count)
-    }
-}
-
-impl AsRawFd for RawSocket {
-    fn as_raw_fd(&self) -> RawFd {
-        self.socket.as_raw_fd()
     }
 }
 

@@ -15,6 +15,7 @@ use std::time::Duration;
 
 use uagraft_isobus_protocol::Frame;
 
+pub(crate) use splitter::CHUNK;
 pub use splitter::{NotSocketcand, Splitter};
 
 /// The classes of an error frame, as Linux numbers them.

@@ -5,7 +5,7 @@ use super::Message;
 /// The longest message. One with a CAN FD frame has about 220 bytes.
 const LONGEST: usize = 512;
 /// How much is read at a time.
-const CHUNK: usize = 16 * 1024;
+pub(crate) const CHUNK: usize = 16 * 1024;
 
 /// The stream holds something other than messages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
