@@ -16,7 +16,7 @@ pub(super) fn read(source: &ImplementSource, member: &Member) -> Sample {
         Value::Single(_) => first_known(source, quantities),
         Value::PerChannel(_) => array(&samples().collect::<Vec<_>>()),
         Value::Common(_) => common(&samples().collect::<Vec<_>>()),
-        Value::Practices(Practices::Supplied(practices)) => supplied(names(practices)),
+        Value::Practices(Practices::Supplied(practices)) => supplied(source, names(practices)),
         Value::Practices(Practices::Following(code, form)) => {
             let mut sample = of_quantity(source, code);
             if let Variant::UInt32(code) = sample.value {
@@ -43,7 +43,7 @@ pub(super) fn in_si(source: &ImplementSource, variable: Variable) -> Sample {
 fn of_quantity(source: &ImplementSource, quantity: &Quantity) -> Sample {
     match *quantity {
         Quantity::Constant(variable, _) | Quantity::Live(variable) => in_si(source, variable),
-        Quantity::Supplied(number) => supplied(number.into()),
+        Quantity::Supplied(number) => supplied(source, number.into()),
     }
 }
 
@@ -56,7 +56,7 @@ fn first_known(source: &ImplementSource, quantities: &[Quantity]) -> Sample {
             continue;
         }
         // The implement has a value of its own, which may differ.
-        if unknown.is_some() && matches!(quantity, Quantity::Supplied(_)) {
+        if unknown.is_some() && sample.status.is_good() && quantity.variable().is_none() {
             sample.status = StatusCode::UncertainSubstituteValue;
         }
         return sample;
@@ -96,10 +96,15 @@ fn joined(samples: &[Sample], value: Variant, is_true_of_all: bool) -> Sample {
     }
 }
 
-fn supplied(value: Variant) -> Sample {
+/// Like the rest, it is no longer Good once the implement has left: it may come back set up anew.
+fn supplied(source: &ImplementSource, value: Variant) -> Sample {
+    let status = match source.is_connected() {
+        true => StatusCode::Good,
+        false => StatusCode::UncertainNoCommunicationLastUsableValue,
+    };
     Sample {
         value,
-        status: StatusCode::Good,
+        status,
         source_time: None,
     }
 }

@@ -103,7 +103,7 @@ impl ImplementSource {
         Sample::new(value, status, time)
     }
 
-    fn is_connected(&self) -> bool {
+    pub(super) fn is_connected(&self) -> bool {
         let mut words = Vec::new();
         self.image.read(Layout::CONNECTED as usize, &mut words);
         words != [0]

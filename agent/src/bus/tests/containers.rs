@@ -161,6 +161,8 @@ fn a_supplied_value_gives_way_to_the_implements_own() {
         .report(PAIR, 11, 67, 450);
     bench.expect(&width(1), 0.7, GOOD);
     bench.expect(&width(2), 0.45, GOOD);
+    bench.bus.wait(6000);
+    bench.expect(&width(3), 0.6, GONE);
 
     let findings = bench
         .read("it.TC#Findings")

@@ -164,8 +164,12 @@ impl<'a, 'b> Finder<'a, 'b> {
                 self.matching(|feed| self.is_near(feed, holder) && feed.is_free_for(&setpoints));
         }
         if let [owner] = owners[..] {
-            self.feeds[owner].holders.push(holder);
-            self.feeds[owner].setpoints.extend(setpoints);
+            let feed = &mut self.feeds[owner];
+            feed.holders.push(holder);
+            feed.setpoints.extend(setpoints);
+            if let Some(boom) = boom_at(self.booms, holder) {
+                feed.booms.entry(boom).or_default();
+            }
         } else {
             self.add(holder);
         }
@@ -214,9 +218,11 @@ impl<'a, 'b> Finder<'a, 'b> {
             Some(boom) => !self.feeds.iter().any(|it| it.booms.contains_key(&boom)),
             None => holder.kind == ElementKind::Device && self.feeds.is_empty(),
         };
+        let has = |role| rates(holder, role).next().is_some();
         let is_bin = |feed: &Feed<'_>| feed.element.number == holder.number;
         if is_unfed
-            && rates(holder, Role::ActualValue).next().is_some()
+            && has(Role::ActualValue)
+            && !has(Role::SetpointValue)
             && !self.feeds.iter().any(is_bin)
         {
             self.add(holder);

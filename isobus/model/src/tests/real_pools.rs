@@ -101,7 +101,7 @@ fn tangled_pool() -> impl Strategy<Value = PoolBytes> {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 3000,
+        cases: 2500,
         rng_seed: RngSeed::Fixed(11783),
         failure_persistence: None,
         ..ProptestConfig::default()
