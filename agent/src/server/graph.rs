@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use opcua::types::{LocalizedText, NodeClass, NodeId, QualifiedName};
+use opcua::types::{LocalizedText, NodeClass, NodeId, ObjectId, QualifiedName};
 use uagraft_standard_nodes::Node as StandardNode;
 
 use crate::source::{NodeRef, Reference, View};
@@ -81,6 +81,14 @@ impl<'a> Served<'a> {
         match self {
             Self::Standard(node) => node.display_name().into(),
             Self::Mounted(node) => node.display_name().into(),
+        }
+    }
+
+    /// Whether clients can subscribe to its events.
+    pub(super) fn is_notifier(self) -> bool {
+        match self {
+            Self::Standard(node) => *node.id() == ObjectId::Server,
+            Self::Mounted(node) => node.is_notifier(),
         }
     }
 

@@ -16,6 +16,12 @@ pub(super) const PATH_LENGTH: usize = 64;
 pub(super) const PATH_MATCHES: usize = 100;
 /// Monitored items of all Sessions together.
 pub(super) const MONITORED_ITEMS: usize = 250_000;
+/// Those of them that are for events.
+pub(super) const EVENT_ITEMS: usize = 1_000;
+/// The latest events, which wait for items whose queue is full.
+pub(super) const KEPT_EVENTS: usize = 2_000;
+/// Bytes of an encoded EventFilter.
+pub(super) const EVENT_FILTER_SIZE: usize = 65_535;
 /// The longest sampling interval.
 pub(super) const SLOWEST_SAMPLING: Duration = Duration::from_hours(1);
 /// How long a source may take over one request's writes, or over one call.

@@ -18,7 +18,7 @@ use super::graph::Graph;
 use super::limits::REFERENCES_PER_ANSWER;
 use super::read::{Reader, data_value};
 use super::server_object::ServerObject;
-use super::subscriptions::Subscriptions;
+use super::subscriptions::{Subscriptions, install_filter_loader};
 use super::{browse, call, command, range, write};
 use crate::security::{Access, Grant, Role};
 use crate::source::{Caller, Sample, Space};
@@ -32,6 +32,7 @@ pub(super) struct Manager {
 
 impl Manager {
     pub(super) fn new(context: ServerContext, space: Space, access: Arc<Access>) -> Self {
+        install_filter_loader(&context.info);
         let server = Arc::new(ServerObject {
             info: context.info,
             status: context.status,

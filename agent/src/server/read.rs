@@ -84,7 +84,10 @@ pub(super) fn has_attribute(node: Served<'_>, attribute: AttributeId) -> bool {
 fn attribute_of(node: Served<'_>, attribute: AttributeId, may_command: bool) -> Option<Variant> {
     Some(match (node.class(), attribute) {
         (_, AttributeId::WriteMask | AttributeId::UserWriteMask) => 0_u32.into(),
-        (NodeClass::Object, AttributeId::EventNotifier) => 0_u8.into(),
+        (NodeClass::Object, AttributeId::EventNotifier) => {
+            // The lowest bit is SubscribeToEvents.
+            u8::from(node.is_notifier()).into()
+        }
         (NodeClass::Variable, AttributeId::Historizing) => false.into(),
         (NodeClass::Variable, AttributeId::AccessLevel) => access_level(node, true).into(),
         (NodeClass::Variable, AttributeId::AccessLevelEx) => {

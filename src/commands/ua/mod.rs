@@ -3,6 +3,7 @@
 mod browse;
 mod call;
 mod connect;
+mod events;
 mod hold;
 mod node;
 mod parse;
@@ -44,7 +45,7 @@ enum Action {
     /// Write a variable, once
     #[command(after_help = NODE_FORMS)]
     Write(Command<write::Args>),
-    /// Print each change of variables, also across restarts of the server
+    /// Print each change of variables, or events, also across restarts of the server
     #[command(after_help = NODE_FORMS)]
     Watch(With<watch::Args>),
     /// Call a method, once

@@ -103,7 +103,7 @@ fn not_finite(value: f64) -> String {
     })
 }
 
-fn time(time: DateTime) -> String {
+pub(super) fn time(time: DateTime) -> String {
     let time = time.as_chrono();
     time.to_rfc3339_opts(SecondsFormat::Millis, true)
 }

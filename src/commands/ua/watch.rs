@@ -8,15 +8,22 @@ use tokio::io::AsyncWriteExt;
 use uagraft_agent::config::{DurationError, parse_duration};
 use uagraft_ua::client::{Change, Client};
 
+use super::events;
 use super::node::Node;
 use super::show::Printer;
 use crate::failure::Failure;
 
+const SERVER_OBJECT: &str = "i=2253";
+
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// The variables
-    #[arg(required = true, value_name = "NODE")]
+    /// The variables, or with --events the objects that report them
+    #[arg(value_name = "NODE", required_unless_present = "events")]
+    #[arg(default_value_if("events", "true", SERVER_OBJECT))]
     nodes: Vec<Node>,
+    /// Print events: those of the whole server, if no node is given
+    #[arg(long)]
+    events: bool,
     /// How often the server is to look for changes
     #[arg(long, value_name = "DURATION", default_value = "100ms", value_parser = interval)]
     interval: Duration,
@@ -32,9 +39,12 @@ pub(super) async fn run(client: &Client, args: Args) -> Result<(), Failure> {
         let id = session.stable_id(&node.id(&session)?);
         ids.push(id.expect("`id` has found its namespace"));
     }
+    let mut lines_left = args.count.map_or(u64::MAX, NonZeroU64::get);
+    if args.events {
+        return events::run(client, (&args.nodes, ids), args.interval, lines_left).await;
+    }
     let mut watch = client.watch(ids, args.interval);
     let mut printer = Printer::new(&session);
-    let mut lines_left = args.count.map_or(u64::MAX, NonZeroU64::get);
     // A reader that stalls must not stop the keep-alives, or Ctrl-C.
     let mut out = tokio::io::stdout();
 

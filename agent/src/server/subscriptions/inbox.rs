@@ -1,10 +1,13 @@
 //! Where sources leave word of their changes. They may hold locks, so nothing else happens here.
 
+use std::sync::Arc;
+
 use parking_lot::Mutex;
 use tokio::sync::Notify;
 
+use super::events::Journal;
 use super::paged::Paged;
-use crate::source::{MountId, Observer};
+use crate::source::{Event, MountId, Observer};
 
 /// A variable, as its source knows it.
 pub(super) type Point = (MountId, u32);
@@ -12,6 +15,7 @@ pub(super) type Point = (MountId, u32);
 #[derive(Debug, Default)]
 pub(super) struct Inbox {
     content: Mutex<Content>,
+    pub(super) journal: Journal,
     bell: Notify,
 }
 
@@ -27,6 +31,7 @@ struct Content {
 pub(super) struct News {
     pub(super) points: Vec<Point>,
     pub(super) model_changed: bool,
+    pub(super) event_raised: bool,
 }
 
 impl Inbox {
@@ -74,6 +79,12 @@ impl Observer for Inbox {
 
     fn model_changed(&self) {
         self.content.lock().news.model_changed = true;
+        self.ring();
+    }
+
+    fn event_raised(&self, event: &Arc<Event>) {
+        self.journal.add(event);
+        self.content.lock().news.event_raised = true;
         self.ring();
     }
 }

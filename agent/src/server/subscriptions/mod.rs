@@ -3,6 +3,7 @@
 //! A source leaves word in the [`Inbox`]. One task then reads the items concerned, each no more
 //! often than its sampling interval, and hands the samples to the stack, which publishes them.
 
+mod events;
 mod inbox;
 mod items;
 mod owners;
@@ -21,6 +22,8 @@ use opcua_server::{CreateMonitoredItem, MonitoredItemHandle, Subscription, Subsc
 use parking_lot::Mutex;
 use tokio::time::{Instant, sleep_until};
 
+use self::events::Listeners;
+pub(super) use self::events::install_filter_loader;
 use self::inbox::Inbox;
 use self::items::{Items, Key};
 use self::owners::Owners;
@@ -49,6 +52,7 @@ pub(super) struct Subscriptions {
 
 struct State {
     items: Items,
+    listeners: Listeners,
     owners: Owners,
     subscribers: HashMap<u32, Subscriber>,
 }
@@ -71,6 +75,7 @@ impl Subscriptions {
         space.observe(Arc::<Inbox>::downgrade(&inbox));
         let state = State {
             items: Items::new(Arc::clone(&inbox)),
+            listeners: Listeners::default(),
             owners: Owners::new(stack),
             subscribers: HashMap::new(),
         };
@@ -86,7 +91,8 @@ impl Subscriptions {
     /// Samples what is due, for ever.
     pub(super) async fn run(&self) {
         loop {
-            match self.turn() {
+            let dues = [self.turn(), self.turn_events()];
+            match dues.into_iter().flatten().min() {
                 Some(due) if due <= Instant::now() => tokio::task::yield_now().await,
                 Some(due) => tokio::select! {
                     () = sleep_until(due) => {}
@@ -101,6 +107,7 @@ impl Subscriptions {
     pub(super) fn sweep(&self) {
         let State {
             items,
+            listeners,
             owners,
             subscribers,
         } = &mut *self.state.lock();
@@ -115,6 +122,7 @@ impl Subscriptions {
                     for key in items.keys_of(id) {
                         items.remove(key);
                     }
+                    listeners.remove_subscription(id);
                     return false;
                 }
                 Some(role) if role != subscriber.role => {
@@ -151,7 +159,13 @@ impl Subscriptions {
             };
             let id = request.handle().subscription_id;
             state.subscribers.entry(id).or_insert(subscriber);
-            let outcome = add(&mut state.items, self.reader(&graph, grant), request);
+            let reader = self.reader(&graph, grant);
+            let outcome = match request.item_to_monitor().attribute_id {
+                AttributeId::EventNotifier => {
+                    state.listeners.add(reader, request, &self.inbox.journal)
+                }
+                _ => add(&mut state.items, reader, request),
+            };
             request.set_status(outcome.err().unwrap_or(StatusCode::Good));
         }
         self.inbox.ring();
@@ -182,9 +196,10 @@ impl Subscriptions {
     }
 
     pub(super) fn delete(&self, deleted: &[&MonitoredItemRef]) {
-        let items = &mut self.state.lock().items;
+        let mut state = self.state.lock();
         for item in deleted {
-            items.remove(key(item.handle()));
+            state.items.remove(key(item.handle()));
+            state.listeners.remove(key(item.handle()));
         }
     }
 
@@ -192,6 +207,7 @@ impl Subscriptions {
     fn turn(&self) -> Option<Instant> {
         let State {
             items,
+            listeners,
             owners,
             subscribers,
         } = &mut *self.state.lock();
@@ -205,6 +221,9 @@ impl Subscriptions {
         }
 
         let now = Instant::now();
+        if news.event_raised {
+            listeners.hurry(now);
+        }
         let mut due: Vec<Key> = std::iter::from_fn(|| items.take_due(now))
             .take(ITEMS_PER_TURN)
             .collect();
@@ -229,6 +248,25 @@ impl Subscriptions {
         items.next_due()
     }
 
+    /// Hands events to the items that wait for them. Gives the time when more can be.
+    fn turn_events(&self) -> Option<Instant> {
+        let State {
+            listeners,
+            owners,
+            subscribers,
+            ..
+        } = &mut *self.state.lock();
+        let (journal, space) = (&self.inbox.journal, &self.space);
+        listeners.turn(journal, space, |(id, item), listener, round| {
+            let session = &mut subscribers.get_mut(&id)?.session;
+            let served = owners.visit(session, id, |subscription, token| {
+                let may_read = self.access.check(token, Role::Read).is_ok();
+                listener.serve((subscription, item), may_read, round)
+            });
+            served.unwrap_or(Some(RETRY))
+        })
+    }
+
     fn reader<'a>(&'a self, graph: &'a Graph, grant: Grant<'a>) -> Reader<'a> {
         Reader {
             graph,
@@ -246,8 +284,8 @@ fn add(
     let target = request.item_to_monitor().clone();
     let first = reader.whole(&target)?;
     Relay::check(&target)?;
-    if target.attribute_id == AttributeId::EventNotifier {
-        return Err(StatusCode::BadNotReadable);
+    if events::has_event_filter(request) {
+        return Err(StatusCode::BadFilterNotAllowed);
     }
     if items.len() >= MONITORED_ITEMS {
         return Err(StatusCode::BadTooManyMonitoredItems);

@@ -3,6 +3,7 @@ use std::time::Duration;
 use opcua::types::*;
 use uagraft_ua::client::Login;
 
+use super::events::{field, filter};
 use super::peer::{Feed, Peer, ask, sampling};
 use super::plant::{LEVEL, START, at};
 use super::{Bench, plain, unsecured};
@@ -160,4 +161,28 @@ async fn a_subscription_can_be_taken_over_by_its_own_user_alone() {
         id: feed.id,
     };
     assert_eq!(moved.one().await.value, Some(2.0.into()));
+}
+
+#[tokio::test]
+async fn a_user_gets_no_event_of_the_time_when_it_had_no_rights() {
+    let (bench, anna) = &Bench::with_anna(Role::Read).await;
+    let anonymous = bench.connect(None).await.unwrap();
+    let (hers, public) = (anna.subscribe().await, anonymous.subscribe().await);
+    for feed in [&hers, &public] {
+        let messages = filter(vec![field("Message")], vec![], 10);
+        feed.listen(ObjectId::Server, messages).await;
+    }
+    let file = bench.state.path().join("users.toml");
+    let with_anna = std::fs::read(&file).unwrap();
+
+    // A command has the users read at once.
+    bench.change_users(|users| users.remove("anna"));
+    anna.write(bench.plant.id(LEVEL), "", 1.0).await;
+    bench.plant.say("secret");
+    assert_eq!(public.messages(1).await, ["secret"]);
+
+    std::fs::write(&file, with_anna).unwrap();
+    anna.write(bench.plant.id(LEVEL), "", 1.0).await;
+    bench.plant.say("open");
+    assert_eq!(hers.messages(1).await, ["open"]);
 }

@@ -3,6 +3,7 @@
 mod access;
 mod browse;
 mod commands;
+mod events;
 mod lifecycle;
 mod peer;
 mod plant;
@@ -57,13 +58,18 @@ impl Bench {
     }
 
     async fn connect(&self, login: Option<Login>) -> Result<Peer, Error> {
-        let mut options = Options::new(self.server.url().parse().unwrap(), self.state.path());
+        let mut options = self.options();
         options.login = login;
+        Client::connect(options).await.map(Peer::new)
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::new(self.server.url().parse().unwrap(), self.state.path());
         options.trust = uagraft_ua::client::Trust::Any;
         options.timeout = PATIENCE;
         options.keep_alive = PATIENCE;
         options.session_timeout = PATIENCE;
-        Client::connect(options).await.map(Peer::new)
+        options
     }
 }
 

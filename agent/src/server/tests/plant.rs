@@ -38,6 +38,7 @@ pub(super) struct Device {
     samples: Mutex<BTreeMap<u32, Sample>>,
     pub(super) writes: Mutex<Vec<Write>>,
     pub(super) calls: Mutex<Vec<(Vec<Variant>, String)>>,
+    pub(super) callers: Mutex<Vec<Caller>>,
     pub(super) watched: Mutex<BTreeSet<u32>>,
     /// A command ends only when it can take this.
     pub(super) hold: tokio::sync::Mutex<()>,
@@ -97,7 +98,11 @@ pub(super) fn nodes(namespace: u16, name: &str) -> Nodes {
         node.under(&root, plcopen::HAS_LOCAL_VAR).writable(true)
     };
     let mut nodes = Nodes::new();
-    nodes.add(Node::object(&root, name).organized_by(ObjectId::ObjectsFolder));
+    nodes.add(
+        Node::object(&root, name)
+            .organized_by(ObjectId::ObjectsFolder)
+            .event_notifier(),
+    );
     nodes.add_enumeration(&id("Modes"), "Modes", [(0, "Off"), (5, "On")]);
     nodes.add(variable(LEVEL, DataTypeId::Double.into()).description("Of the tank"));
     nodes.add(variable(COUNT, DataTypeId::Int16.into()));
@@ -135,7 +140,8 @@ impl Source for Device {
         self.samples.lock()[&point].clone()
     }
 
-    async fn write(&self, writes: Vec<Write>, _: &Caller) -> Vec<StatusCode> {
+    async fn write(&self, writes: Vec<Write>, caller: &Caller) -> Vec<StatusCode> {
+        self.callers.lock().push(caller.clone());
         let statuses = vec![StatusCode::Good; writes.len()];
         self.writes.lock().extend(writes);
         drop(self.hold.lock().await);

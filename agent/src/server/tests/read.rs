@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use opcua::client::UARequest;
 use opcua::client::services::Read;
 use opcua::types::AttributeId as A;
@@ -7,7 +9,7 @@ use super::peer::{ask, ranged};
 use super::plant::{COUNT, CURVE, GRID, LABEL, LEVEL, Plant, SENSOR, START, at};
 use super::{Bench, PATIENCE, matrix, plain};
 use crate::models::types::{di, plcopen};
-use crate::source::Sample;
+use crate::source::{Constants, Node, Nodes, Sample};
 
 #[tokio::test]
 async fn a_value_comes_with_its_status_and_the_timestamps_asked_for() {
@@ -213,4 +215,24 @@ async fn a_read_that_could_not_be_sent_is_refused_and_the_session_lives() {
             .all(|read| read.status() == StatusCode::BadResponseTooLarge)
     );
     assert_eq!(peer.value(plant.id(LEVEL)).await, Ok(1.5.into()));
+}
+
+#[tokio::test]
+async fn a_variable_type_has_a_data_type_and_a_rank_and_no_access_level() {
+    let (bench, peer) = &Bench::open().await;
+    let id = NodeId::new(bench.plant.namespace, "LevelType");
+    let supertype = opcua::types::VariableTypeId::DataItemType;
+    let double = NodeId::from(opcua::types::DataTypeId::Double);
+    let mut nodes = Nodes::new();
+    nodes.add(Node::variable_type(&id, "LevelType", supertype, &double).any_rank());
+    let _mount = bench.space.mount(nodes, Arc::new(Constants)).unwrap();
+    for (attribute, expected) in [
+        (A::NodeClass, Ok(16.into())),
+        (A::DataType, Ok(double.into())),
+        (A::ValueRank, Ok((-2).into())),
+        (A::IsAbstract, Ok(false.into())),
+        (A::AccessLevel, Err(StatusCode::BadAttributeIdInvalid)),
+    ] {
+        assert_eq!(peer.attribute(&id, attribute).await, expected);
+    }
 }

@@ -272,7 +272,7 @@ async fn an_item_that_cannot_be_served_says_why() {
         ),
         (plant.root().into(), StatusCode::BadAttributeIdInvalid),
         (ranged(plant.id(GRID), "0,1:2"), StatusCode::BadNotSupported),
-        (events, StatusCode::BadNotReadable),
+        (events, StatusCode::BadMonitoredItemFilterInvalid),
     ] {
         assert_eq!(
             feed.try_add(target, sampling(AT_ONCE, 1)).await.status_code,
