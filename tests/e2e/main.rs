@@ -37,3 +37,4 @@ mod support;
 mod tags;
 mod translate;
 mod ua_command;
+mod vehicles;

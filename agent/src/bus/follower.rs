@@ -10,6 +10,7 @@ use super::implement::News;
 use super::layout::Layout;
 use super::mirror::{Mirror, Site};
 use super::roster::Roster;
+use super::vehicles::Vehicles;
 
 /// How long other processes may trust the images after [`Follower::publish`].
 pub(super) const FRESH_FOR: Duration = Duration::from_secs(3);
@@ -20,12 +21,14 @@ pub(super) struct Follower {
     listener: Listener,
     roster: Roster,
     mirrors: BTreeMap<Identity, Mirror>,
+    vehicles: Vehicles,
 }
 
 impl Follower {
     pub(super) fn new(name: &str, site: Site) -> Self {
         Self {
             name: name.to_owned(),
+            vehicles: Vehicles::new(name, &site.space, site.namespaces),
             site,
             listener: Listener::default(),
             roster: Roster::default(),
@@ -37,16 +40,19 @@ impl Follower {
     pub(super) fn handle_frame(&mut self, time: Duration, frame: &Frame, now: SystemTime) {
         self.listener.handle_frame(time, frame);
         self.take_events(now);
+        self.vehicles.handle_frame(time, frame, now);
     }
 
     pub(super) fn handle_timeout(&mut self, time: Duration, now: SystemTime) {
         self.listener.handle_timeout(time);
+        self.vehicles.handle_timeout(time);
         self.take_events(now);
     }
 
     /// The bus time at which [`handle_timeout`](Self::handle_timeout) next has work to do.
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
-        self.listener.poll_timeout()
+        let deadlines = [self.listener.poll_timeout(), self.vehicles.poll_timeout()];
+        deadlines.into_iter().flatten().min()
     }
 
     /// Has the next [`publish`](Self::publish) show the values that no pool lists and that were
@@ -59,6 +65,7 @@ impl Follower {
 
     /// Shows what has been heard so far. New nodes are made once for a whole burst of frames.
     pub(super) fn publish(&mut self, now: SystemTime) {
+        self.vehicles.publish(now);
         let is_forgotten = |identity: &Identity, _: &mut Mirror| !self.roster.contains(*identity);
         for (_, mirror) in self.mirrors.extract_if(.., is_forgotten) {
             mirror.remove();
@@ -90,6 +97,9 @@ impl Follower {
     fn take_events(&mut self, now: SystemTime) {
         while let Some(event) = self.listener.poll_event() {
             log(&self.name, &event);
+            if let Event::Claimed(claim) = event {
+                self.vehicles.handle_claim(claim);
+            }
             if let Some((client, overflow)) = self.roster.handle(&event, now) {
                 tracing::warn!("bus {}: {client}: {overflow}", self.name);
             }

@@ -23,6 +23,7 @@ mod source;
 mod status;
 #[cfg(test)]
 mod tests;
+mod vehicles;
 
 pub(crate) use derived::{Derived, Item, Method};
 pub(crate) use layout::{Layout, Point, count, meaning};

@@ -6,17 +6,20 @@ use std::time::UNIX_EPOCH;
 use uagraft_input::Fault;
 use uagraft_isobus_model::PartId;
 use uagraft_isobus_protocol::listener::{Event, Identity, Listener};
+use uagraft_isobus_protocol::vehicle::Monitor;
 
 use super::implement::Implement;
 use super::layout::{Layout, Point, Supplements};
 use super::link::playback::Playback;
 use super::roster::Roster;
+use super::vehicles;
 
 const MOST_WARNINGS: usize = 20;
 
 /// The lines, each with a line break before it.
 pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Result<String, Fault> {
     let (mut listener, mut roster) = (Listener::default(), Roster::default());
+    let mut monitor = Monitor::default();
     let mut warnings = Vec::new();
     let mut warn = |warning: String| {
         if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
@@ -26,6 +29,9 @@ pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Resu
     while let Some((time, frame)) = playback.next()? {
         listener.handle_frame(time, &frame);
         while let Some(event) = listener.poll_event() {
+            if let Event::Claimed(claim) = event {
+                monitor.handle_claim(claim);
+            }
             if let Event::Notice(client, notice) = event {
                 warn(format!("\n  warning: {client}: {notice}"));
             }
@@ -33,6 +39,7 @@ pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Resu
                 warn(format!("\n  warning: {client}: {overflow}"));
             }
         }
+        monitor.handle_frame(time, &frame, UNIX_EPOCH + time);
     }
     let implements = roster.iter_mut();
     let mut lines: String = implements
@@ -41,6 +48,7 @@ pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Resu
     if lines.is_empty() {
         lines += "\n  no implement talks to a task controller in it, so none will appear";
     }
+    lines += &vehicles::outline(&monitor);
     lines.extend(warnings);
     Ok(lines)
 }

@@ -146,7 +146,8 @@ impl Space {
         self.raise(event);
     }
 
-    fn raise(&self, event: Event) {
+    /// As [`Mount::raise`], for a source that may have no nodes at the moment.
+    pub(crate) fn raise(&self, event: Event) {
         // Under the lock, since a view of our own might be the last to hold a source.
         let event = Arc::new(event.placed_in(&self.shared.view.read()));
         self.tell(|observer| observer.event_raised(&event));

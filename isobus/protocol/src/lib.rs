@@ -17,6 +17,7 @@ pub mod station;
 #[cfg(test)]
 mod testing;
 pub mod transport;
+pub mod vehicle;
 
 pub use frame::{Address, Frame, Pgn};
 pub use name::Name;

@@ -4,6 +4,8 @@ mod containers;
 mod elements;
 mod task_controller;
 mod types;
+pub(crate) mod vehicles;
+pub(crate) mod vehicles_types;
 
 use opcua::types::{
     DataTypeId, NodeId, ObjectId, QualifiedName, ReferenceTypeId, VariableTypeId, Variant,

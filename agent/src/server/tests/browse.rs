@@ -122,6 +122,7 @@ async fn references_join_namespace_0_and_the_sources_in_both_directions() {
 
     let upwards = BrowseDescription {
         browse_direction: BrowseDirection::Inverse,
+        reference_type_id: ReferenceTypeId::Organizes.into(),
         ..children_of(oven.root())
     };
     let parent = ReferenceDescription {
