@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use async_trait::async_trait;
-use opcua::types::{StatusCode, Variant};
+use opcua::types::{NodeId, ObjectTypeId, StatusCode, Variant};
 use tokio::io::AsyncWriteExt;
 use tokio::sync::mpsc;
 use uagraft_ua::client::{
@@ -101,12 +101,14 @@ impl Sink for Lines {
 fn line(fields: &[Variant], session: &Session) -> String {
     let column = |field: &Variant| match field {
         Variant::DateTime(when) => show::time(**when),
-        Variant::NodeId(kind) => match kind.as_object_type_id() {
-            Ok(standard) => format!("{standard:?}"),
-            Err(_) => node::name(kind, session),
-        },
+        Variant::NodeId(kind) => standard_type(kind).unwrap_or_else(|| node::name(kind, session)),
         other => show::scalar(other),
     };
     let columns: Vec<_> = fields.iter().map(column).collect();
     columns.join("\t") + "\n"
+}
+
+fn standard_type(id: &NodeId) -> Option<String> {
+    let number = id.as_u32().filter(|_| id.namespace == 0)?;
+    Some(format!("{:?}", ObjectTypeId::try_from(number).ok()?))
 }
