@@ -74,6 +74,11 @@ impl Vehicles {
         self.monitor.handle_outage();
     }
 
+    /// The outage was so long that the cable may lead to another tractor now.
+    pub(super) fn forget_addresses(&mut self) {
+        self.monitor.forget_addresses();
+    }
+
     pub(super) fn handle_timeout(&mut self, time: Duration) {
         self.monitor.handle_timeout(time);
     }
@@ -110,6 +115,9 @@ impl Vehicles {
     }
 
     fn show_vehicle(&mut self, changed: Kinds) -> Result<(), SpaceError> {
+        if changed.is_empty() {
+            return Ok(());
+        }
         let mount = |device| Panel::mount(&self.space, device, &self.monitor, None);
         for kind in changed.iter() {
             match kind.subject() {

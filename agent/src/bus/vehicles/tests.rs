@@ -179,6 +179,15 @@ fn the_nodes_of_an_address_give_way_to_those_of_its_name() {
     let named = "J1939.00000000000000AB.WheelSpeed.WheelSpeed";
     bench.expect(named, 1.0, StatusCode::Good);
     bench.expect("Tractor.WheelSpeed", 1.0, StatusCode::Good);
+
+    bench.vehicles.forget_addresses();
+    bench.hear(WHEELS, &[0xC4, 0x09]);
+    bench.expect(
+        named,
+        1.0,
+        StatusCode::UncertainNoCommunicationLastUsableValue,
+    );
+    bench.expect("J1939.SAF0.WheelSpeed.WheelSpeed", 2.5, StatusCode::Good);
 }
 
 #[test]

@@ -7,7 +7,7 @@ use super::choice::Choices;
 use super::fault::{BURST, Changes};
 use super::senders::{MOST_SENDERS, Senders};
 use super::table::{DM1, GNSS_FIX};
-use super::{Fault, FaultChange, Kind, Kinds, Sender, Serial, Value};
+use super::{Fault, FaultChange, Kind, Kinds, Sender, Serial, Trust, Value};
 use crate::addresses::Claim;
 use crate::transport::{FastPackets, Reassembler};
 use crate::{Address, Frame};
@@ -91,6 +91,11 @@ impl Monitor {
         self.memory.senders.iter_mut().for_each(Sender::cut_off);
     }
 
+    /// Takes note that any address may have changed hands unheard, as in a long outage.
+    pub fn forget_addresses(&mut self) {
+        self.memory.senders.forget_addresses();
+    }
+
     /// Lets time pass without a frame.
     pub fn handle_timeout(&mut self, now: Duration) {
         let memory = &mut self.memory;
@@ -158,7 +163,8 @@ impl Memory {
             self.excess = Some(Excess::Senders);
             return;
         };
-        let (serial, is_new_kind) = (sender.serial, !sender.kinds().contains(kind));
+        let serial = sender.serial;
+        let was_cut_off = sender.stamp(kind).is_none_or(|it| it.0 == Trust::CutOff);
         sender.store(kind, data, now, time);
         if let Some(faults) = faults.flatten()
             && !faults.clone().eq(sender.faults.iter().copied())
@@ -173,7 +179,7 @@ impl Memory {
         let deadline = now + kind.overdue_after();
         self.next_check = Some(self.next_check.map_or(deadline, |it| it.min(deadline)));
         self.choices.consider(serial, kind, &self.senders);
-        if is_new_kind {
+        if was_cut_off {
             self.senders.retire_nameless(from);
         }
     }

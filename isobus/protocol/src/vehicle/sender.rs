@@ -16,7 +16,7 @@ pub struct Serial(pub(super) u64);
 pub struct Sender {
     pub(super) serial: Serial,
     pub(super) identity: Identity,
-    /// None once another has claimed it.
+    /// None once another has claimed it, or may have.
     pub(super) address: Option<Address>,
     pub(super) faults: Vec<Fault>,
     /// Whether it may be the receiver that used to tell its fix under another identity.

@@ -68,6 +68,14 @@ impl Senders {
         }
     }
 
+    pub(super) fn forget_addresses(&mut self) {
+        self.names.clear();
+        for sender in &mut self.all {
+            sender.address = None;
+            sender.cut_off();
+        }
+    }
+
     /// Forgets who was known only by `address`, once its new holder has sent all that it did.
     pub(super) fn retire_nameless(&mut self, address: Address) {
         let holder = self.iter().find(|it| it.address == Some(address));

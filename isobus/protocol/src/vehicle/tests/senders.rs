@@ -159,3 +159,15 @@ fn a_flood_of_addresses_and_names_takes_bounded_room_and_spares_the_tractor() {
     assert_eq!(bus.monitor.poll_excess(), Some(Excess::Senders));
     assert_eq!(bus.wait(500).position(0xF1, 10).place(), (10.0, Fresh));
 }
+
+#[test]
+fn after_a_long_outage_an_address_is_nobodys_until_it_is_claimed_again() {
+    let mut bus = Bus::default();
+    let one = "0000000000000011";
+    bus.claim(1, ONE).speed(1, 1_000).monitor.forget_addresses();
+    assert_eq!(bus.speed(1, 9_000).speed_of(one), (1.0, CutOff));
+    assert_eq!(bus.speed_of("SA01"), (9.0, Fresh));
+    bus.claim(1, ONE).speed(1, 2_000);
+    assert_eq!(bus.speed_of(one), (2.0, Fresh));
+    assert_eq!(bus.identities(), [one]);
+}
