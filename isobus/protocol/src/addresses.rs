@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use crate::listener::Identity;
 use crate::{Address, Name};
 
 /// How long the holder of an address has to answer a rival's claim.
@@ -64,6 +65,23 @@ impl AddressTable {
     /// The holder of an address, if its claim was heard.
     pub fn name_at(&self, address: Address) -> Option<Name> {
         self.holders.get(&address).copied()
+    }
+
+    /// Who is at an address, as far as that is known.
+    pub fn identify(&self, address: Address) -> Identity {
+        let name = self.name_at(address);
+        name.map_or(Identity::At(address), Identity::Named)
+    }
+
+    /// Where a control function is now.
+    pub fn address_of(&self, identity: Identity) -> Option<Address> {
+        match identity {
+            Identity::At(address) => Some(address),
+            Identity::Named(name) => {
+                let found = self.holders.iter().find(|(_, holder)| **holder == name);
+                found.map(|(address, _)| *address)
+            }
+        }
     }
 
     fn assign(&mut self, address: Address, name: Name) -> Claim {

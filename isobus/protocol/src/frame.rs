@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-/// A place on the bus. Addresses change hands, so state is kept by [`Name`](crate::Name).
+use crate::Name;
+
+/// A place on the bus. Addresses change hands, so state is kept by [`Name`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Address(pub u8);
 
@@ -110,6 +112,13 @@ impl Frame {
         };
         let identifier = [priority << 2 | page, format, specific, source.0];
         Self::new(u32::from_be_bytes(identifier), data)
+    }
+
+    /// The NAME in it, if it is an address claim.
+    pub fn claimed_name(&self) -> Option<Name> {
+        let bytes = self.data().first_chunk();
+        let bytes = bytes.filter(|_| self.pgn() == Pgn::ADDRESS_CLAIMED)?;
+        Some(Name(u64::from_le_bytes(*bytes)))
     }
 
     /// All 29 bits.

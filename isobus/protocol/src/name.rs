@@ -27,6 +27,12 @@ impl Name {
         Self::general(Self::OFF_VEHICLE_GATEWAY, identity_number)
     }
 
+    /// This NAME with the function of a gateway.
+    #[must_use]
+    pub fn as_gateway(self) -> Self {
+        Self(self.0 & !(0xFF << 40) | Self::OFF_VEHICLE_GATEWAY << 40)
+    }
+
     /// Its manufacturer code is 0, which is assigned to nobody.
     fn general(function: u64, identity_number: u32) -> Self {
         let identity_number = u64::from(identity_number) & ((1 << 21) - 1);

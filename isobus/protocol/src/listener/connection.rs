@@ -7,11 +7,10 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::upload::Upload;
 use super::{Event, Identity, Notice};
 use crate::Name;
 use crate::addresses::Claim;
-use crate::pool::Pool;
+use crate::pool::{Pool, Upload};
 
 pub(super) const MOST_CONNECTIONS: usize = 32;
 
@@ -28,8 +27,13 @@ impl Parties {
         Self { client, server }
     }
 
-    fn is_for_logging(self) -> bool {
-        self.server.name().is_some_and(Name::is_data_logger)
+    /// Of a client's connections, one with a higher rank is followed rather than one with a lower.
+    fn rank(self, own_server: Option<Name>) -> u8 {
+        match self.server.name() {
+            Some(name) if Some(name) == own_server => 2,
+            Some(name) if name.is_data_logger() => 0,
+            _ => 1,
+        }
     }
 }
 
@@ -88,6 +92,7 @@ impl Connection {
 pub(super) struct Connections {
     all: Vec<Connection>,
     overflowed: bool,
+    own_server: Option<Name>,
 }
 
 impl Connections {
@@ -155,7 +160,25 @@ impl Connections {
         deadlines.flatten().min()
     }
 
-    /// The newest connection is followed, but a data logger never displaces a task controller.
+    pub(super) fn set_own_server(&mut self, events: &mut Events, name: Option<Name>) {
+        if let Some(old) = std::mem::replace(&mut self.own_server, name) {
+            self.close(events, |it| it.parties.server == Identity::Named(old));
+        }
+    }
+
+    /// After lost frames. Only with our own clients do we know that no pool has changed.
+    pub(super) fn interrupt(&mut self, events: &mut Events) {
+        let own_server = self.own_server.map(Identity::Named);
+        for connection in &mut self.all {
+            connection.unfollow(events);
+            if Some(connection.parties.server) != own_server {
+                connection.activated = false;
+                connection.upload = Upload::default();
+            }
+        }
+    }
+
+    /// The newest connection is followed, unless one of a higher rank is.
     pub(super) fn activate(
         &mut self,
         events: &mut Events,
@@ -165,7 +188,7 @@ impl Connections {
         let mut takes_over = true;
         for other in &mut self.all {
             if other.followed && other.parties.client == parties.client {
-                takes_over = other.parties.is_for_logging() || !parties.is_for_logging();
+                takes_over = other.parties.rank(self.own_server) <= parties.rank(self.own_server);
                 if takes_over {
                     other.unfollow(events);
                 }
@@ -190,10 +213,16 @@ impl Connections {
         };
         let is_followed = |it: &&Connection| it.followed && it.parties.client == parties.client;
         let followed = self.iter().find(is_followed);
-        match followed.map(|followed| followed.agrees_with(carrier)) {
-            Some(true) => {}
-            Some(false) => return,
-            None => {
+        let rank = |it: &Connection| it.parties.rank(self.own_server);
+        let outranks = |followed| carrier.activated && rank(carrier) > rank(followed);
+        match followed {
+            Some(followed) if !outranks(followed) && followed.agrees_with(carrier) => {}
+            Some(followed) if !outranks(followed) => return,
+            _ => {
+                let own = self.all.iter_mut();
+                for other in own.filter(|it| it.parties.client == parties.client) {
+                    other.unfollow(events);
+                }
                 if let Some(carrier) = self.get_mut(parties) {
                     carrier.follow(events);
                 }

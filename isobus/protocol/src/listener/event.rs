@@ -62,6 +62,8 @@ pub enum Event {
     Commanded(Identity, Variable, i32),
     /// The client refused a command.
     Refused(Identity, Variable),
+    /// We asked for this variable as its task controller or logger, and it has not been reported.
+    Overdue(Identity, Variable),
     /// Its task has stopped, which cancels all orders to report. New ones may follow.
     TaskStopped(Identity),
     /// [`SILENCE`](super::SILENCE) after `TaskStopped`: nobody is asking for what has not been

@@ -2,22 +2,21 @@
 
 mod connection;
 mod event;
-mod memory;
 #[cfg(test)]
 mod tests;
-mod upload;
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
 use std::time::Duration;
 
 pub use event::{Event, Identity, Notice};
 
 use crate::addresses::{AddressTable, Claim};
+use crate::pool::Library;
 use crate::process_data::{Message, Reply, Request};
 use crate::transport::Reassembler;
 use crate::{Address, Frame, Name, Pgn};
 use connection::{Connections, Parties};
-use memory::PoolMemory;
 
 /// After this much silence, a client and a task controller each count the other as gone.
 pub const SILENCE: Duration = Duration::from_secs(6);
@@ -33,7 +32,7 @@ pub struct Listener {
     transport: Reassembler,
     task_controllers: BTreeMap<Identity, TaskController>,
     connections: Connections,
-    memory: PoolMemory,
+    library: Library,
     events: VecDeque<Event>,
 }
 
@@ -48,26 +47,30 @@ pub struct TaskController {
 
 impl Default for Listener {
     fn default() -> Self {
+        Self::new(Library::default())
+    }
+}
+
+impl Listener {
+    /// A listener that knows these pools already.
+    pub fn new(library: Library) -> Self {
         Self {
             addresses: AddressTable::default(),
             transport: Reassembler::new(&[Pgn::PROCESS_DATA]),
             task_controllers: BTreeMap::new(),
             connections: Connections::default(),
-            memory: PoolMemory::default(),
+            library,
             events: VecDeque::new(),
         }
     }
-}
 
-impl Listener {
     /// Takes a frame that was on the bus at the time `now`.
     pub fn handle_frame(&mut self, now: Duration, frame: &Frame) {
         self.handle_timeout(now);
         let (source, destination) = (frame.source(), frame.destination());
         match frame.pgn() {
             Pgn::ADDRESS_CLAIMED => {
-                if let Some(name) = frame.data().first_chunk()
-                    && let name = Name(u64::from_le_bytes(*name))
+                if let Some(name) = frame.claimed_name()
                     && let Some(claim) = self.addresses.handle_claim(now, source, name)
                 {
                     self.handle_claim(claim);
@@ -118,6 +121,32 @@ impl Listener {
         all.map(|(identity, status)| (*identity, *status))
     }
 
+    /// Who holds which address.
+    pub fn addresses(&self) -> &AddressTable {
+        &self.addresses
+    }
+
+    /// The pools that are known.
+    pub fn library(&self) -> &Library {
+        &self.library
+    }
+
+    /// Frames were lost, so what was heard before may no longer hold.
+    pub(crate) fn handle_gap(&mut self) {
+        self.connections.interrupt(&mut self.events);
+        self.transport = Reassembler::new(&[Pgn::PROCESS_DATA]);
+    }
+
+    /// Other machines may be on the bus now.
+    pub(crate) fn forget_addresses(&mut self) {
+        self.addresses = AddressTable::default();
+    }
+
+    /// Says under which NAME we serve clients ourselves, if we do.
+    pub(crate) fn set_own_server(&mut self, name: Option<Name>) {
+        self.connections.set_own_server(&mut self.events, name);
+    }
+
     fn handle_claim(&mut self, claim: Claim) {
         self.events.push_back(Event::Claimed(claim));
         self.transport.forget(claim.address);
@@ -130,7 +159,8 @@ impl Listener {
             if connection.parties.client == Identity::Named(claim.name)
                 && let Some(pool) = &connection.pool
             {
-                self.memory.remember(connection.parties, pool);
+                let server = Some(connection.parties.server);
+                self.library.remember(claim.name, server, Arc::clone(pool));
             }
         }
     }
@@ -139,7 +169,7 @@ impl Listener {
         let Some(message) = Message::decode(data).filter(|_| source.is_claimable()) else {
             return;
         };
-        let (sender, receiver) = (self.identify(source), self.identify(to));
+        let (sender, receiver) = (self.addresses.identify(source), self.addresses.identify(to));
         if let Message::Status { task_active } = message {
             return self.handle_status(now, sender, task_active);
         }
@@ -223,7 +253,8 @@ impl Listener {
         match reply {
             Reply::StructureLabel(None) => upload.start_empty(),
             Reply::StructureLabel(Some(label)) => {
-                upload.start_with(self.memory.recall(parties, &label));
+                let recall = |name| self.library.recall(name, parties.server, &label);
+                upload.start_with(parties.client.name().and_then(recall));
             }
             Reply::Transfer { accepted, .. } => upload.confirm_transfer(accepted),
             Reply::Deletion { accepted: true } => {
@@ -233,8 +264,9 @@ impl Listener {
             Reply::Activation { .. } if upload.is_deactivating() => {}
             Reply::Activation { accepted: true } => {
                 let pool = upload.finish();
-                if let Ok(pool) = &pool {
-                    self.memory.remember(parties, pool);
+                if let (Ok(pool), Some(name)) = (&pool, parties.client.name()) {
+                    self.library
+                        .remember(name, Some(parties.server), Arc::clone(pool));
                 }
                 self.connections.activate(&mut self.events, parties, pool);
             }
@@ -245,11 +277,6 @@ impl Listener {
             }
             _ => {}
         }
-    }
-
-    fn identify(&self, address: Address) -> Identity {
-        let name = self.addresses.name_at(address);
-        name.map_or(Identity::At(address), Identity::Named)
     }
 
     fn is_server(&self, identity: Identity) -> bool {

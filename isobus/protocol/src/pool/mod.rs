@@ -5,19 +5,23 @@
 
 mod finding;
 mod label;
+mod library;
 mod objects;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod upload;
 mod writer;
 
 pub use finding::Finding;
 pub use label::StructureLabel;
+pub use library::{Library, MOST_POOLS};
 pub use objects::{Counts, Device, ElementKind, Entry, EntryKind, Layout, Triggers};
 pub use tree::{Element, MOST_ENTRIES};
+pub(crate) use upload::Upload;
 pub use writer::{DeviceObject, PoolWriter};
 
-use crate::{Ddi, ElementNumber};
+use crate::{Ddi, ElementNumber, Variable};
 use finding::Findings;
 use objects::Objects;
 
@@ -74,6 +78,14 @@ impl Pool {
     /// All elements, by rising number.
     pub fn elements(&self) -> &[Element] {
         &self.elements
+    }
+
+    /// The values of all elements.
+    pub fn entries(&self) -> impl Iterator<Item = (Variable, &Entry)> {
+        self.elements.iter().flat_map(|element| {
+            let entries = element.entries.iter();
+            entries.map(|entry| (Variable::new(element.number.0, entry.ddi.0), entry))
+        })
     }
 
     /// The element with this number.

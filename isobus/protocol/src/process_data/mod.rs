@@ -11,6 +11,34 @@ pub use message::{Acknowledgement, Capabilities, Errors, Message, Reply, Request
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ddi(pub u16);
 
+impl Ddi {
+    /// Whether one element is working.
+    pub const ACTUAL_WORK_STATE: Self = Self(141);
+    /// Whether the task controller sets the rates.
+    pub const PRESCRIPTION_CONTROL_STATE: Self = Self(158);
+    /// Whether the task controller switches the sections.
+    pub const SECTION_CONTROL_STATE: Self = Self(160);
+
+    /// Whether it says that elements are working, or are to.
+    pub fn is_work_state(self) -> bool {
+        matches!(self.0, 141 | 161..=176 | 289..=305)
+    }
+
+    /// Whether it chooses between manual and automatic.
+    pub fn is_control_state(self) -> bool {
+        [
+            Self::PRESCRIPTION_CONTROL_STATE,
+            Self::SECTION_CONTROL_STATE,
+        ]
+        .contains(&self)
+    }
+
+    /// Whether it is a width or an offset.
+    pub(crate) fn is_geometry(self) -> bool {
+        matches!(self.0, 66..=70 | 134..=136)
+    }
+}
+
 /// The number by which the bus knows a part of an implement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ElementNumber(pub u16);

@@ -10,7 +10,8 @@ use crate::{Address, Frame, Name, Pgn};
 const CONTENTION: Duration = Duration::from_millis(250);
 /// After finding no address. Those that were taken may belong to nodes that have left.
 const RETRY: Duration = Duration::from_secs(10);
-const SELF_CONFIGURED: RangeInclusive<u8> = 128..=247;
+/// The addresses that anyone may take. Terminals and tractors like the highest, so those come last.
+const SELF_CONFIGURED: [RangeInclusive<u8>; 3] = [200..=239, 128..=199, 240..=247];
 const PRIORITY: u8 = 6;
 
 #[derive(Debug)]
@@ -138,7 +139,7 @@ impl Claimant {
     fn choose(&mut self, now: Duration) {
         let address = if self.name.can_move() {
             // It drives nobody out, not even a weaker NAME.
-            let choices = SELF_CONFIGURED.rev().map(Address);
+            let choices = SELF_CONFIGURED.into_iter().flatten().map(Address);
             let mut choices = [self.preferred].into_iter().chain(choices);
             choices.find(|address| address.is_claimable() && !self.others.contains_key(address))
         } else {

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::transport::{AbortReason, Message, Outcome, Transfers};
-use crate::{Address, Frame, Name, Pgn};
+use crate::{Address, Frame, Name, Pgn, earliest};
 use claim::Claimant;
 
 /// Messages of one frame that wait to be taken.
@@ -143,8 +143,7 @@ impl Station {
         let (source, destination) = (frame.source(), frame.destination());
         let is_global = destination == Address::GLOBAL;
         if frame.pgn() == Pgn::ADDRESS_CLAIMED {
-            if let Some(name) = frame.data().first_chunk()
-                && let name = Name(u64::from_le_bytes(*name))
+            if let Some(name) = frame.claimed_name()
                 && self.claimant.handle_claim(now, source, name)
             {
                 self.transfers.forget(source);
@@ -167,8 +166,7 @@ impl Station {
 
     /// When [`handle_timeout`](Self::handle_timeout) next has work to do.
     pub fn poll_timeout(&self) -> Option<Duration> {
-        let deadlines = [self.claimant.poll_timeout(), self.transfers.poll_timeout()];
-        deadlines.into_iter().flatten().min()
+        earliest([self.claimant.poll_timeout(), self.transfers.poll_timeout()])
     }
 
     /// The next frame to send. Short messages overtake the packets of long ones.

@@ -100,7 +100,7 @@ fn an_address_in_use_is_left_even_to_a_weaker_name() {
     let mut rig = Rig::new(OURS, 0xF7);
     rig.pass(153);
     rig.hear("18EEFFF7#FFFFFFFFFFFFFFAF");
-    assert_eq!(rig.pass(1000), ["18EEFFF6#05000000008200A0"]);
+    assert_eq!(rig.pass(1000), ["18EEFFC8#05000000008200A0"]);
 }
 
 #[test]
@@ -121,11 +121,11 @@ fn it_defends_against_a_weaker_name_and_moves_for_a_stronger() {
     assert_eq!(rig.hear("0CFE48F7#0000000000000000"), defence);
     rig.send(0x80, 100).unwrap();
     rig.send(0x80, 8).unwrap();
-    let moved = ["18EEFFF6#05000000008200A0"];
+    let moved = ["18EEFFC8#05000000008200A0"];
     assert_eq!(rig.hear("18EEFFF7#04000000008200A0"), moved);
     rig.pass(250);
     let failure = ended(0x80, Err(AbortReason(250)));
-    let claimed = Event::Claimed(Address(0xF6));
+    let claimed = Event::Claimed(Address(0xC8));
     assert_eq!(rig.events(), [Event::Lost, failure, claimed]);
 }
 
@@ -133,7 +133,7 @@ fn it_defends_against_a_weaker_name_and_moves_for_a_stronger() {
 fn a_flood_of_claims_silences_it_only_until_it_asks_again() {
     let mut rig = Rig::holding(OURS, 0xF7);
     let mut answers = Vec::new();
-    for address in (128..=247).rev() {
+    for address in [247].into_iter().chain(128..=246) {
         answers = rig.hear(&format!("18EEFF{address:02X}#{address:02X}00000000000000"));
     }
     assert_eq!(answers, ["18EEFFFE#05000000008200A0"]);

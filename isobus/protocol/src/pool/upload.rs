@@ -3,13 +3,13 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::Notice;
-use crate::pool::{Finding, Pool};
+use super::{Finding, Pool};
+use crate::listener::Notice;
 use crate::process_data::Request;
 use crate::transport::LONGEST_MESSAGE;
 
 #[derive(Debug, Default)]
-pub(super) struct Upload {
+pub(crate) struct Upload {
     held: Held,
     /// The transfers since `held` was learnt, in a row.
     bytes: Vec<u8>,
@@ -29,10 +29,15 @@ enum Held {
 }
 
 impl Upload {
-    pub(super) fn handle_request(&mut self, request: &Request<'_>) {
+    pub(crate) fn handle_request(&mut self, request: &Request<'_>) {
         match request {
             Request::StructureLabel(_) => self.start_with(None),
             Request::Transfer(objects) => {
+                // A second device object begins a new try, and the first try's pieces are void.
+                if objects.starts_with(b"DVC") && self.bytes.starts_with(b"DVC") {
+                    self.bytes.clear();
+                    self.has_gap = false;
+                }
                 self.unconfirmed = Some(self.bytes.len());
                 if self.bytes.len() + objects.len() <= LONGEST_MESSAGE {
                     self.bytes.extend_from_slice(objects);
@@ -46,16 +51,16 @@ impl Upload {
         }
     }
 
-    pub(super) fn start_empty(&mut self) {
+    pub(crate) fn start_empty(&mut self) {
         self.start(Held::Nothing);
     }
 
     /// The task controller holds a pool: this one, or one that we do not know.
-    pub(super) fn start_with(&mut self, pool: Option<Arc<Pool>>) {
+    pub(crate) fn start_with(&mut self, pool: Option<Arc<Pool>>) {
         self.start(pool.map_or(Held::Unknown, Held::Pool));
     }
 
-    pub(super) fn confirm_transfer(&mut self, accepted: bool) {
+    pub(crate) fn confirm_transfer(&mut self, accepted: bool) {
         match (self.unconfirmed.take(), accepted) {
             (Some(start), false) => self.bytes.truncate(start),
             (None, true) => self.has_gap = true,
@@ -64,12 +69,12 @@ impl Upload {
     }
 
     /// Activation and deactivation have the same reply.
-    pub(super) fn is_deactivating(&self) -> bool {
+    pub(crate) fn is_deactivating(&self) -> bool {
         self.deactivating
     }
 
     /// The pool that has just been activated. Later transfers add to it.
-    pub(super) fn finish(&mut self) -> Result<Arc<Pool>, Notice> {
+    pub(crate) fn finish(&mut self) -> Result<Arc<Pool>, Notice> {
         let pool = mem::take(self).into_pool();
         self.start_with(pool.clone().ok());
         pool
