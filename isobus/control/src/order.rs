@@ -2,6 +2,22 @@
 
 use uagraft_isobus_protocol::Variable;
 
+/// A client's session. A number is never used twice.
+pub type Session = u32;
+/// The caller's number for an [`Order`], which comes back with its one answer.
+pub type OrderId = u64;
+
+/// A command, and whose it is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Order {
+    /// Its number.
+    pub id: OrderId,
+    /// Who gives it.
+    pub session: Session,
+    /// What is to be done.
+    pub action: Action,
+}
+
 /// One command.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {

@@ -9,7 +9,7 @@ const SURVEY: Duration = Duration::from_millis(2500);
 /// The clients of our last run give up on it within this time, and then connect anew.
 const CLIENTS_GIVE_UP: Duration = Duration::from_millis(6500);
 /// The most that we take to leave the implements safe, once a rival is there.
-const HANDOVER: Duration = Duration::from_secs(4);
+const HANDOVER: Duration = Duration::from_secs(5);
 /// A rival that shows no sign of life for so long has left, and is not just restarting.
 const ABSENCE: Duration = Duration::from_secs(120);
 /// How often a silent rival is asked for its claim.

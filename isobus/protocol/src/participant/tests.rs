@@ -106,7 +106,7 @@ impl Rig {
             ticket: value.unsigned_abs().into(),
             wants_answer: true,
         };
-        assert!(self.participant.server().unwrap().set(Name(NAME), setting));
+        self.participant.server().unwrap().set(Name(NAME), setting);
     }
 
     fn news(&self) -> impl Iterator<Item = &News> {
@@ -207,14 +207,17 @@ fn the_recorded_clients_of_another_stack_connect() {
         }
         let mut rig = Rig::new(Some(Role::TaskController), library);
         rig.run(|bus| bus.wait(3500));
-        for (time, identifier, data) in trace.recording().frames {
-            if identifier.to_be_bytes()[3] != PAIR.server {
-                rig.others.now = time + Duration::from_secs(4);
-                rig.others.frames.push((rig.others.now, identifier, data));
+        let recorded = trace.recording().frames;
+        let (start, offset) = (recorded[0].0, rig.others.now);
+        rig.run(|bus| {
+            for (time, identifier, data) in recorded {
+                bus.now = time - start + offset;
+                if identifier.to_be_bytes()[3] != PAIR.server {
+                    bus.frames.push((bus.now, identifier, data));
+                }
             }
-        }
-        let end = std::mem::replace(&mut rig.others.now, Duration::from_secs(4));
-        rig.run(|bus| bus.wait(u64::try_from(end.as_millis()).unwrap() - 4000));
+            bus
+        });
         assert_eq!(rig.pools().last(), Some(&pool), "{:?}", trace.folder);
     }
 }

@@ -59,10 +59,11 @@ pub struct Server {
 }
 
 impl Server {
-    /// Sets a variable as soon as the limits of the bus allow. `false` if the client is not active.
-    pub fn set(&mut self, client: Name, setting: Setting) -> bool {
-        let active = self.active(client);
-        active.map(|it| it.setpoints.set(setting)).is_some()
+    /// Sets a variable as soon as the limits of the bus allow. A client that is not active gets nothing.
+    pub fn set(&mut self, client: Name, setting: Setting) {
+        if let Some(active) = self.active(client) {
+            active.setpoints.set(setting);
+        }
     }
 
     /// Drops all settings of a client that have not come to their end.

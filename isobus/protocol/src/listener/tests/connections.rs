@@ -27,6 +27,7 @@ fn story(recording: &Recording) -> Vec<String> {
             Event::ReportsLapsed(client) => format!("{client} lapsed"),
             Event::Left(client) => format!("{client} left"),
             Event::Notice(client, notice) => format!("{client} {notice:?}"),
+            Event::Overdue(client, variable) => format!("{client} owes {variable}"),
         })
     };
     let (_, events) = listen(recording);

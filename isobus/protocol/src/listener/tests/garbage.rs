@@ -50,6 +50,7 @@ proptest! {
                 | Event::ReportsLapsed(client) => connected.contains(&client),
                 Event::Left(client) => connected.remove(&client),
                 Event::Claimed(_) | Event::Notice(..) => true,
+                Event::Overdue(..) => false,
             };
             prop_assert!(is_in_turn);
         }

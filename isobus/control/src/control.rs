@@ -1,0 +1,321 @@
+//! Who controls one implement.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::mem;
+use std::sync::Arc;
+use std::time::Duration;
+
+use uagraft_isobus_protocol::pool::Pool;
+use uagraft_isobus_protocol::server::News;
+use uagraft_isobus_protocol::{Variable, earliest};
+
+use crate::gate::Gate;
+use crate::lease::{Answer, Lease, Progress};
+use crate::machine::{AUTOMATIC, MANUAL, Machine};
+use crate::wind_down::WindDown;
+use crate::{Action, Ending, Order, Reason, Refusal, Sections, Session};
+
+/// The longest that a command waits for a wind-down, or for the implement to go to automatic.
+const PATIENCE: Duration = Duration::from_secs(2);
+/// As many as one request may hold.
+const MOST_WAITING: usize = 10_000;
+/// An implement that was lost under a lease is switched off if it returns within this time.
+const DEBT_TIME: Duration = Duration::from_secs(30);
+
+#[derive(Debug)]
+pub(crate) enum Output {
+    Answer(Answer),
+    Ended(Ending),
+}
+
+#[derive(Debug)]
+pub(crate) struct Control {
+    term: Duration,
+    pub(crate) gate: Gate,
+    /// `None` while it is not connected to us.
+    pub(crate) machine: Option<Machine>,
+    state: State,
+    /// The control states that the operator has taken from a lease, until they are automatic again.
+    overridden: BTreeSet<Variable>,
+    waiting: VecDeque<(Order, Duration)>,
+    pub(crate) outputs: VecDeque<Output>,
+}
+
+#[derive(Debug, Default)]
+enum State {
+    #[default]
+    Free,
+    Held(Lease),
+    Ending(WindDown),
+    /// It was lost before its sections were switched off.
+    Owing {
+        session: Session,
+        pool: Arc<Pool>,
+        until: Duration,
+    },
+}
+
+impl Control {
+    pub(crate) fn new(term: Duration) -> Self {
+        Self {
+            term,
+            gate: Gate::default(),
+            machine: None,
+            state: State::Free,
+            overridden: BTreeSet::new(),
+            waiting: VecDeque::new(),
+            outputs: VecDeque::new(),
+        }
+    }
+
+    pub(crate) fn holder(&self) -> Option<Session> {
+        match &self.state {
+            State::Held(lease) => Some(lease.session),
+            _ => None,
+        }
+    }
+
+    /// Whether sections may be on through us, on an implement that can still be told.
+    pub(crate) fn is_busy(&self) -> bool {
+        matches!(self.state, State::Held(_) | State::Ending(_))
+    }
+
+    /// Whether it holds nothing worth keeping.
+    pub(crate) fn is_void(&self) -> bool {
+        let is_free = matches!(self.state, State::Free);
+        is_free && self.machine.is_none() && !self.gate.bars_anyone() && self.outputs.is_empty()
+    }
+
+    pub(crate) fn handle_order(&mut self, now: Duration, order: Order) {
+        // A lease that has run out is not extended by a command that comes just after.
+        self.advance(now);
+        if let Err(refusal) = self.check(&order) {
+            return self.answer(&order, Err(refusal));
+        }
+        if let State::Held(lease) = &mut self.state {
+            lease.until = now + self.term;
+        }
+        match order.action {
+            Action::KeepControl => self.answer(&order, Ok(())),
+            Action::ReleaseControl => {
+                self.answer(&order, Ok(()));
+                self.end(Reason::Released);
+            }
+            _ if self.waiting.len() == MOST_WAITING => self.answer(&order, Err(Refusal::Busy)),
+            _ => self.waiting.push_back((order, now + PATIENCE)),
+        }
+        self.advance(now);
+    }
+
+    pub(crate) fn handle_news(&mut self, now: Duration, news: &News) {
+        match (news, &mut self.state) {
+            (News::Activated(pool), _) => self.connect(pool),
+            (News::Left, _) => self.disconnect(now),
+            (&News::Reported(variable, value), _) => self.handle_report(now, variable, value),
+            (&News::Refused(mode), State::Held(lease)) if lease.is_engaging(mode) => {
+                self.handle_report(now, mode, MANUAL);
+            }
+            (&News::Settled(ticket, outcome), State::Held(lease)) => {
+                let answer = lease.handle_outcome(now, ticket, outcome);
+                self.outputs.extend(answer.map(Output::Answer));
+            }
+            (&News::Settled(ticket, _), State::Ending(wind_down)) => wind_down.handle_sent(ticket),
+            _ => return,
+        }
+        self.advance(now);
+    }
+
+    pub(crate) fn handle_session_end(&mut self, session: Session) {
+        if self.holder() == Some(session) {
+            self.end(Reason::SessionClosed);
+        }
+        self.refuse_waiting(Refusal::NotInControl, |order| order.session == session);
+        self.gate.forget(session);
+    }
+
+    /// Ends the lease, if there is one, and refuses all commands that wait.
+    pub(crate) fn end(&mut self, reason: Reason) {
+        self.refuse_waiting(Refusal::NotInControl, |_| true);
+        let (State::Held(lease), Some(machine)) = (&mut self.state, &mut self.machine) else {
+            return;
+        };
+        self.gate.bar(lease.session);
+        self.outputs.extend(lease.abandon().map(Output::Answer));
+        let is_still_operators = !lease.has_acted && !self.overridden.is_empty();
+        let leaves_sections = reason == Reason::OperatorTookOver || is_still_operators;
+        let modes = &lease.modes() - &self.overridden;
+        let wind_down = WindDown::begin(lease.session, reason, modes, leaves_sections, machine);
+        self.state = State::Ending(wind_down);
+    }
+
+    /// Does all that is due.
+    pub(crate) fn advance(&mut self, now: Duration) {
+        match (&mut self.state, &mut self.machine) {
+            (State::Held(lease), _) if lease.until <= now => self.end(Reason::LeaseExpired),
+            (State::Held(lease), Some(machine)) if lease.is_stuck(now) => {
+                machine.cancel();
+                self.outputs.extend(lease.abandon().map(Output::Answer));
+            }
+            (State::Owing { until, .. }, _) if *until <= now => self.state = State::Free,
+            _ => {}
+        }
+        if let (State::Ending(wind_down), Some(machine)) = (&mut self.state, &mut self.machine)
+            && wind_down.advance(now, machine)
+        {
+            self.outputs.push_back(Output::Ended(wind_down.ending));
+            self.state = State::Free;
+        }
+        while let Some((order, deadline)) = self.waiting.pop_front() {
+            let progress = match self.check(&order) {
+                Err(refusal) => Progress::Done(Err(refusal)),
+                Ok(()) if deadline <= now => self.fail(Refusal::Busy),
+                Ok(()) => self.pursue(now, &order),
+            };
+            match progress {
+                Progress::Waiting => return self.waiting.push_front((order, deadline)),
+                Progress::Sent => {}
+                Progress::Done(result) => self.answer(&order, result),
+            }
+        }
+    }
+
+    pub(crate) fn poll_timeout(&self) -> Option<Duration> {
+        let waiting = self.waiting.front().map(|(_, deadline)| *deadline);
+        let own = match &self.state {
+            State::Free => None,
+            State::Held(lease) => lease.poll_timeout(waiting.is_some()),
+            State::Ending(wind_down) => wind_down.poll_timeout(),
+            State::Owing { until, .. } => Some(*until),
+        };
+        earliest([waiting, own])
+    }
+
+    fn check(&self, order: &Order) -> Result<(), Refusal> {
+        let is_taking = order.action == Action::TakeControl;
+        if !is_taking && !self.gate.admits(order.session) {
+            return Err(Refusal::NotInControl);
+        }
+        let is_allowed = match (&self.state, &order.action) {
+            (State::Held(lease), _) if lease.session != order.session => {
+                return Err(Refusal::Locked);
+            }
+            (State::Held(lease), _) => is_taking || lease.is_explicit || self.overridden.is_empty(),
+            (_, Action::KeepControl | Action::ReleaseControl) => false,
+            _ => is_taking || self.overridden.is_empty(),
+        };
+        is_allowed.then_some(()).ok_or(Refusal::NotInControl)
+    }
+
+    fn pursue(&mut self, now: Duration, order: &Order) -> Progress {
+        if let State::Free = self.state {
+            let mut lease = Lease::new(order.session);
+            lease.until = now + self.term;
+            self.state = State::Held(lease);
+        }
+        let (State::Held(lease), Some(machine)) = (&mut self.state, &mut self.machine) else {
+            return Progress::Waiting;
+        };
+        if order.action == Action::TakeControl {
+            lease.is_explicit = true;
+            self.gate.clear(order.session);
+            return Progress::Done(Ok(()));
+        }
+        match lease.pursue(now, order.id, &order.action, machine) {
+            Progress::Done(Err(refusal)) => self.fail(refusal),
+            progress => progress,
+        }
+    }
+
+    /// A command that was refused before anything was set takes no lease.
+    fn fail(&mut self, refusal: Refusal) -> Progress {
+        if let (State::Held(lease), Some(machine)) = (&mut self.state, &mut self.machine) {
+            lease.disengage_pending(machine);
+            if !lease.has_acted && !lease.is_explicit && lease.modes().is_empty() {
+                self.state = State::Free;
+            }
+        }
+        Progress::Done(Err(refusal))
+    }
+
+    fn handle_report(&mut self, now: Duration, variable: Variable, value: i32) {
+        let Some(machine) = &mut self.machine else {
+            return;
+        };
+        let before = machine.mode(variable);
+        machine.handle_report(now, variable, value);
+        let Some(mode) = machine
+            .mode(variable)
+            .filter(|_| variable.ddi.is_control_state())
+        else {
+            return;
+        };
+        if mode == AUTOMATIC {
+            self.overridden.remove(&variable);
+        }
+        let State::Held(lease) = &mut self.state else {
+            return;
+        };
+        let is_ours = lease.modes().contains(&variable);
+        match mode {
+            AUTOMATIC => lease.handle_automatic(variable),
+            _ if lease.is_engaging(variable) => {}
+            MANUAL if is_ours || before == Some(AUTOMATIC) => {
+                self.overridden.insert(variable);
+                self.end(Reason::OperatorTookOver);
+            }
+            _ if is_ours => self.end(Reason::ImplementFault),
+            _ => {}
+        }
+    }
+
+    fn connect(&mut self, pool: &Arc<Pool>) {
+        let machine = self.machine.insert(Machine::new(Arc::clone(pool)));
+        self.overridden.retain(|mode| machine.is_settable(*mode));
+        if let State::Owing {
+            session, pool: old, ..
+        } = mem::take(&mut self.state)
+        {
+            let reason = if old == *pool {
+                Reason::Reconnected
+            } else {
+                Reason::PoolChanged
+            };
+            let variables = pool.entries().map(|(variable, _)| variable);
+            let is_mode = |it: &Variable| it.ddi.is_control_state() && machine.is_settable(*it);
+            let modes = variables.filter(is_mode).collect();
+            self.state = State::Ending(WindDown::begin(session, reason, modes, false, machine));
+        }
+    }
+
+    fn disconnect(&mut self, now: Duration) {
+        self.refuse_waiting(Refusal::NotConnected, |_| true);
+        self.end(Reason::Disconnected);
+        let Some(Machine { pool, .. }) = self.machine.take() else {
+            return;
+        };
+        if let State::Ending(WindDown { ending, .. }) = mem::take(&mut self.state) {
+            self.outputs.push_back(Output::Ended(ending));
+            if ending.sections == Sections::Unconfirmed {
+                self.state = State::Owing {
+                    session: ending.session,
+                    pool,
+                    until: now + DEBT_TIME,
+                };
+            }
+        }
+    }
+
+    fn refuse_waiting(&mut self, refusal: Refusal, is_meant: impl Fn(&Order) -> bool) {
+        for (order, deadline) in mem::take(&mut self.waiting) {
+            if is_meant(&order) {
+                self.answer(&order, Err(refusal));
+            } else {
+                self.waiting.push_back((order, deadline));
+            }
+        }
+    }
+
+    fn answer(&mut self, order: &Order, result: Result<(), Refusal>) {
+        self.outputs.push_back(Output::Answer((order.id, result)));
+    }
+}
