@@ -186,6 +186,20 @@ fn call_converts_the_arguments_and_names_the_results() {
 }
 
 #[test]
+fn nothing_is_written_that_could_not_be_held() {
+    let desk = Desk::new(&[]);
+    for (method, status, message) in [
+        ("ns=2;s=Divide", 2, "takes arguments"),
+        (LEVEL, 2, "is not a method"),
+        ("ns=2;s=Missing", 1, "BadNodeIdUnknown"),
+    ] {
+        let write = desk.ua("write", &[LEVEL, "7", "--hold", method]);
+        assert_has(&write.failure(status), message);
+    }
+    assert_has(&desk.ua("read", &[LEVEL]).success(), "\t1.5\t");
+}
+
+#[test]
 fn watch_follows_its_node_through_a_restart_that_renumbers_namespaces() {
     let mut desk = Desk::new(&[]);
     let once = desk.ua("watch", &[LEVEL, "--count", "1"]).success();
