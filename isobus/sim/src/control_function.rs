@@ -21,7 +21,3 @@ pub trait ControlFunction {
     /// The next frame to send.
     fn poll_transmit(&mut self) -> Option<Frame>;
 }
-
-pub(crate) fn earliest(times: impl IntoIterator<Item = Option<Duration>>) -> Option<Duration> {
-    times.into_iter().flatten().min()
-}

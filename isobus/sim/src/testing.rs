@@ -2,16 +2,17 @@
 
 use std::time::Duration;
 
-use uagraft_isobus_protocol::Frame;
 use uagraft_isobus_protocol::pool::Pool;
+use uagraft_isobus_protocol::{Frame, Name, earliest};
 
 use crate::ControlFunction;
-use crate::control_function::earliest;
 use crate::implement::{CanImplement, Settings, Version};
 use crate::machine::Machine;
 use crate::rig::{Operation, Rig};
 use crate::tractor::Tractor;
 
+/// Not the pool's own: a terminal exports itself too, under the NAME of a data logger.
+pub(crate) const NAME: Name = Name(0xA00C_8000_0000_00AA);
 /// How long a condition may take to come true.
 const PATIENCE: Duration = Duration::from_secs(60);
 
@@ -21,7 +22,8 @@ pub(crate) fn ms(milliseconds: u64) -> Duration {
 
 /// An implement behind a tractor that drives at 2 m/s.
 pub(crate) fn rig(pool: Pool, version: Version) -> Rig {
-    let settings = Settings::new(&pool, version).unwrap();
+    let mut settings = Settings::new(&pool, version).unwrap();
+    settings.name = NAME;
     let implement = CanImplement::new(pool, settings, Duration::ZERO);
     let tractor = Tractor::new(2.0, Duration::ZERO, Duration::ZERO);
     Rig::new(implement, Some(tractor))

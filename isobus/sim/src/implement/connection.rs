@@ -5,12 +5,11 @@ use std::time::Duration;
 use uagraft_isobus_protocol::addresses::AddressTable;
 use uagraft_isobus_protocol::process_data::{Message, Request};
 use uagraft_isobus_protocol::station::Station;
-use uagraft_isobus_protocol::{Address, Name, Pgn, transport};
+use uagraft_isobus_protocol::{Address, Name, Pgn, earliest, transport};
 
 use super::Version;
 use super::handshake::Handshake;
 use super::values::Values;
-use crate::control_function::earliest;
 use crate::machine::Machine;
 
 const KEEP_ALIVE_INTERVAL: Duration = Duration::from_secs(2);

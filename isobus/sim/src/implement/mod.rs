@@ -16,9 +16,9 @@ use uagraft_isobus_protocol::addresses::AddressTable;
 use uagraft_isobus_protocol::pool::Pool;
 use uagraft_isobus_protocol::process_data::Message;
 use uagraft_isobus_protocol::station::{Event, Station};
-use uagraft_isobus_protocol::{Address, Frame, Name, Pgn, transport};
+use uagraft_isobus_protocol::{Address, Frame, Name, Pgn, earliest, transport};
 
-use crate::control_function::{ControlFunction, earliest};
+use crate::ControlFunction;
 use crate::machine::{Machine, Mode};
 use connection::{Connection, End, Parts, Role};
 use speed::Speedometer;
@@ -249,10 +249,7 @@ impl CanImplement {
 
 impl ControlFunction for CanImplement {
     fn handle_frame(&mut self, now: Duration, frame: &Frame) {
-        if frame.pgn() == Pgn::ADDRESS_CLAIMED
-            && let Some(&name) = frame.data().first_chunk()
-        {
-            let name = Name(u64::from_le_bytes(name));
+        if let Some(name) = frame.claimed_name() {
             self.names.handle_claim(now, frame.source(), name);
         }
         self.station.handle_frame(now, frame);

@@ -11,7 +11,7 @@ use super::Version;
 use super::connection::{Parts, Peer, Role};
 use super::measurements::{Measurement, SHORTEST_INTERVAL, Sample};
 use super::totals::{TaskTotals, is_of_task};
-use crate::machine::{Machine, Refusal, ddi, is_control_state};
+use crate::machine::{Machine, Refusal, ddi};
 
 /// How often totals and rates are reported by default, in ms.
 const DEFAULT_INTERVAL: i32 = 1000;
@@ -149,7 +149,7 @@ impl Values {
         }
         machine.set(variable, value).map_err(errors)?;
         // Nothing changes if the operator stays in manual, so no order would tell of it.
-        Ok(is_control_state(variable) && machine.value(variable) != Ok(value))
+        Ok(variable.ddi.is_control_state() && machine.value(variable) != Ok(value))
     }
 
     fn order(

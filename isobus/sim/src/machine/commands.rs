@@ -54,7 +54,7 @@ impl Machine {
         self.revision += 1;
         self.switch_whole_width(false);
         for (variable, value) in &mut self.stored {
-            if is_control_state(*variable) {
+            if variable.ddi.is_control_state() {
                 *value = 0;
             }
         }
@@ -134,20 +134,12 @@ impl Machine {
     }
 }
 
-/// Whether it is a DDI 158 or 160, which says manual or automatic.
-pub(crate) fn is_control_state(variable: Variable) -> bool {
-    matches!(
-        variable.ddi.0,
-        ddi::PRESCRIPTION_CONTROL | ddi::SECTION_CONTROL
-    )
-}
-
 fn is_defined(variable: Variable, value: i32) -> bool {
     let is_work_state = matches!(
         variable.ddi.0,
         ddi::ACTUAL_WORK_STATE | ddi::SETPOINT_WORK_STATE
     );
-    if is_work_state || is_control_state(variable) {
+    if is_work_state || variable.ddi.is_control_state() {
         return (0..=3).contains(&value);
     }
     match dictionary::lookup(variable.ddi).map(|it| &it.meaning) {

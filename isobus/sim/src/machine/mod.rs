@@ -19,9 +19,8 @@ use std::time::Duration;
 
 use uagraft_isobus_model::Implement;
 use uagraft_isobus_protocol::pool::{Entry, EntryKind, Pool};
-use uagraft_isobus_protocol::{ElementNumber, Variable};
+use uagraft_isobus_protocol::{ElementNumber, Variable, earliest};
 
-pub(crate) use commands::is_control_state;
 use counters::Counter;
 use rates::Rates;
 use sections::{Section, Sections};
@@ -129,8 +128,7 @@ impl Machine {
 
     /// When the next section or rate follows its command.
     pub fn next_change(&self) -> Option<Duration> {
-        let changes = [self.sections.next_change(), self.rates.next_change()];
-        changes.into_iter().flatten().min()
+        earliest([self.sections.next_change(), self.rates.next_change()])
     }
 
     /// A number that grows whenever a value may have changed other than by driving.

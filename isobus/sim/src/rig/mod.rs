@@ -2,13 +2,15 @@
 
 mod journal;
 mod live;
+#[cfg(test)]
+mod tests;
 
 use std::str::FromStr;
 use std::time::Duration;
 
-use uagraft_isobus_protocol::Frame;
+use uagraft_isobus_protocol::{Frame, earliest};
 
-use crate::control_function::{ControlFunction, earliest};
+use crate::ControlFunction;
 use crate::implement::CanImplement;
 use crate::machine::Mode;
 use crate::tractor::Tractor;

@@ -8,9 +8,9 @@ mod tests;
 use std::time::Duration;
 
 use uagraft_isobus_protocol::station::{Event, Station};
-use uagraft_isobus_protocol::{Address, Frame, Name, Pgn};
+use uagraft_isobus_protocol::{Address, Frame, Name, Pgn, earliest};
 
-use crate::control_function::{ControlFunction, earliest};
+use crate::ControlFunction;
 pub(crate) use messages::{GROUND_SPEED, WHEEL_SPEED};
 
 /// The highest speed that the bus can tell, in m/s.

@@ -1,4 +1,5 @@
 mod connecting;
+mod garbage;
 mod scripted;
 mod traces;
 mod values;

@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use uagraft_isobus_protocol::station::{Event, Station};
-use uagraft_isobus_protocol::{Address, Frame, Name, Pgn};
+use uagraft_isobus_protocol::{Address, Frame, Name, Pgn, earliest};
 
-use crate::control_function::earliest;
 use crate::implement::Version;
 use crate::testing::{Bench, ms, rig};
 use crate::{BuiltIn, ControlFunction};
