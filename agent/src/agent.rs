@@ -92,7 +92,9 @@ impl Agent {
             () = stop => Ok(()),
             error = self.server.failed() => Err(error.into()),
         };
-        // The server first, or clients would be told that the nodes no longer exist.
+        // Before all else the sections go off, while clients can still be told so.
+        join_all(self.buses.iter_mut().map(Bus::end_control)).await;
+        // The server next, or clients would be told that the nodes no longer exist.
         self.server.stop().await;
         join_all(self.controllers.into_iter().map(Controller::stop)).await;
         join_all(self.buses.into_iter().map(Bus::stop)).await;

@@ -1,36 +1,48 @@
 //! From frames to the address space. It is given the time, and waits for nothing.
 
-use std::collections::BTreeMap;
-use std::time::{Duration, SystemTime};
+use std::collections::{BTreeMap, VecDeque};
+use std::time::{Duration, Instant, SystemTime};
 
-use uagraft_isobus_protocol::Frame;
-use uagraft_isobus_protocol::listener::{Event, Identity, Listener};
+use uagraft_isobus_protocol::listener::{Event, Identity};
+use uagraft_isobus_protocol::participant::{self, Participant};
+use uagraft_isobus_protocol::{Frame, earliest};
 
 use super::implement::News;
 use super::layout::Layout;
 use super::mirror::{Mirror, Site};
+use super::pool_cache::PoolCache;
 use super::roster::Roster;
 use super::vehicles::Vehicles;
 
 /// How long other processes may trust the images after [`Follower::publish`].
 pub(super) const FRESH_FOR: Duration = Duration::from_secs(3);
+/// Making nodes for values that no pool lists takes at most one part in so many of the time.
+const GROWTH_SHARE: u32 = 10;
 
 pub(super) struct Follower {
     name: String,
     site: Site,
-    listener: Listener,
+    pub(super) participant: Participant,
+    cache: Option<PoolCache>,
     roster: Roster,
     mirrors: BTreeMap<Identity, Mirror>,
     vehicles: Vehicles,
+    /// From when new values may get their nodes.
+    next_growth: Instant,
+    /// The events that are not about what was heard. A listener has none.
+    unhandled: VecDeque<participant::Event>,
 }
 
 impl Follower {
-    pub(super) fn new(name: &str, site: Site) -> Self {
+    pub(super) fn new(name: &str, site: Site, participant: Participant, cache: Option<PoolCache>) -> Self {
         Self {
             name: name.to_owned(),
             vehicles: Vehicles::new(name, &site.space, site.namespaces),
             site,
-            listener: Listener::default(),
+            participant,
+            cache,
+            next_growth: Instant::now(),
+            unhandled: VecDeque::new(),
             roster: Roster::default(),
             mirrors: BTreeMap::new(),
         }
@@ -38,21 +50,54 @@ impl Follower {
 
     /// Takes a frame that was on the bus at the bus time `time`. `now` becomes its source time.
     pub(super) fn handle_frame(&mut self, time: Duration, frame: &Frame, now: SystemTime) {
-        self.listener.handle_frame(time, frame);
+        self.participant.handle_frame(time, frame);
         self.take_events(now);
         self.vehicles.handle_frame(time, frame, now);
     }
 
     pub(super) fn handle_timeout(&mut self, time: Duration, now: SystemTime) {
-        self.listener.handle_timeout(time);
+        self.participant.handle_timeout(time);
         self.vehicles.handle_timeout(time);
         self.take_events(now);
     }
 
     /// The bus time at which [`handle_timeout`](Self::handle_timeout) next has work to do.
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
-        let deadlines = [self.listener.poll_timeout(), self.vehicles.poll_timeout()];
-        deadlines.into_iter().flatten().min()
+        earliest([self.participant.poll_timeout(), self.vehicles.poll_timeout()])
+    }
+
+    /// The link has gone down, so nothing that was heard is known to hold.
+    pub(super) fn handle_outage(&mut self, time: Duration) {
+        self.participant.handle_outage(time);
+        self.vehicles.handle_outage();
+    }
+
+    pub(super) fn handle_recovery(&mut self, time: Duration) {
+        if self.participant.handle_recovery(time) {
+            self.vehicles.forget_addresses();
+        }
+    }
+
+    /// The next event of the participant that is not about what was heard.
+    pub(super) fn poll_event(&mut self, now: SystemTime) -> Option<participant::Event> {
+        self.take_events(now);
+        self.unhandled.pop_front()
+    }
+
+    /// Whether an implement has its nodes.
+    pub(super) fn shows(&self, identity: Identity) -> bool {
+        self.mirrors.contains_key(&identity)
+    }
+
+    /// Publishes, with new values too unless those have lately taken their share of the time.
+    pub(super) fn publish_paced(&mut self, now: SystemTime) {
+        let begun = Instant::now();
+        if begun < self.next_growth {
+            return self.publish(now);
+        }
+        self.admit_new_values();
+        self.publish(now);
+        self.next_growth = begun + begun.elapsed() * GROWTH_SHARE;
     }
 
     /// Has the next [`publish`](Self::publish) show the values that no pool lists and that were
@@ -95,14 +140,31 @@ impl Follower {
     }
 
     fn take_events(&mut self, now: SystemTime) {
-        while let Some(event) = self.listener.poll_event() {
-            log(&self.name, &event);
-            if let Event::Claimed(claim) = event {
-                self.vehicles.handle_claim(claim);
+        while let Some(event) = self.participant.poll_event() {
+            match event {
+                participant::Event::Heard(event) => self.handle_heard(&event, now),
+                other => self.unhandled.push_back(other),
             }
-            if let Some((client, overflow)) = self.roster.handle(&event, now) {
-                tracing::warn!("bus {}: {client}: {overflow}", self.name);
-            }
+        }
+    }
+
+    fn handle_heard(&mut self, event: &Event, now: SystemTime) {
+        log(&self.name, event);
+        match (event, &mut self.cache) {
+            (Event::Claimed(claim), _) => self.vehicles.handle_claim(*claim),
+            (
+                Event::Activated {
+                    client: Identity::Named(name),
+                    pool: Some(pool),
+                    ..
+                },
+                Some(cache),
+            ) if self.participant.listener().library().was_heard(pool) => cache.keep(*name, pool),
+            _ => {}
+        }
+        let library = self.participant.listener().library();
+        if let Some((client, overflow)) = self.roster.handle(event, library, now) {
+            tracing::warn!("bus {}: {client}: {overflow}", self.name);
         }
     }
 }

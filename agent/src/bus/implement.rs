@@ -151,9 +151,15 @@ impl Implement {
 
     pub(super) fn let_reports_lapse(&mut self) {
         for variable in mem::take(&mut self.unconfirmed) {
-            if let Some(reported) = &mut self.change(variable).reported {
-                reported.is_current = false;
-            }
+            self.let_lapse(variable);
+        }
+    }
+
+    pub(super) fn let_lapse(&mut self, variable: Variable) {
+        if self.values.contains_key(&variable)
+            && let Some(reported) = &mut self.change(variable).reported
+        {
+            reported.is_current = false;
         }
     }
 
@@ -224,8 +230,5 @@ pub(super) fn is_actual(variable: Variable) -> bool {
 }
 
 fn entries(pool: &Pool) -> impl Iterator<Item = (Variable, EntryKind)> {
-    pool.elements().iter().flat_map(|element| {
-        let entries = element.entries.iter();
-        entries.map(|entry| (Variable::new(element.number.0, entry.ddi.0), entry.kind))
-    })
+    pool.entries().map(|(variable, entry)| (variable, entry.kind))
 }

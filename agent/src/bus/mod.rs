@@ -2,8 +2,10 @@
 //!
 //! The listener's events go into the `roster`, which keeps what was heard of each `implement`.
 //! A `mirror` writes that into an image, in the implement's `layout`, and its `source` reads it
-//! from there. The `follower` joins these without waiting for anything, and `running` drives it.
+//! from there. The `follower` joins these without waiting for anything. `running` gives it a
+//! thread, on which `replaying` or `live` drives it.
 
+mod board;
 mod cells;
 mod commander;
 mod derived;
@@ -11,22 +13,25 @@ mod follower;
 mod implement;
 mod layout;
 mod link;
+mod live;
 mod members;
 mod mirror;
 mod orders;
+mod pool_cache;
 pub(crate) mod port;
 mod preview;
+mod replaying;
 mod roster;
 mod running;
 mod settings;
 mod source;
-mod status;
 #[cfg(test)]
 mod tests;
 mod vehicles;
 
 pub(crate) use derived::{Derived, Item, Method};
-pub(crate) use layout::{Layout, Point, count, meaning};
+pub(crate) use layout::{Layout, Point, Supplements, count, meaning};
 pub(crate) use orders::is_writable;
 pub(crate) use running::Bus;
-pub use settings::{BusLink, BusLinkError, BusSettings};
+pub(crate) use link::address::BusLink;
+pub use settings::BusSettings;

@@ -6,6 +6,7 @@ use std::time::UNIX_EPOCH;
 use uagraft_input::Fault;
 use uagraft_isobus_model::PartId;
 use uagraft_isobus_protocol::listener::{Event, Identity, Listener};
+use uagraft_isobus_protocol::pool::Library;
 use uagraft_isobus_protocol::vehicle::Monitor;
 
 use super::implement::Implement;
@@ -17,8 +18,8 @@ use super::vehicles;
 const MOST_WARNINGS: usize = 20;
 
 /// The lines, each with a line break before it.
-pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Result<String, Fault> {
-    let (mut listener, mut roster) = (Listener::default(), Roster::default());
+pub(super) fn preview(mut playback: Playback, library: Library, supplements: &Supplements) -> Result<String, Fault> {
+    let (mut listener, mut roster) = (Listener::new(library), Roster::default());
     let mut monitor = Monitor::default();
     let mut warnings = Vec::new();
     let mut warn = |warning: String| {
@@ -35,7 +36,7 @@ pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Resu
             if let Event::Notice(client, notice) = event {
                 warn(format!("\n  warning: {client}: {notice}"));
             }
-            if let Some((client, overflow)) = roster.handle(&event, UNIX_EPOCH + time) {
+            if let Some((client, overflow)) = roster.handle(&event, listener.library(), UNIX_EPOCH + time) {
                 warn(format!("\n  warning: {client}: {overflow}"));
             }
         }
@@ -54,7 +55,7 @@ pub(super) fn preview(mut playback: Playback, supplements: &Supplements) -> Resu
 }
 
 /// The NodeIds of an implement and its findings, each on a line with a line break before it.
-pub(super) fn outline(
+fn outline(
     identity: Identity,
     implement: &Implement,
     supplements: &Supplements,

@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use uagraft_isobus_protocol::Variable;
 use uagraft_isobus_protocol::addresses::Claim;
 use uagraft_isobus_protocol::listener::{Event, Identity};
-use uagraft_isobus_protocol::pool::Pool;
+use uagraft_isobus_protocol::pool::{Library, Pool};
 
 use super::implement::{Implement, Presence};
 
@@ -38,13 +38,14 @@ impl Roster {
     pub(super) fn handle(
         &mut self,
         event: &Event,
+        library: &Library,
         now: SystemTime,
     ) -> Option<(Identity, Overflow)> {
         let (client, outcome) = match *event {
             Event::Activated {
                 client, ref pool, ..
             } => (client, self.activate(client, pool.as_ref(), now)),
-            Event::Joined(client) => (client, self.join(client, now)),
+            Event::Joined(client) => (client, self.join(client, library, now)),
             Event::Reported(client, variable, raw) => {
                 let implement = self.admit(client, variable)?;
                 (client, implement.map(|it| it.report(variable, raw, now)))
@@ -78,6 +79,7 @@ impl Roster {
         match *event {
             Event::Claimed(claim) => self.name(claim, now),
             Event::Refused(client, variable) => self.tell(client, |it| it.refuse(variable)),
+            Event::Overdue(client, variable) => self.tell(client, |it| it.let_lapse(variable)),
             Event::TaskStopped(client) => self.tell(client, Implement::stop_task),
             Event::ReportsLapsed(client) => self.tell(client, Implement::let_reports_lapse),
             Event::Left(client) => {
@@ -113,13 +115,15 @@ impl Roster {
         room
     }
 
-    fn join(&mut self, client: Identity, now: SystemTime) -> Result<(), Overflow> {
+    /// No label was heard, so a pool that we know of is only presumed.
+    fn join(&mut self, client: Identity, library: &Library, now: SystemTime) -> Result<(), Overflow> {
         if !self.contains(client) {
-            self.make_room(1, 0)?;
+            let pool = client.name().and_then(|name| library.likeliest(name));
+            let implement = Implement::new(pool, now);
+            self.make_room(1, implement.size())?;
+            self.implements.insert(client, implement);
         }
-        let implement = self.implements.entry(client);
-        let implement = implement.or_insert_with(|| Implement::new(None, now));
-        implement.set_presence(Presence::Joined, now);
+        self.tell(client, |it| it.set_presence(Presence::Joined, now));
         Ok(())
     }
 

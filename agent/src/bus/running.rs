@@ -1,34 +1,49 @@
-//! Starting a bus, the thread that drives it, and ending it.
+//! Starting a bus on a thread of its own, and ending it.
 
 use std::convert::Infallible;
 use std::path::Path;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::{Duration, Instant, SystemTime};
-use std::{io, iter, thread};
+use std::time::Duration;
+use std::{io, thread};
 
 use tokio::sync::oneshot;
+use uagraft_isobus_link::CanLink;
+use uagraft_isobus_protocol::participant::Participant;
 
 use super::BusSettings;
-use super::follower::{FRESH_FOR, Follower};
+use super::board::Board;
+use super::follower::Follower;
 use super::link::playback::Playback;
-use super::link::replay::{Progress, Replay};
+use super::link::replay::Replay;
+use super::live::{Desk, Exchange, Live, Report};
 use super::mirror::Site;
-use super::status::Status;
+use super::pool_cache::PoolCache;
+use super::port::Port;
+use super::replaying::Replaying;
+use super::settings::Origin;
 use crate::images;
-use crate::models::isobus::Namespaces;
+use crate::models::isobus::{self, Namespaces};
 use crate::source::{Space, SpaceError};
 
-/// The most frames that are taken before their values are shown and a stop is noticed.
-const BURST: usize = 4096;
-/// Making nodes for values that no pool lists takes at most one part in so many of the time.
-const GROWTH_SHARE: u32 = 10;
-
-/// A bus that is being served. Dropping it ends its thread and removes its nodes.
+/// A bus that is being served. Dropping it ends all control, then its thread, and removes its nodes.
 #[derive(Debug)]
 pub(crate) struct Bus {
+    port: Option<Port>,
+    control: Option<Switch>,
+    thread: Switch,
+}
+
+/// Asks something to end, and tells when it has.
+#[derive(Debug)]
+struct Switch {
     /// Nothing is ever sent on either: each tells by being closed.
-    stop: mpsc::Sender<Infallible>,
-    stopped: oneshot::Receiver<Infallible>,
+    end: oneshot::Sender<Infallible>,
+    ended: oneshot::Receiver<Infallible>,
+}
+
+/// The other side of a [`Switch`]. Dropping it says that the end has come.
+pub(super) struct Tether {
+    end: Option<oneshot::Receiver<Infallible>>,
+    _ended: oneshot::Sender<Infallible>,
 }
 
 /// Why a bus cannot be served.
@@ -47,104 +62,121 @@ impl Bus {
         space: &Space,
         state_dir: &Path,
     ) -> Result<Self, StartError> {
-        let (name, link) = (settings.name().to_owned(), settings.link);
-        let site = Site {
+        let name = settings.name().to_owned();
+        let mut site = Site {
             space: space.clone(),
             namespaces: Namespaces::open(space, &name)?,
             images: images::folder(state_dir).join(&name),
             commander: None,
-            supplements: Default::default(),
+            supplements: settings.supplements.clone(),
         };
         site.remove_images();
-        let status = Status::mount(space, site.namespaces.bus, &name)?;
-        let follower = Follower::new(&name, site);
-        let playback = Playback::new(&link.path, &settings.channel.name, link.repeats);
-
-        let (stop, stopping) = mpsc::channel();
-        let (running, stopped) = oneshot::channel();
-        let thread = thread::Builder::new().name(format!("bus {name}"));
-        thread.spawn(move || {
-            let driver = Driver {
-                name,
-                replay: Replay::new(playback, link.speed),
-                follower,
-                status,
-                frames: 0,
-                next_growth: Duration::ZERO,
-            };
-            driver.run(&stopping);
-            drop(running);
-        })?;
-        Ok(Self { stop, stopped })
+        let (seat, mut library) = (settings.seat(state_dir), settings.library());
+        let board = |site: &Site, state| {
+            let (nodes, values) = isobus::bus::nodes(site.namespaces.bus, &name, state);
+            Board::mount(space, nodes, values)
+        };
+        let (mut port, mut control) = (None, None);
+        let thread = match settings.origin {
+            Origin::Recording(link, channel) => {
+                let board = board(&site, "replaying")?;
+                // No cache: a recording must give the same each time, and says nothing of today.
+                let participant = Participant::new(None, library, Duration::ZERO);
+                let follower = Follower::new(&name, site, participant, None);
+                let playback = Playback::new(&link.path, &channel.name, link.repeats);
+                let title = name.clone();
+                spawn(&name, async move |tether| {
+                    let replay = Replay::new(playback, link.speed);
+                    Replaying::new(title, replay, follower, board).run(tether).await;
+                })?
+            }
+            Origin::Live(address) => {
+                let report = Report::new(&name, seat, board(&site, "down")?);
+                let cache = PoolCache::open(state_dir.join("pools").join(&name), &mut library)?;
+                let desk = settings.lease.map(|term| {
+                    let (switch, tether) = Switch::new();
+                    control = Some(switch);
+                    Desk::open(&name, term, &mut site, tether)
+                });
+                let (own_port, exchange) = Exchange::new();
+                port = seat.map(|_| own_port);
+                let participant = Participant::new(seat, library, Duration::ZERO);
+                let follower = Follower::new(&name, site, participant, Some(cache));
+                spawn(&name, async move |tether| {
+                    let link = CanLink::new(address);
+                    Live::new(link, follower, desk, exchange, report).run(tether).await;
+                })?
+            }
+        };
+        Ok(Self {
+            port,
+            control,
+            thread,
+        })
     }
 
     /// A way onto the bus, unless we only listen.
-    pub(crate) fn port(&self) -> Option<super::port::Port> {
-        None
+    pub(crate) fn port(&self) -> Option<Port> {
+        self.port.clone()
+    }
+
+    /// Ends every lease for good, and waits until the sections have been switched off.
+    pub(crate) async fn end_control(&mut self) {
+        if let Some(control) = self.control.take() {
+            control.end().await;
+        }
     }
 
     /// Ends the thread, and waits until the nodes are gone.
-    pub(crate) async fn stop(self) {
-        drop(self.stop);
-        let Err(_closed) = self.stopped.await;
+    pub(crate) async fn stop(mut self) {
+        self.end_control().await;
+        self.thread.end().await;
     }
 }
 
-struct Driver {
-    name: String,
-    replay: Replay,
-    follower: Follower,
-    status: Status,
-    frames: u64,
-    /// The real time from which new values may get their nodes.
-    next_growth: Duration,
+fn spawn(name: &str, work: impl AsyncFnOnce(&mut Tether) + Send + 'static) -> io::Result<Switch> {
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    let runtime = runtime.enable_all().build()?;
+    let (switch, mut tether) = Switch::new();
+    thread::Builder::new()
+        .name(format!("bus {name}"))
+        .spawn(move || {
+            runtime.block_on(work(&mut tether));
+            // The search for a host name cannot be cancelled.
+            runtime.shutdown_background();
+        })?;
+    Ok(switch)
 }
 
-impl Driver {
-    fn run(mut self, stopping: &mpsc::Receiver<Infallible>) {
-        let start = Instant::now();
-        let mut shown = Progress::Replaying;
-        loop {
-            self.catch_up(start.elapsed());
-            if shown != self.replay.progress() {
-                shown = self.replay.progress();
-                self.log_end();
+impl Switch {
+    fn new() -> (Self, Tether) {
+        let ((end, ending), (running, ended)) = (oneshot::channel(), oneshot::channel());
+        let tether = Tether {
+            end: Some(ending),
+            _ended: running,
+        };
+        (Self { end, ended }, tether)
+    }
+
+    async fn end(self) {
+        drop(self.end);
+        let Err(_closed) = self.ended.await;
+    }
+}
+
+impl Tether {
+    /// Waits until the end is asked for. That happens once. Cancel-safe.
+    pub(super) async fn pulled(&mut self) {
+        match &mut self.end {
+            Some(end) => {
+                let Err(_closed) = end.await;
+                self.end = None;
             }
-            let wake = self.replay.poll_timeout(self.follower.poll_timeout());
-            let wait = wake.map_or(Duration::MAX, |wake| wake.saturating_sub(start.elapsed()));
-            if stopping.recv_timeout(wait.min(FRESH_FOR / 3)) != Err(RecvTimeoutError::Timeout) {
-                return;
-            }
+            None => std::future::pending().await,
         }
     }
 
-    fn catch_up(&mut self, real: Duration) {
-        let now = SystemTime::now();
-        for (time, frame) in iter::from_fn(|| self.replay.poll_frame(real)).take(BURST) {
-            self.follower.handle_frame(time, &frame, now);
-            self.frames += 1;
-        }
-        self.follower
-            .handle_timeout(self.replay.bus_time(real), now);
-        self.publish(real, now);
-        self.status.publish(self.replay.progress(), self.frames);
-    }
-
-    fn publish(&mut self, real: Duration, now: SystemTime) {
-        if real < self.next_growth && self.replay.progress() == Progress::Replaying {
-            return self.follower.publish(now);
-        }
-        let begun = Instant::now();
-        self.follower.admit_new_values();
-        self.follower.publish(now);
-        self.next_growth = real + begun.elapsed() * GROWTH_SHARE;
-    }
-
-    fn log_end(&self) {
-        let (name, frames) = (&self.name, self.frames);
-        match self.replay.fault() {
-            None => tracing::info!("bus {name}: the recording has ended after {frames} frames"),
-            Some(fault) => tracing::error!("bus {name}: the recording has changed:\n{fault}"),
-        }
+    pub(super) fn was_pulled(&self) -> bool {
+        self.end.is_none()
     }
 }

@@ -133,8 +133,9 @@ impl Controls {
         self.end_all(Reason::AgentStopped);
     }
 
-    /// Does what is due, and hands its settings to the participant.
-    pub fn advance(&mut self, now: Duration, participant: &mut Participant) {
+    /// Does what is due, and hands its settings to the participant. Says whether there were any.
+    pub fn advance(&mut self, now: Duration, participant: &mut Participant) -> bool {
+        let mut has_acted = false;
         for (&name, control) in &mut self.all {
             control.advance(now);
             let tasks = control.machine.iter_mut().flat_map(|it| it.tasks.drain(..));
@@ -142,6 +143,7 @@ impl Controls {
                 // Without a server, the news that the implement has left is on its way.
                 if let Some(server) = participant.server() {
                     perform(server, name, task);
+                    has_acted = true;
                 }
             }
             let events = control.outputs.drain(..).map(|output| match output {
@@ -152,6 +154,7 @@ impl Controls {
         }
         self.all.retain(|_, control| !control.is_void());
         participant.set_busy(self.is_busy());
+        has_acted
     }
 
     /// When [`advance`](Self::advance) next has work to do.

@@ -1,5 +1,6 @@
-//! Frames from a recording.
+//! The address of a link, and frames from a recording. Live links have a crate of their own.
 
+pub(super) mod address;
 mod format;
 mod lines;
 mod log;

@@ -8,8 +8,8 @@ use std::time::Duration;
 use uagraft_input::Fault;
 use uagraft_isobus_protocol::Frame;
 
+use super::address::Speed;
 use super::playback::Playback;
-use crate::bus::settings::Speed;
 
 pub(in crate::bus) struct Replay {
     playback: Playback,

@@ -9,13 +9,15 @@ mod values;
 
 use std::fs;
 use std::path::Path;
-use std::time::UNIX_EPOCH;
+use std::time::{Duration, UNIX_EPOCH};
 
 use opcua::types::{NodeId, StatusCode, Variant};
 use tempfile::TempDir;
 use uagraft_isobus_fixtures::Recording;
 use uagraft_isobus_fixtures::sprayer::{self, BOOM, NAME, PAIR, ROOT, TANK};
 use uagraft_isobus_protocol::Frame;
+use uagraft_isobus_protocol::participant::Participant;
+use uagraft_isobus_protocol::pool::Library;
 
 use super::follower::Follower;
 use super::mirror::Site;
@@ -49,6 +51,7 @@ impl Bench {
     fn at_site(bus: Recording, prepare: impl FnOnce(&mut Site)) -> Self {
         let (space, images) = (new_space(), TempDir::new().unwrap());
         let namespaces = Namespaces::open(&space, "isobus").unwrap();
+        let library = Library::default();
         let mut site = Site {
             space: space.clone(),
             namespaces,
@@ -59,7 +62,7 @@ impl Bench {
         prepare(&mut site);
         Self {
             bus,
-            follower: Follower::new("isobus", site),
+            follower: Follower::new("isobus", site, Participant::new(None, library, Duration::ZERO), None),
             space,
             namespace: namespaces.bus,
             images,

@@ -1,7 +1,5 @@
 //! Whole recordings: those of another ISOBUS stack, and a file through the real thread.
 
-use std::time::Duration;
-
 use uagraft_isobus_fixtures::samples::{self, Value};
 use uagraft_isobus_protocol::Ddi;
 use uagraft_isobus_protocol::dictionary::Meaning;

@@ -211,14 +211,20 @@ fn a_wrong_bus_key_or_name_is_named() {
     assert_refused(
         BUS,
         &[
-            ("role = 'logger'", "not supported by this version"),
+            ("role = 'logger'", "nothing can be sent to a recording"),
             ("role = 'listn'", "did you mean `listen`?"),
-            ("control = true", "not supported by this version"),
+            ("control = true", "`role = \"task-controller\"`"),
             ("control = 'false'", "without quotes"),
-            ("lease = '3s'", "not supported by this version"),
+            ("lease = '1ms'", "100"),
+            ("address = 254", "253"),
+            ("iso_name = 'A000'", "16 hex digits"),
+            ("pools = ['TASKDATA']", "does not exist"),
+            ("supplements = ['sprayer.toml']", "does not exist"),
+            ("[[bus]]\nname = 'b'\nlink = 'can0'", "socketcan://can0"),
             (
-                "[[bus]]\nname = 'b'\nlink = 'socketcan://can0'",
-                "not supported by this version",
+                "[[bus]]\nname = 'b'\nlink = 'socketcan://can0'\nrole = 'logger'\n\
+                 iso_name = 'A000820000000001'",
+                "begin it with A0008B",
             ),
         ],
     );

@@ -1,6 +1,8 @@
 //! An implement in two views: as its pool describes it, and as booms and bins.
 
+pub(crate) mod bus;
 mod containers;
+pub(crate) mod control;
 mod elements;
 mod task_controller;
 mod types;
@@ -8,7 +10,7 @@ pub(crate) mod vehicles;
 pub(crate) mod vehicles_types;
 
 use opcua::types::{
-    DataTypeId, NodeId, ObjectId, QualifiedName, ReferenceTypeId, VariableTypeId, Variant,
+    DataTypeId, NodeId, QualifiedName, ReferenceTypeId, VariableTypeId, Variant,
 };
 use uagraft_isobus_protocol::ElementNumber;
 use uagraft_isobus_protocol::pool::{Device, Pool};
@@ -36,26 +38,6 @@ impl Namespaces {
             Err(error) => Err(error),
         }
     }
-}
-
-/// The points behind the variables of [`bus`].
-pub(crate) struct BusPoints {
-    pub(crate) state: u32,
-    pub(crate) frames: u32,
-}
-
-/// The object of the bus itself, under Objects.
-pub(crate) fn bus(namespace: u16, name: &str, points: &BusPoints) -> Nodes {
-    let mut nodes = Nodes::new();
-    let bus = NodeId::new(namespace, "#Bus");
-    nodes.add(Node::object(&bus, name).organized_by(ObjectId::ObjectsFolder));
-    for (name, data_type, point) in [
-        ("State", DataTypeId::String, points.state),
-        ("Frames", DataTypeId::UInt64, points.frames),
-    ] {
-        nodes.add(Node::variable(child_id(&bus, name), name, data_type, point).component_of(&bus));
-    }
-    nodes
 }
 
 /// The nodes of an implement, under DeviceSet. They are read-only unless it `is_controlled`.

@@ -103,6 +103,7 @@ pub(super) fn declare(namespaces: Namespaces) -> Nodes {
         supertype,
     ));
     declare_properties(namespaces, &mut nodes);
+    super::control::declare(namespaces, &mut nodes);
     nodes
 }
 

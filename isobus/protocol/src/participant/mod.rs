@@ -106,10 +106,10 @@ impl Participant {
         self.handle_gap(now);
     }
 
-    /// The link is up again.
-    pub fn handle_recovery(&mut self, now: Duration) {
+    /// The link is up again. Says whether it was down for so long that all addresses are forgotten.
+    pub fn handle_recovery(&mut self, now: Duration) -> bool {
         let Some(since) = self.outage.take() else {
-            return;
+            return false;
         };
         // The cable may lead to another tractor now.
         let is_new_bus = since + SILENCE <= now;
@@ -117,16 +117,18 @@ impl Participant {
             self.listener.forget_addresses();
         }
         let (Some(voice), Some(seat)) = (&mut self.voice, self.seat) else {
-            return;
+            return is_new_bus;
         };
         voice.discard_frames();
         // A survey or a claim that nobody heard counts for nothing.
         if is_new_bus || !voice.has_held_address_since(since) {
+            // It says no farewell: that would be from an address which may be another's by now.
             self.resign();
             self.voice = Some(Voice::new(now, seat, &mut self.listener));
         } else {
             voice.request_claim(Address::GLOBAL);
         }
+        is_new_bus
     }
 
     /// Lets time pass without a frame.

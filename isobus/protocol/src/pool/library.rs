@@ -46,7 +46,15 @@ impl Library {
         self.heard_from(name).next().or_else(given).cloned()
     }
 
+    /// Whether this very pool came from the bus, and not from a user's file.
+    pub fn was_heard(&self, pool: &Arc<Pool>) -> bool {
+        !self.given.iter().any(|(_, it)| Arc::ptr_eq(it, pool))
+    }
+
     pub(crate) fn remember(&mut self, name: Name, server: Option<Identity>, pool: Arc<Pool>) {
+        if !self.was_heard(&pool) {
+            return;
+        }
         let key = (name, pool.structure_label());
         self.heard
             .retain(|it| (it.name, it.pool.structure_label()) != key);
