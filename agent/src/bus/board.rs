@@ -16,7 +16,11 @@ struct Samples(Mutex<Vec<Sample>>);
 
 impl Board {
     /// `first` has the value of each point of `nodes`.
-    pub(super) fn mount(space: &Space, nodes: Nodes, first: Vec<Variant>) -> Result<Self, SpaceError> {
+    pub(super) fn mount(
+        space: &Space,
+        nodes: Nodes,
+        first: Vec<Variant>,
+    ) -> Result<Self, SpaceError> {
         let samples = first.into_iter().map(sample).collect();
         let samples = Arc::new(Samples(Mutex::new(samples)));
         Ok(Self {

@@ -34,7 +34,12 @@ pub(super) struct Follower {
 }
 
 impl Follower {
-    pub(super) fn new(name: &str, site: Site, participant: Participant, cache: Option<PoolCache>) -> Self {
+    pub(super) fn new(
+        name: &str,
+        site: Site,
+        participant: Participant,
+        cache: Option<PoolCache>,
+    ) -> Self {
         Self {
             name: name.to_owned(),
             vehicles: Vehicles::new(name, &site.space, site.namespaces),
@@ -63,7 +68,10 @@ impl Follower {
 
     /// The bus time at which [`handle_timeout`](Self::handle_timeout) next has work to do.
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
-        earliest([self.participant.poll_timeout(), self.vehicles.poll_timeout()])
+        earliest([
+            self.participant.poll_timeout(),
+            self.vehicles.poll_timeout(),
+        ])
     }
 
     /// The link has gone down, so nothing that was heard is known to hold.

@@ -230,5 +230,6 @@ pub(super) fn is_actual(variable: Variable) -> bool {
 }
 
 fn entries(pool: &Pool) -> impl Iterator<Item = (Variable, EntryKind)> {
-    pool.entries().map(|(variable, entry)| (variable, entry.kind))
+    pool.entries()
+        .map(|(variable, entry)| (variable, entry.kind))
 }

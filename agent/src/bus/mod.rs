@@ -31,7 +31,7 @@ mod vehicles;
 
 pub(crate) use derived::{Derived, Item, Method};
 pub(crate) use layout::{Layout, Point, Supplements, count, meaning};
+pub(crate) use link::address::BusLink;
 pub(crate) use orders::is_writable;
 pub(crate) use running::Bus;
-pub(crate) use link::address::BusLink;
 pub use settings::BusSettings;

@@ -91,7 +91,9 @@ fn oldest_first(folder: &Path) -> Vec<PathBuf> {
 
 fn read(path: &Path) -> io::Result<(Name, Arc<Pool>)> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(LARGEST_FILE).read_to_end(&mut bytes)?;
+    File::open(path)?
+        .take(LARGEST_FILE)
+        .read_to_end(&mut bytes)?;
     let damaged = || io::Error::other("it is damaged; the implement will have to send it again");
     let (checked, crc) = bytes.split_last_chunk().ok_or_else(damaged)?;
     let (name, objects) = match checked.strip_prefix(MAGIC) {
@@ -157,7 +159,9 @@ mod tests {
         let (folder, kept) = (TempDir::new().unwrap(), pool(b"../\x03\0/\xFFmore"));
         open(&folder).0.keep(Name(7), &kept);
         assert_eq!(open(&folder).1.likeliest(Name(7)), Some(kept));
-        let path = folder.path().join("0000000000000007-2E2E2F03002FFF6D6F7265.pool");
+        let path = folder
+            .path()
+            .join("0000000000000007-2E2E2F03002FFF6D6F7265.pool");
         let mut bytes = fs::read(&path).unwrap();
         assert!(bytes.starts_with(b"UAGRPOOL\x01\x07\0\0\0\0\0\0\0DVC"));
 

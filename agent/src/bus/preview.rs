@@ -18,7 +18,11 @@ use super::vehicles;
 const MOST_WARNINGS: usize = 20;
 
 /// The lines, each with a line break before it.
-pub(super) fn preview(mut playback: Playback, library: Library, supplements: &Supplements) -> Result<String, Fault> {
+pub(super) fn preview(
+    mut playback: Playback,
+    library: Library,
+    supplements: &Supplements,
+) -> Result<String, Fault> {
     let (mut listener, mut roster) = (Listener::new(library), Roster::default());
     let mut monitor = Monitor::default();
     let mut warnings = Vec::new();
@@ -36,7 +40,9 @@ pub(super) fn preview(mut playback: Playback, library: Library, supplements: &Su
             if let Event::Notice(client, notice) = event {
                 warn(format!("\n  warning: {client}: {notice}"));
             }
-            if let Some((client, overflow)) = roster.handle(&event, listener.library(), UNIX_EPOCH + time) {
+            if let Some((client, overflow)) =
+                roster.handle(&event, listener.library(), UNIX_EPOCH + time)
+            {
                 warn(format!("\n  warning: {client}: {overflow}"));
             }
         }
@@ -55,11 +61,7 @@ pub(super) fn preview(mut playback: Playback, library: Library, supplements: &Su
 }
 
 /// The NodeIds of an implement and its findings, each on a line with a line break before it.
-fn outline(
-    identity: Identity,
-    implement: &Implement,
-    supplements: &Supplements,
-) -> String {
+fn outline(identity: Identity, implement: &Implement, supplements: &Supplements) -> String {
     let layout = Layout::new(identity, implement, supplements);
     let mut lines = match implement.pool().and_then(|pool| pool.device()) {
         Some(device) => format!("\n  serves {identity}, {:?}:", device.designator),

@@ -116,7 +116,12 @@ impl Roster {
     }
 
     /// No label was heard, so a pool that we know of is only presumed.
-    fn join(&mut self, client: Identity, library: &Library, now: SystemTime) -> Result<(), Overflow> {
+    fn join(
+        &mut self,
+        client: Identity,
+        library: &Library,
+        now: SystemTime,
+    ) -> Result<(), Overflow> {
         if !self.contains(client) {
             let pool = client.name().and_then(|name| library.likeliest(name));
             let implement = Implement::new(pool, now);

@@ -87,7 +87,9 @@ impl Bus {
                 let title = name.clone();
                 spawn(&name, async move |tether| {
                     let replay = Replay::new(playback, link.speed);
-                    Replaying::new(title, replay, follower, board).run(tether).await;
+                    Replaying::new(title, replay, follower, board)
+                        .run(tether)
+                        .await;
                 })?
             }
             Origin::Live(address) => {
@@ -104,7 +106,9 @@ impl Bus {
                 let follower = Follower::new(&name, site, participant, Some(cache));
                 spawn(&name, async move |tether| {
                     let link = CanLink::new(address);
-                    Live::new(link, follower, desk, exchange, report).run(tether).await;
+                    Live::new(link, follower, desk, exchange, report)
+                        .run(tether)
+                        .await;
                 })?
             }
         };

@@ -127,7 +127,10 @@ impl BusSettings {
             Some(Role::TaskController) => "acts as task controller, unless there is one",
         };
         let address = self.address.unwrap_or(USUAL_ADDRESS);
-        write!(out, "  claims the address 0x{address} or a free one, and {work}")
+        write!(
+            out,
+            "  claims the address 0x{address} or a free one, and {work}"
+        )
     }
 }
 
@@ -135,7 +138,11 @@ impl BusSettings {
 fn identity_number(state_dir: &Path, bus: &str) -> u32 {
     let machine = std::fs::read("/etc/machine-id").unwrap_or_default();
     let folder = state_dir.canonicalize().unwrap_or_default();
-    let parts = [&machine, folder.as_os_str().as_encoded_bytes(), bus.as_bytes()];
+    let parts = [
+        &machine,
+        folder.as_os_str().as_encoded_bytes(),
+        bus.as_bytes(),
+    ];
     super::pool_cache::CRC.checksum(&parts.concat())
 }
 

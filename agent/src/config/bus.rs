@@ -57,7 +57,9 @@ pub(super) fn read(
     let control = section.read("control", faults, |entry| control(entry, role));
     let lease = section.read("lease", faults, |entry| entry.duration(LEASES));
     let iso_name = section.read("iso_name", faults, |entry| iso_name(entry, role.flatten()));
-    let address = section.read("address", faults, |entry| entry.integer(0..=253).map(Address));
+    let address = section.read("address", faults, |entry| {
+        entry.integer(0..=253).map(Address)
+    });
     let pools = section.read("pools", faults, |entry| entry.list(pools));
     let supplements = section.read("supplements", faults, supplements);
 
@@ -100,7 +102,11 @@ fn control(entry: Entry<'_>, role: Option<Option<Role>>) -> Result<bool, Faults>
 fn iso_name(entry: Entry<'_>, role: Option<Role>) -> Result<Name, Faults> {
     let text = entry.string()?;
     let is_hex = text.len() == 16 && text.bytes().all(|digit| digit.is_ascii_hexdigit());
-    let Some(name) = u64::from_str_radix(text, 16).ok().filter(|_| is_hex).map(Name) else {
+    let Some(name) = u64::from_str_radix(text, 16)
+        .ok()
+        .filter(|_| is_hex)
+        .map(Name)
+    else {
         return Err(entry.fault(
             format!("`{text}` is not a NAME"),
             "write 16 hex digits, as in \"A000820000000001\"",
@@ -169,7 +175,10 @@ fn supplement_files(entry: Entry<'_>) -> Result<Vec<PathBuf>, Faults> {
         entry.fault(message, "let this user read the folder")
     })?;
     let mut files: Vec<PathBuf> = listing.flatten().map(|file| file.path()).collect();
-    files.retain(|file| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("toml")));
+    files.retain(|file| {
+        file.extension()
+            .is_some_and(|it| it.eq_ignore_ascii_case("toml"))
+    });
     files.sort();
     Ok(files)
 }

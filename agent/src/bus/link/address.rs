@@ -71,10 +71,7 @@ impl ReplayLink {
         }
         if (speed, repeats) == (Some(Speed::Max), Some(true)) {
             let message = "a loop at the highest speed would keep a core busy for ever";
-            return Err(error(
-                message,
-                "write a factor, as in `speed=10`",
-            ));
+            return Err(error(message, "write a factor, as in `speed=10`"));
         }
         Ok(Self {
             path: base.join(file),

@@ -120,7 +120,9 @@ impl Desk {
                 Event::Answer(id, result) => {
                     let _gone = self.unanswered.remove(&id).map(|it| it.send(result));
                 }
-                Event::Ended(name, ending) => self.panels.entry(name).or_default().untold.push(ending),
+                Event::Ended(name, ending) => {
+                    self.panels.entry(name).or_default().untold.push(ending)
+                }
             }
         }
         has_acted

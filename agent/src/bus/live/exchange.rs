@@ -42,7 +42,12 @@ impl Exchange {
         }
     }
 
-    pub(super) fn send(&mut self, time: Duration, message: Outgoing, participant: &mut Participant) {
+    pub(super) fn send(
+        &mut self,
+        time: Duration,
+        message: Outgoing,
+        participant: &mut Participant,
+    ) {
         let Outgoing {
             pgn,
             peer,
@@ -68,7 +73,10 @@ impl Exchange {
     pub(super) fn handle_event(&mut self, event: Event, addresses: &AddressTable) {
         match event {
             Event::Received(message) => {
-                let sender = [Identity::At(message.source), addresses.identify(message.source)];
+                let sender = [
+                    Identity::At(message.source),
+                    addresses.identify(message.source),
+                ];
                 self.inboxes.deliver(message.pgn, &sender, &message.data);
             }
             Event::Sent {
@@ -77,7 +85,8 @@ impl Exchange {
                 result,
             } => {
                 if let Some(waiter) = self.transfers.remove(&(pgn, destination)) {
-                    let _gone = waiter.send(result.map_err(|why| PortError::Unknown(why.to_string())));
+                    let _gone =
+                        waiter.send(result.map_err(|why| PortError::Unknown(why.to_string())));
                 }
             }
             Event::Lost => self.fail_all(),

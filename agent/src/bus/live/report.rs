@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use opcua::types::Variant;
 use uagraft_isobus_link::{SendError, State};
+use uagraft_isobus_protocol::Address;
 use uagraft_isobus_protocol::participant::{Participant, Role, Seat, Standing};
 use uagraft_isobus_protocol::station::Station;
-use uagraft_isobus_protocol::Address;
 
 use crate::bus::board::Board;
 use crate::models::isobus::bus::{ADDRESS, FRAMES, GAPS, PROBLEM, ROLE, STATE};
@@ -148,7 +148,9 @@ impl Report {
             (Some(problem), _) => tracing::warn!("bus {bus}: {problem}"),
             (None, Some((address, station))) if role == own_role => {
                 let name = station.name();
-                tracing::info!("bus {bus}: in the role {role}, as {name} at the address 0x{address}");
+                tracing::info!(
+                    "bus {bus}: in the role {role}, as {name} at the address 0x{address}"
+                );
             }
             (None, _) => {}
         }

@@ -62,7 +62,12 @@ impl Bench {
         prepare(&mut site);
         Self {
             bus,
-            follower: Follower::new("isobus", site, Participant::new(None, library, Duration::ZERO), None),
+            follower: Follower::new(
+                "isobus",
+                site,
+                Participant::new(None, library, Duration::ZERO),
+                None,
+            ),
             space,
             namespace: namespaces.bus,
             images,

@@ -15,7 +15,11 @@ const ENDED_EVENT: &str = "ControlEndedEventType";
 
 pub(super) fn declare(namespaces: Namespaces, nodes: &mut Nodes) {
     let id = namespaces.type_id(ENDED_EVENT);
-    nodes.add(Node::object_type(&id, ENDED_EVENT, ObjectTypeId::BaseEventType));
+    nodes.add(Node::object_type(
+        &id,
+        ENDED_EVENT,
+        ObjectTypeId::BaseEventType,
+    ));
     for (name, data_type) in [
         ("Reason", DataTypeId::String),
         ("SectionsOff", DataTypeId::Boolean),
@@ -30,7 +34,11 @@ pub(super) fn declare(namespaces: Namespaces, nodes: &mut Nodes) {
 pub(crate) fn nodes(namespaces: Namespaces, implement: Name) -> (Nodes, Vec<Variant>) {
     let (mut nodes, view) = (Nodes::new(), view_id(namespaces, implement));
     for (point, name, description) in [
-        (CONTROLLER, "Controller", "The user who has the lease, if any"),
+        (
+            CONTROLLER,
+            "Controller",
+            "The user who has the lease, if any",
+        ),
         (LAST_ENDING, "LastEnding", "Why the last lease ended"),
     ] {
         let (id, name) = (child_id(&view, name), namespaces.name(name));
@@ -46,7 +54,10 @@ pub(crate) fn ended(namespaces: Namespaces, implement: Name, ending: Ending, use
         (_, Reason::Released) => 200,
         _ => 600,
     };
-    let (kind, source) = (namespaces.type_id(ENDED_EVENT), view_id(namespaces, implement));
+    let (kind, source) = (
+        namespaces.type_id(ENDED_EVENT),
+        view_id(namespaces, implement),
+    );
     Event::new(kind, source, ending.to_string())
         .source_name(implement.to_string())
         .severity(severity)

@@ -9,9 +9,7 @@ mod types;
 pub(crate) mod vehicles;
 pub(crate) mod vehicles_types;
 
-use opcua::types::{
-    DataTypeId, NodeId, QualifiedName, ReferenceTypeId, VariableTypeId, Variant,
-};
+use opcua::types::{DataTypeId, NodeId, QualifiedName, ReferenceTypeId, VariableTypeId, Variant};
 use uagraft_isobus_protocol::ElementNumber;
 use uagraft_isobus_protocol::pool::{Device, Pool};
 

@@ -370,8 +370,10 @@ fn a_refused_order_is_tried_again_and_a_silent_value_becomes_overdue() {
     while count(&rig.run(|bus| bus.keep_alive(PAIR)), order) == 0 {}
     let refusal = [0x2D, 0, 0xA1, 0, 0x20, 0xF8];
     rig.run(|bus| bus.request(PAIR, &refusal).report(PAIR, BOOM, 161, 0));
-    assert_eq!(count(&rig.run(|bus| stay(bus, 4)), order), 1);
+    assert_eq!(count(&rig.run(|bus| stay(bus, 15)), order), 1);
 
+    rig.events.clear();
+    rig.run(|bus| stay(bus.report(PAIR, BOOM, 161, 0), 5));
     let client = Identity::Named(Name(NAME));
     let overdue = Event::Heard(listener::Event::Overdue(client, Variable::new(BOOM, 161)));
     assert!(!rig.events.contains(&overdue));

@@ -19,6 +19,9 @@ impl Ddi {
     /// Whether the task controller switches the sections.
     pub const SECTION_CONTROL_STATE: Self = Self(160);
 
+    /// The actual and the setpoint work state of one element.
+    pub(crate) const SINGLE_WORK_STATES: [Self; 2] = [Self::ACTUAL_WORK_STATE, Self(289)];
+
     /// Whether it says that elements are working, or are to.
     pub fn is_work_state(self) -> bool {
         matches!(self.0, 141 | 161..=176 | 289..=305)

@@ -3,6 +3,7 @@
 //! A `client` connects and activates its pool. From then on its `readings` are kept fresh by their
 //! `plan`, and `setpoints` go out, both within the `pace` that the bus allows.
 
+mod agenda;
 mod client;
 mod pace;
 mod plan;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use super::agenda::{Agenda, Question};
 use super::pace::Pace;
 use super::plan::Plan;
 use crate::deadlines::Deadlines;
@@ -12,9 +13,8 @@ use crate::{Variable, earliest};
 
 /// Between two questions. With their answers they take about 5% of the bus.
 const GAP: Duration = Duration::from_millis(20);
-/// Some clients refuse orders that come soon after the activation, or closer together than this.
+/// Some clients refuse orders that come soon after the activation.
 const ORDER_DELAY: Duration = Duration::from_secs(1);
-const ORDER_GAP: Duration = Duration::from_millis(100);
 const ORDER_TRIES: u8 = 3;
 /// Many never answer some questions.
 const ANSWER_TIME: Duration = Duration::from_millis(200);
@@ -30,13 +30,11 @@ const READ_BACK: Duration = Duration::from_millis(150);
 pub(super) struct Readings {
     version: u8,
     all: BTreeMap<Variable, Reading>,
-    requests: Deadlines<Variable>,
-    orders: Deadlines<Variable>,
+    agenda: Agenda,
     lapses: Deadlines<Variable>,
     /// The question that was asked last, and when.
     open: Option<(Variable, Duration)>,
     next_question: Duration,
-    next_order: Duration,
 }
 
 #[derive(Debug)]
@@ -62,12 +60,10 @@ impl Readings {
         let mut readings = Self {
             version,
             all: BTreeMap::new(),
-            requests: Deadlines::default(),
-            orders: Deadlines::default(),
+            agenda: Agenda::default(),
             lapses: Deadlines::default(),
             open: None,
             next_question: now,
-            next_order: now,
         };
         for (variable, entry) in pool.entries() {
             if let EntryKind::ProcessData { triggers, .. } = entry.kind
@@ -82,8 +78,8 @@ impl Readings {
                 readings.all.insert(variable, reading);
                 if plan.order.is_some() {
                     readings
-                        .orders
-                        .set(variable, ranked(now + ORDER_DELAY, plan));
+                        .agenda
+                        .order(variable, ranked(now + ORDER_DELAY, plan));
                 }
             }
         }
@@ -93,24 +89,24 @@ impl Readings {
 
     pub(super) fn refresh_all(&mut self, now: Duration) {
         for (&variable, reading) in &self.all {
-            self.requests.set(variable, ranked(now, reading.plan));
+            self.agenda.request(variable, ranked(now, reading.plan));
         }
     }
 
     /// Asks for a value ahead of all others.
     pub(super) fn refresh(&mut self, variable: Variable) {
         if self.all.contains_key(&variable) {
-            self.requests.set(variable, Duration::ZERO);
+            self.agenda.request_at_once(variable);
         }
     }
 
     /// Asks a value back once the settings pause. A work state cannot wait for that.
     pub(super) fn handle_setting(&mut self, now: Duration, variable: Variable) {
         let soon = now + READ_BACK;
-        if let Some(due) = self.requests.get(variable) {
+        if let Some(due) = self.agenda.request_due(variable) {
             let is_watched = variable.ddi.is_work_state() || variable.ddi.is_control_state();
-            self.requests
-                .set(variable, if is_watched { due.min(soon) } else { soon });
+            self.agenda
+                .request(variable, if is_watched { due.min(soon) } else { soon });
         }
     }
 
@@ -118,7 +114,7 @@ impl Readings {
         self.close(variable);
         if let Some(reading) = self.all.get_mut(&variable) {
             reading.misses = 0;
-            self.requests.set(variable, now + reading.period());
+            self.agenda.request(variable, now + reading.period());
             self.lapses.set(variable, now + reading.period() + GRACE);
         }
     }
@@ -134,9 +130,9 @@ impl Readings {
         let may_be_for_order = answer.command.is_none() || answer.command == command;
         if answer.errors != Errors::NONE && reading.is_ordered && may_be_for_order {
             reading.is_ordered = false;
-            self.requests.set(variable, now + reading.period());
+            self.agenda.request(variable, now + reading.period());
             if reading.orders_sent < ORDER_TRIES {
-                self.orders.set(variable, now + ORDER_DELAY);
+                self.agenda.order(variable, now + ORDER_DELAY);
             }
         }
     }
@@ -147,8 +143,10 @@ impl Readings {
     }
 
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
-        let question = earliest([self.requests.earliest(), self.order_due()]);
-        let question = question.map(|due| due.max(self.next_question));
+        let question = self
+            .agenda
+            .earliest()
+            .map(|due| due.max(self.next_question));
         earliest([question, self.lapses.earliest()])
     }
 
@@ -161,37 +159,32 @@ impl Readings {
             return None;
         }
         loop {
-            let first = earliest([self.requests.earliest(), self.order_due()]);
-            let is_order = first == self.order_due();
-            first.filter(|due| *due <= now)?;
-            let queue = if is_order {
-                &mut self.orders
-            } else {
-                &mut self.requests
-            };
-            let variable = queue.pop_due(now)?;
+            let (question, variable) = self.agenda.pop_due(now)?;
             // Settings go first, but may not hide what the sections do.
-            if now < pace.free_at(variable) && !variable.ddi.is_work_state() {
-                queue.set(variable, pace.free_at(variable));
-                continue;
+            let free_at = pace.free_at(variable);
+            let must_wait = now < free_at && !variable.ddi.is_work_state();
+            match question {
+                Question::Order if must_wait => self.agenda.order(variable, free_at),
+                Question::Request if must_wait => self.agenda.request(variable, free_at),
+                Question::Order => break self.order(now, variable, pace),
+                Question::Request => break self.request(now, variable, pace),
             }
-            pace.count(now, variable);
-            return if is_order {
-                self.order(now, variable)
-            } else {
-                self.request(now, variable)
-            };
         }
     }
 
-    fn order(&mut self, now: Duration, variable: Variable) -> Option<Message<'static>> {
+    fn order(
+        &mut self,
+        now: Duration,
+        variable: Variable,
+        pace: &mut Pace,
+    ) -> Option<Message<'static>> {
+        pace.count(now, variable);
         let reading = self.all.get_mut(&variable)?;
         let (trigger, by) = reading.plan.order?;
         reading.is_ordered = true;
         reading.orders_sent += 1;
-        self.next_order = now + ORDER_GAP;
         // It may have changed since it was last asked for.
-        self.requests.set(variable, now + ANSWER_TIME);
+        self.agenda.request(variable, now + ANSWER_TIME);
         if self.version >= 4 {
             self.await_answer(now, variable);
         } else {
@@ -200,14 +193,20 @@ impl Readings {
         Some(Message::Measure(variable, trigger, by))
     }
 
-    fn request(&mut self, now: Duration, variable: Variable) -> Option<Message<'static>> {
+    fn request(
+        &mut self,
+        now: Duration,
+        variable: Variable,
+        pace: &mut Pace,
+    ) -> Option<Message<'static>> {
+        pace.count(now, variable);
         let reading = self.all.get_mut(&variable)?;
         reading.misses = reading.misses.saturating_add(1);
         let retry = match reading.misses {
             ..MOST_MISSES => Duration::from_secs(1),
             _ => NOW_AND_THEN,
         };
-        self.requests.set(variable, now + retry);
+        self.agenda.request(variable, now + retry);
         self.await_answer(now, variable);
         Some(Message::RequestValue(variable))
     }
@@ -221,10 +220,6 @@ impl Readings {
         if let Some((_, asked)) = self.open.take_if(|(open, _)| *open == variable) {
             self.next_question = asked + GAP;
         }
-    }
-
-    fn order_due(&self) -> Option<Duration> {
-        self.orders.earliest().map(|due| due.max(self.next_order))
     }
 }
 
