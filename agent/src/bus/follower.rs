@@ -42,7 +42,7 @@ impl Follower {
     ) -> Self {
         Self {
             name: name.to_owned(),
-            vehicles: Vehicles::new(name, &site.space, site.namespaces),
+            vehicles: Vehicles::new(name, &site.space, site.namespaces, site.pulse.clone()),
             site,
             participant,
             cache,
@@ -90,6 +90,11 @@ impl Follower {
     pub(super) fn poll_event(&mut self, now: SystemTime) -> Option<participant::Event> {
         self.take_events(now);
         self.unhandled.pop_front()
+    }
+
+    /// What has been published stays Good until then, unless this is called again.
+    pub(super) fn vouch_until(&self, time: Instant) {
+        self.site.pulse.beat(time);
     }
 
     /// Whether an implement has its nodes.

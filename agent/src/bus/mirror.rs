@@ -16,6 +16,7 @@ use super::commander::Commander;
 use super::implement::Implement;
 use super::layout::{Layout, Supplements};
 use super::orders::Control;
+use super::pulse::Pulse;
 use super::source::ImplementSource;
 use crate::images::{self, EXTENSION};
 use crate::models::isobus::{self, Namespaces};
@@ -29,6 +30,7 @@ pub(super) struct Site {
     /// Only with `control = true`.
     pub(super) commander: Option<Commander>,
     pub(super) supplements: Supplements,
+    pub(super) pulse: Pulse,
 }
 
 impl Site {
@@ -70,6 +72,7 @@ impl Mirror {
         let source = Arc::new(ImplementSource {
             layout: Arc::clone(&image.layout),
             image: image.writer.reader(),
+            pulse: site.pulse.clone(),
             control,
         });
         let mount = match old {

@@ -20,6 +20,7 @@ mod orders;
 mod pool_cache;
 pub(crate) mod port;
 mod preview;
+mod pulse;
 mod replaying;
 mod roster;
 mod running;

@@ -18,6 +18,7 @@ use super::live::{Desk, Exchange, Live, Report};
 use super::mirror::Site;
 use super::pool_cache::PoolCache;
 use super::port::Port;
+use super::pulse::Pulse;
 use super::replaying::Replaying;
 use super::settings::Origin;
 use crate::images;
@@ -69,6 +70,7 @@ impl Bus {
             images: images::folder(state_dir).join(&name),
             commander: None,
             supplements: settings.supplements.clone(),
+            pulse: Pulse::default(),
         };
         site.remove_images();
         let (seat, mut library) = (settings.seat(state_dir), settings.library());

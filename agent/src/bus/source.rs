@@ -13,11 +13,13 @@ use super::implement::is_actual;
 use super::layout::{Layout, Point, meaning};
 use super::members;
 use super::orders::Control;
+use super::pulse::Pulse;
 use crate::source::{Caller, Sample, Source, Write};
 
 pub(super) struct ImplementSource {
     pub(super) layout: Arc<Layout>,
     pub(super) image: Reader,
+    pub(super) pulse: Pulse,
     pub(super) control: Option<Control>,
 }
 
@@ -100,7 +102,7 @@ impl ImplementSource {
             _ => StatusCode::BadNoCommunication,
         };
         let time = DateTime::from(chrono::DateTime::from(stamp.time));
-        Sample::new(value, status, time)
+        self.pulse.judge(Sample::new(value, status, time))
     }
 
     pub(super) fn is_connected(&self) -> bool {

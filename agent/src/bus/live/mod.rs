@@ -185,6 +185,8 @@ impl Live {
 
     fn publish(&mut self, time: Duration, now: SystemTime) {
         self.follower.publish_paced(now);
+        self.follower
+            .vouch_until(self.start + self.checked + LONG_STALL);
         self.report.publish(time, &self.follower.participant);
         if let Some(desk) = &mut self.desk {
             desk.publish(&self.follower);

@@ -4,6 +4,7 @@ mod containers;
 mod limits;
 mod nodes;
 mod orders;
+mod pools;
 mod recordings;
 mod values;
 
@@ -57,6 +58,7 @@ impl Bench {
             namespaces,
             images: images.path().to_owned(),
             commander: None,
+            pulse: Default::default(),
             supplements: Default::default(),
         };
         prepare(&mut site);

@@ -18,6 +18,7 @@ use uagraft_isobus_protocol::vehicle::{Excess, Kinds, Monitor, Serial, Subject};
 
 pub(super) use self::outline::outline;
 use self::panel::Panel;
+use super::pulse::Pulse;
 use crate::models::isobus::vehicles::Device;
 use crate::models::isobus::{Namespaces, vehicles_types};
 use crate::source::{Space, SpaceError};
@@ -31,6 +32,7 @@ pub(super) struct Vehicles {
     bus: String,
     space: Space,
     namespaces: Namespaces,
+    pulse: Pulse,
     monitor: Monitor,
     tractor: Option<Panel>,
     gnss: Option<Panel>,
@@ -43,7 +45,7 @@ pub(super) struct Vehicles {
 
 impl Vehicles {
     /// Declares the types. The devices appear when they are first heard.
-    pub(super) fn new(bus: &str, space: &Space, namespaces: Namespaces) -> Self {
+    pub(super) fn new(bus: &str, space: &Space, namespaces: Namespaces, pulse: Pulse) -> Self {
         if let Err(why) = vehicles_types::declare(space, namespaces) {
             complain(bus, &why);
         }
@@ -51,6 +53,7 @@ impl Vehicles {
             bus: bus.to_owned(),
             space: space.clone(),
             namespaces,
+            pulse,
             monitor: Monitor::default(),
             tractor: None,
             gnss: None,
@@ -118,7 +121,7 @@ impl Vehicles {
         if changed.is_empty() {
             return Ok(());
         }
-        let mount = |device| Panel::mount(&self.space, device, &self.monitor, None);
+        let mount = |device| Panel::mount(&self.space, &self.pulse, device, &self.monitor, None);
         for kind in changed.iter() {
             match kind.subject() {
                 Subject::Tractor(_) if self.tractor.is_none() => {
@@ -154,7 +157,13 @@ impl Vehicles {
                 panel.replace(device, &self.monitor)?;
                 *shown = kinds;
             } else {
-                let panel = Panel::mount(&self.space, device, &self.monitor, Some(serial))?;
+                let panel = Panel::mount(
+                    &self.space,
+                    &self.pulse,
+                    device,
+                    &self.monitor,
+                    Some(serial),
+                )?;
                 self.senders.insert(serial, (panel, kinds));
             }
         }

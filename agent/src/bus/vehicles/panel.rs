@@ -6,6 +6,7 @@ use parking_lot::Mutex;
 use uagraft_isobus_protocol::vehicle::{Kinds, Monitor, Serial, Subject};
 
 use super::samples::sample;
+use crate::bus::pulse::Pulse;
 use crate::models::isobus::vehicles::{Device, Point};
 use crate::source::{Mount, Sample, Source, Space, SpaceError};
 
@@ -17,16 +18,20 @@ pub(super) struct Panel {
     mount: Mount,
 }
 
-struct Samples(Mutex<Vec<Sample>>);
+struct Samples {
+    all: Mutex<Vec<Sample>>,
+    pulse: Pulse,
+}
 
 impl Panel {
     pub(super) fn mount(
         space: &Space,
+        pulse: &Pulse,
         device: Device,
         monitor: &Monitor,
         owner: Option<Serial>,
     ) -> Result<Self, SpaceError> {
-        let samples = Samples::of(&device.points, monitor, owner);
+        let samples = Samples::of(&device.points, monitor, owner, pulse);
         Ok(Self {
             mount: space.mount(device.nodes, Arc::clone(&samples) as _)?,
             owner,
@@ -37,7 +42,7 @@ impl Panel {
 
     /// Exchanges the nodes. One that both have is never unknown meanwhile.
     pub(super) fn replace(&mut self, device: Device, monitor: &Monitor) -> Result<(), SpaceError> {
-        let samples = Samples::of(&device.points, monitor, self.owner);
+        let samples = Samples::of(&device.points, monitor, self.owner, &self.samples.pulse);
         self.mount
             .replace(device.nodes, Arc::clone(&samples) as _)?;
         (self.points, self.samples) = (device.points, samples);
@@ -48,7 +53,7 @@ impl Panel {
     pub(super) fn update(&self, monitor: &Monitor, kinds: Kinds) {
         let is_of_gnss = kinds.iter().any(|kind| kind.subject() == Subject::Gnss);
         let mut changed = Vec::new();
-        let mut samples = self.samples.0.lock();
+        let mut samples = self.samples.all.lock();
         for ((number, &point), shown) in (0..).zip(&self.points).zip(&mut *samples) {
             let is_concerned = match point {
                 Point::Gnss(_) | Point::Receiver => is_of_gnss,
@@ -67,14 +72,17 @@ impl Panel {
 }
 
 impl Samples {
-    fn of(points: &[Point], monitor: &Monitor, owner: Option<Serial>) -> Arc<Self> {
+    fn of(points: &[Point], monitor: &Monitor, owner: Option<Serial>, pulse: &Pulse) -> Arc<Self> {
         let samples = points.iter().map(|&point| sample(point, monitor, owner));
-        Arc::new(Self(Mutex::new(samples.collect())))
+        Arc::new(Self {
+            all: Mutex::new(samples.collect()),
+            pulse: pulse.clone(),
+        })
     }
 }
 
 impl Source for Samples {
     fn read(&self, point: u32) -> Sample {
-        self.0.lock()[point as usize].clone()
+        self.pulse.judge(self.all.lock()[point as usize].clone())
     }
 }

@@ -10,6 +10,7 @@ use uagraft_isobus_protocol::vehicle::Kind;
 use uagraft_isobus_protocol::{Address, Frame, Name};
 
 use super::{BURST, Vehicles};
+use crate::bus::pulse::Pulse;
 use crate::models::isobus::Namespaces;
 use crate::models::types::conformance::assert_conforms;
 use crate::models::types::new_space;
@@ -48,7 +49,7 @@ impl Bench {
     fn new() -> Self {
         let (space, news) = (new_space(), Arc::new(News::default()));
         let namespaces = Namespaces::open(&space, "isobus").unwrap();
-        let vehicles = Vehicles::new("isobus", &space, namespaces);
+        let vehicles = Vehicles::new("isobus", &space, namespaces, Pulse::default());
         space.observe(Arc::<News>::downgrade(&news));
         Self {
             vehicles,
