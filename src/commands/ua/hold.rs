@@ -1,4 +1,5 @@
-//! `--hold`: keeps the Session of a write or a call, for a server that ties a lease to it.
+//! `--first` and `--hold`: more calls in the Session of a write or a call, for a server that ties a
+//! lease to it.
 
 use std::time::Duration;
 
@@ -7,13 +8,16 @@ use tokio::time::{MissedTickBehavior, interval};
 use uagraft_agent::config::{DurationError, parse_duration};
 use uagraft_ua::client::{Client, Session, describe};
 
-use super::call;
 use super::node::Node;
+use super::{call, command_failure};
 use crate::failure::Failure;
 
 #[derive(Debug, clap::Args)]
 #[group(skip)]
 pub(super) struct Args {
+    /// First call this method in the same Session, such as an implement's TakeControl
+    #[arg(long = "first", value_name = "METHOD")]
+    opening: Option<Node>,
     /// Then keep the Session until Ctrl-C, and call this method in it again and again, such as an
     /// implement's KeepControl
     #[arg(long, value_name = "METHOD")]
@@ -29,43 +33,31 @@ pub(super) struct Args {
     every: Duration,
 }
 
-/// A method that takes no arguments, in one Session.
+/// What is to be called once the command is done.
 pub(super) struct Hold {
-    session: Session,
-    method: Node,
-    request: CallMethodRequest,
+    method: Method,
     every: Duration,
 }
 
+/// A method that takes no arguments, in one Session.
+struct Method {
+    session: Session,
+    node: Node,
+    request: CallMethodRequest,
+}
+
 impl Args {
-    /// Checks the method, so that nothing is started that could not be kept going.
+    /// Does what comes before the command. Nothing is started that could not be kept going.
     pub(super) async fn prepare(self, client: &Client) -> Result<Option<Hold>, Failure> {
-        let Some(method) = self.hold else {
-            return Ok(None);
-        };
-        let session = client.session()?;
-        let method_id = method.id(&session)?;
-        if !call::is_method(&session, &method).await? {
-            return Err(Failure::usage(format!("{method} is not a method")));
+        let mut hold = None;
+        if let Some(node) = self.hold {
+            let (method, every) = (Method::find(client, node).await?, self.every);
+            hold = Some(Hold { method, every });
         }
-        if !session.signature(&method_id).await?.inputs.is_empty() {
-            let message = format!("{method} takes arguments, and --hold passes none");
-            return Err(Failure::usage(message));
+        if let Some(node) = self.opening {
+            Method::find(client, node).await?.call().await?;
         }
-        let shared = || Failure::usage(format!("{method} does not belong to exactly one object"));
-        let request = CallMethodRequest {
-            object_id: call::owner(&session, &method_id)
-                .await?
-                .ok_or_else(shared)?,
-            method_id,
-            input_arguments: Some(Vec::new()),
-        };
-        Ok(Some(Hold {
-            session,
-            method,
-            request,
-            every: self.every,
-        }))
+        Ok(hold)
     }
 }
 
@@ -74,15 +66,47 @@ impl Hold {
     pub(super) async fn keep(self) -> Failure {
         let mut ticks = interval(self.every);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
-        let why = loop {
+        loop {
             ticks.tick().await;
-            match self.session.call(self.request.clone()).await {
-                Ok(result) if result.status_code.is_good() => {}
-                Ok(result) => break describe(result.status_code).to_string(),
-                Err(error) => break error.to_string(),
+            if let Err(failure) = self.method.call().await {
+                return failure;
             }
+        }
+    }
+}
+
+impl Method {
+    async fn find(client: &Client, node: Node) -> Result<Self, Failure> {
+        let session = client.session()?;
+        let method_id = node.id(&session)?;
+        if !call::is_method(&session, &node).await? {
+            return Err(Failure::usage(format!("{node} is not a method")));
+        }
+        if !session.signature(&method_id).await?.inputs.is_empty() {
+            let message = format!("{node} takes arguments, and --first and --hold pass none");
+            return Err(Failure::usage(message));
+        }
+        let shared = || Failure::usage(format!("{node} does not belong to exactly one object"));
+        let owner = call::owner(&session, &method_id).await?;
+        let request = CallMethodRequest {
+            object_id: owner.ok_or_else(shared)?,
+            method_id,
+            input_arguments: Some(Vec::new()),
         };
-        Failure::run(format!("the hold has ended; {}: {why}", self.method))
+        Ok(Self {
+            session,
+            node,
+            request,
+        })
+    }
+
+    async fn call(&self) -> Result<(), Failure> {
+        let result = self.session.call(self.request.clone()).await;
+        let status = result.map_err(command_failure)?.status_code;
+        if !status.is_good() {
+            return Err(Failure::run(format!("{}: {}", self.node, describe(status))));
+        }
+        Ok(())
     }
 }
 
