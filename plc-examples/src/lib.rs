@@ -4,6 +4,10 @@
 pub const SPRAYER_CONFIG: &str = include_str!("../sprayer/uagraft.toml");
 /// Two minutes of a made-up sprayer's bus. Its NAME is `A00C800000000001`.
 pub const SPRAYER_RECORDING: &str = include_str!("../sprayer/sprayer.log");
+/// A configuration that is the task controller at [`BUS_LINK`], and lets clients control.
+pub const LIVE_SPRAYER_CONFIG: &str = include_str!("../sprayer/live.toml");
+/// The text to replace in a configuration, for it to use another bus.
+pub const BUS_LINK: &str = "socketcand://127.0.0.1:29536/vcan0";
 
 /// The demo's press: `Main`, which is a client of the server at [`SERVER_URL`].
 pub const PRESS_PROGRAM: &str = include_str!("../demo/press.st");

@@ -1,16 +1,24 @@
 //! `uagraft demo`: the examples in one process. It runs the files of `plc-examples` as a user
 //! would, in a temporary folder and with ports picked free.
 
-use std::fs;
 use std::io::{self, Write};
 use std::net::TcpListener;
 use std::path::Path;
+use std::thread;
+use std::time::{Duration, SystemTime};
 
 use futures::FutureExt;
+use tokio::sync::{mpsc, oneshot};
 use uagraft_agent::Agent;
 use uagraft_agent::config::{Config, parse_listen};
 use uagraft_agent::link::LinkAddress;
 use uagraft_input::Text;
+use uagraft_isobus_link::CanAddress;
+use uagraft_isobus_sim::BuiltIn;
+use uagraft_isobus_sim::bus::VirtualBus;
+use uagraft_isobus_sim::implement::{CanImplement, Settings};
+use uagraft_isobus_sim::rig::Rig;
+use uagraft_isobus_sim::tractor::Tractor;
 use uagraft_plc_contract::SCRIPT_FILE;
 use uagraft_plc_examples as examples;
 use uagraft_plc_sim::{Controller, Options, Protocol, Script};
@@ -21,6 +29,8 @@ use crate::runtime::{block_on, stop_signal};
 
 const USUAL_ADDRESS: &str = "127.0.0.1:4840";
 const FREE_ADDRESS: &str = "127.0.0.1:0";
+/// In m/s.
+const TRACTOR_SPEED: f64 = 2.0;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -40,9 +50,38 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         .prefix("uagraft-demo-")
         .tempdir()
         .map_err(cannot_prepare)?;
-    let folder = scratch.path();
+    let bus = TcpListener::bind(FREE_ADDRESS)
+        .and_then(VirtualBus::start)
+        .map_err(cannot_prepare)?;
+    // The sprayer outlives the agent, which switches its sections off as it stops.
+    thread::scope(|scope| {
+        let (_serving, served) = oneshot::channel();
+        let link = bus.link();
+        thread::Builder::new()
+            .name("sprayer".into())
+            .spawn_scoped(scope, || drive_sprayer(link, served))
+            .map_err(cannot_prepare)?;
+        serve(scratch.path(), &bus.link(), args.listen)
+    })
+}
+
+fn drive_sprayer(link: CanAddress, stop: oneshot::Receiver<()>) {
+    let pool = BuiltIn::SPRAYER.pool();
+    let settings = Settings::new(&pool, BuiltIn::SPRAYER.version);
+    let settings = settings.expect("a built-in pool has its device");
+    let sprayer = CanImplement::new(pool, settings, Duration::ZERO);
+    let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+    let tractor = Tractor::new(TRACTOR_SPEED, date, Duration::ZERO);
+    let (_, no_operator) = mpsc::channel(1);
+    let work = Rig::new(sprayer, Some(tractor)).run(link, no_operator, stop.map(drop));
+    if let Err(failure) = block_on(work.map(Ok)) {
+        tracing::warn!("the demo has no sprayer: {failure}");
+    }
+}
+
+fn serve(folder: &Path, bus: &CanAddress, listen: Option<String>) -> Result<(), Failure> {
     block_on(async {
-        let stop = stop_signal()?.shared();
+        let stop = stop_signal()?;
         let (_line_plc, mut config) = simulate(
             folder,
             "line",
@@ -54,14 +93,16 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
 
         let program = examples::PRESS_PROGRAM.replace(examples::SERVER_URL, &line.url());
         let (_press_plc, mut config) = simulate(folder, "press", &program, examples::PRESS_CONFIG)?;
-        fs::write(folder.join("sprayer.log"), examples::SPRAYER_RECORDING)
-            .map_err(cannot_prepare)?;
-        config.buses = parse_config(folder, examples::SPRAYER_CONFIG)?.buses;
-        config.server.listen = args.listen.unwrap_or_else(|| default_address().into());
+        let sprayer = examples::LIVE_SPRAYER_CONFIG.replace(examples::BUS_LINK, &bus.to_string());
+        config.buses = parse_config(folder, &sprayer)?.buses;
+        config.server.listen = listen.unwrap_or_else(|| default_address().into());
         let press = Agent::start(config).await?;
 
         greet(&press.url(), &line.url())?;
-        tokio::try_join!(press.run_until(stop.clone()), line.run_until(stop))?;
+        // The line stops last, or the press would warn that it has lost it.
+        let (press_runs, press_ended) = oneshot::channel::<()>();
+        let press = press.run_until(stop).inspect(|_| drop(press_runs));
+        tokio::try_join!(press, line.run_until(press_ended.map(drop)))?;
         Ok(())
     })
 }
@@ -112,12 +153,15 @@ fn greet(url: &str, line_url: &str) -> io::Result<()> {
         .next()
         .unwrap_or_else(|| "uagraft".into());
     let uagraft = program.display();
+    let sprayer = "isobus/A00C800000000001";
     writeln!(
         io::stdout(),
         "\
 The demo listens at {url} with no security and no login.
-It serves a simulated press and a recorded sprayer. The press's own program reads its
-line's speed from another server, at {line_url}
+It serves a simulated press, whose own program reads its line's speed from another
+server, at {line_url}
+It is also the task controller of a simulated sprayer behind a tractor, on a virtual
+CAN bus. The sprayer takes about five seconds to connect.
 
 Connect with your OPC UA client, or try these in another terminal:
 
@@ -127,6 +171,13 @@ Connect with your OPC UA client, or try these in another terminal:
     {uagraft} ua watch {url} press/Main.peaks press/Main.lineSpeed
   Change the pressure that it works with:
     {uagraft} ua write {url} press/Main.setpoint 200
+
+  Watch the sprayer's sections, and the millilitres in its tank:
+    {uagraft} ua watch {url} {sprayer}.TC.Boom1.WorkState.ActualState {sprayer}.3.72
+  Set its rate to 150 L/ha, in cubic metres for each square metre:
+    {uagraft} ua write {url} {sprayer}.TC.Bin1.ApplicationRate.SetpointValue 1.5e-5
+  Then spray with three sections, until you stop this command:
+    {uagraft} ua call {url} {sprayer}.TC.Boom1.SetSections '[true,true,true,false,false]' --hold {sprayer}.TC.KeepControl
 
 Ctrl-C stops the demo."
     )

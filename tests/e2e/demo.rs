@@ -1,5 +1,7 @@
 //! `demo`, as a newcomer meets it.
 
+use std::process::Command;
+
 use crate::support::{Running, asyncua_client, run, uagraft, wait_for};
 
 fn demo() -> (Running, String) {
@@ -53,17 +55,55 @@ fn asyncua_browses_reads_writes_and_watches_it() {
     });
 }
 
-#[test]
-fn the_three_things_that_it_suggests_work() {
-    let (demo, _) = demo();
+/// The commands of the greeting, as a shell would split them.
+fn suggestions<const N: usize>(demo: &Running) -> [Command; N] {
     let greeting = demo.output();
-    let suggestions = greeting.lines().filter_map(|line| line.split_once(" ua "));
-    let suggestions: Vec<&str> = suggestions.map(|(_, arguments)| arguments).collect();
+    let lines = greeting.lines().filter_map(|line| line.split_once(" ua "));
+    let commands = lines.map(|(_, arguments)| {
+        let mut command = uagraft();
+        command
+            .arg("ua")
+            .args(arguments.replace('\'', "").split(' '));
+        command
+    });
+    Vec::from_iter(commands).try_into().unwrap()
+}
+
+#[test]
+fn what_it_suggests_for_the_press_works() {
+    let (demo, _) = demo();
     let shown = ["press/Main.setpoint", "Good", "Good"];
-    assert_eq!(suggestions.len(), shown.len());
-    for (arguments, text) in suggestions.into_iter().zip(shown) {
-        Running::start(uagraft().arg("ua").args(arguments.split(' '))).wait_for_text(text);
+    for (mut command, text) in suggestions::<6>(&demo).into_iter().zip(shown) {
+        Running::start(&mut command).wait_for_text(text);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_sprayer_works_for_as_long_as_the_suggested_call_is_held() {
+    const ALL_OFF: &str = "[false, false, false, false, false]\tGood";
+    let (demo, _) = demo();
+    let [_, _, _, mut watch, mut set_rate, mut spray] = suggestions(&demo);
+    let mut watch = Running::start(&mut watch);
+    watch.wait_for_text(ALL_OFF);
+    run(&mut set_rate).success();
+
+    let spray = Running::start(&mut spray);
+    watch.wait_for_text("[true, true, true, false, false]\tGood");
+    // At 0.27 L/s this takes longer than the lease, which must have been extended.
+    wait_for("1.2 L to leave the tank", || {
+        let output = watch.output();
+        let contents = output.lines().filter(|line| line.contains(".3.72\t"));
+        let mut contents = contents.filter_map(|line| line.split('\t').nth(1)?.parse().ok());
+        contents.find(|millilitres: &f64| *millilitres < 2_400_000.0 - 1200.0)
+    });
+    spray.signal("INT");
+    spray.finish().success();
+    wait_for("the sections to go off", || {
+        let output = watch.output();
+        let last = output.lines().rfind(|line| line.contains("ActualState"))?;
+        last.contains(ALL_OFF).then_some(())
+    });
 }
 
 #[cfg(unix)]

@@ -30,6 +30,7 @@ mod security;
 mod serial;
 mod sim;
 mod sim_bus;
+mod sim_implement;
 #[cfg(unix)]
 mod sim_links;
 mod subscriptions;

@@ -63,6 +63,10 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     settings.name = args.name.unwrap_or(settings.name);
     settings.address = args.address.unwrap_or(settings.address);
     settings.start_delay = args.start_delay.unwrap_or(settings.start_delay);
+    if settings.name.is_task_controller() || settings.name.is_data_logger() {
+        let name = settings.name;
+        tracing::warn!("{name} is a terminal's NAME, and not taken for an implement; use --name");
+    }
 
     let implement = CanImplement::new(pool, settings, Duration::ZERO);
     let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();

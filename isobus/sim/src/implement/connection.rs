@@ -204,9 +204,7 @@ impl Connection {
 
     pub(super) fn close(&self, parts: &mut Parts<'_>, end: End) {
         let (title, name) = (self.peer.role.title(), self.name);
-        if end != End::SwitchedOff {
-            tracing::warn!("the implement has left the {title} {name}: {end}");
-        }
+        tracing::info!("the implement has left the {title} {name}: {end}");
         if self.peer.role == Role::TaskController {
             parts.machine.lose_controller();
         }
