@@ -1,19 +1,20 @@
-//! A recorded implement, as asyncua sees it.
+//! Recorded implements, as asyncua sees them.
 
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use uagraft_isobus_fixtures::samples::{self, Expected, Value};
+use uagraft_isobus_fixtures::samples::{self, Implement, Trace, Value};
 use uagraft_plc_examples::{SPRAYER_CONFIG, SPRAYER_RECORDING};
 
-use crate::support::{Site, asyncua_client, run, wait_for};
+use crate::support::{Running, Site, asyncua_client, run, wait_for};
 
 const GONE: &str = "UncertainNoCommunicationLastUsableValue";
+const FIRST_PROPRIETARY: u16 = 0xE000;
 
-fn bus(recording: &Path) -> String {
+fn bus(name: &str, recording: &Path) -> String {
     let link = format!("replay:{}?speed=max", recording.display());
-    format!("[[bus]]\nname = 'isobus'\nlink = '{link}'\n")
+    format!("[[bus]]\nname = '{name}'\nlink = '{link}'\n")
 }
 
 /// The resolution of each DDI that has a unit in the published dictionary.
@@ -31,8 +32,11 @@ fn resolutions() -> BTreeMap<u16, f64> {
 #[track_caller]
 fn check_value(answer: &str, value: &Value, resolutions: &BTreeMap<u16, f64>) {
     let Some(resolution) = resolutions.get(&value.ddi) else {
-        let bits = value.value.cast_unsigned();
-        return assert_eq!(answer, format!("{GONE} UInt32 {bits}"), "{value:?}");
+        let bits = match value.ddi {
+            FIRST_PROPRIETARY.. => format!("Int32 {}", value.value),
+            _ => format!("UInt32 {}", value.value.cast_unsigned()),
+        };
+        return assert_eq!(answer, format!("{GONE} {bits}"), "{value:?}");
     };
     let number = answer.strip_prefix(&format!("{GONE} Double "));
     let number: f64 = number
@@ -43,55 +47,65 @@ fn check_value(answer: &str, value: &Value, resolutions: &BTreeMap<u16, f64>) {
     assert!(error.abs() < resolution / 1000.0, "{value:?}: {answer}");
 }
 
-#[test]
-fn the_sprayer_trace_gives_its_recorded_values_and_keeps_them_when_the_bus_falls_silent() {
-    let Some(trace) = samples::path("traces/sprayer-tp") else {
-        return;
-    };
-    let expected = fs::read(trace.join("expected.json")).unwrap();
-    let expected: Expected = serde_json::from_slice(&expected).unwrap();
-    let sprayer = &expected.implements[0];
-    let name = &sprayer.name;
+fn check_implement(client: &mut Running, bus: &str, implement: &Implement) {
+    let device = format!("read {bus}/{}", implement.name);
+    client.ask_until(&format!("{device}#Connected"), "Good Boolean false");
+    let mut read = |path: &str| client.ask(&format!("{device}{path}"));
 
-    let site = Site::new();
-    let (_agent, url) = site.serve(&bus(&trace.join("bus.log")));
-    let mut client = asyncua_client(&url);
-    client.ask_until("read isobus/#Bus#State", "Good String \"ended\"");
-    let states = format!("read isobus/{name}.TC.Boom1.WorkState.ActualState");
-    client.ask_until(&states, GONE);
-
-    let four_of_six = format!("{GONE} Boolean [true, true, true, true, false, false]");
-    assert_eq!(client.ask(&states), four_of_six);
-    let frames = format!("Good UInt64 {}", expected.frames);
-    assert_eq!(client.ask("read isobus/#Bus#Frames"), frames);
-
-    let mut read = |path: String| client.ask(&format!("read isobus/{name}{path}"));
+    let label = format!("{}{}", implement.structure_label, implement.extended_label);
+    let texts = [
+        ("#SerialNumber", &implement.serial),
+        ("#SoftwareRevision", &implement.software),
+        ("#StructureLabel", &label.to_uppercase()),
+    ];
+    for (path, text) in texts {
+        assert_eq!(read(path), format!("Good String {text:?}"));
+    }
     let resolutions = resolutions();
-    for value in &sprayer.last_reported {
-        let answer = read(format!(".{}.{}", value.element, value.ddi));
+    for value in &implement.last_reported {
+        let answer = read(&format!(".{}.{}", value.element, value.ddi));
         check_value(&answer, value, &resolutions);
     }
-    for value in &sprayer.last_commanded {
-        let answer = read(format!(".{}.{}#Commanded", value.element, value.ddi));
+    for value in &implement.last_commanded {
+        let answer = read(&format!(".{}.{}#Commanded", value.element, value.ddi));
         check_value(&answer, value, &resolutions);
     }
-    assert_eq!(
-        read(".3.1".into()),
-        "UncertainSubstituteValue Double 12000.3"
-    );
-    assert_eq!(read(".2.141".into()), "BadNoCommunication Null null");
-    assert_eq!(read(".4.135".into()), format!("{GONE} Double -7500.0"));
-    let serial = format!("Good String {:?}", sprayer.serial);
-    assert_eq!(read("#SerialNumber".into()), serial);
-
-    let kinds = (0..sprayer.counts.det).map(|element| read(format!(".{element}#ElementType")));
-    let kinds: Vec<String> = kinds.collect();
-    assert!(
-        kinds.iter().all(|kind| kind.starts_with("Good")),
-        "{kinds:?}"
-    );
+    // Element numbers may be sparse.
+    let kinds = (0..4096).map(|element| read(&format!(".{element}#ElementType")));
+    let kinds = kinds.filter(|kind| kind.starts_with("Good"));
+    let kinds: Vec<String> = kinds.take(implement.counts.det).collect();
+    assert_eq!(kinds.len(), implement.counts.det);
     let sections = kinds.iter().filter(|kind| kind.contains("Section"));
-    assert_eq!(sections.count(), sprayer.sections);
+    assert_eq!(sections.count(), implement.sections);
+}
+
+#[test]
+fn every_trace_gives_its_recorded_values_and_keeps_them_when_the_bus_falls_silent() {
+    let traces = samples::traces();
+    if traces.is_empty() {
+        return;
+    }
+    let name = |trace: &Trace| trace.folder.file_name().unwrap().display().to_string();
+    let buses = traces.iter().map(|trace| bus(&name(trace), &trace.log()));
+    let site = Site::new();
+    let (_agent, url) = site.serve(&buses.collect::<String>());
+    let mut client = asyncua_client(&url);
+    for trace in &traces {
+        let bus = name(trace);
+        client.ask_until(&format!("read {bus}/#Bus#State"), "Good String \"ended\"");
+        let frames = format!("Good UInt64 {}", trace.expected.frames);
+        assert_eq!(client.ask(&format!("read {bus}/#Bus#Frames")), frames);
+        for implement in &trace.expected.implements {
+            check_implement(&mut client, &bus, implement);
+        }
+    }
+
+    let mut read = |path| client.ask(&format!("read sprayer-tp/A00C8000AFE0002A{path}"));
+    let four_of_six = format!("{GONE} Boolean [true, true, true, true, false, false]");
+    assert_eq!(read(".TC.Boom1.WorkState.ActualState"), four_of_six);
+    assert_eq!(read(".3.1"), "UncertainSubstituteValue Double 12000.3");
+    assert_eq!(read(".2.141"), "BadNoCommunication Null null");
+    assert_eq!(read(".4.135"), format!("{GONE} Double -7500.0"));
 }
 
 #[test]
@@ -133,7 +147,7 @@ fn a_wrong_recording_stops_the_agent_with_its_file_line_and_cure() {
     let site = Site::new();
     let damaged = SPRAYER_RECORDING.replacen("\n", "\n(0.5) can0 18EEFF80#2A0\n", 1);
     site.write("field.log", &damaged);
-    site.write("site.toml", &bus(Path::new("field.log")));
+    site.write("site.toml", &bus("isobus", Path::new("field.log")));
     for command in ["check", "run"] {
         let message = run(&mut site.uagraft(&[command, "site.toml"])).failure(2);
         assert!(message.contains("field.log:2:"), "{message}");
@@ -148,7 +162,7 @@ fn a_wrong_recording_stops_the_agent_with_its_file_line_and_cure() {
 fn check_lists_the_implements_of_a_recording() {
     let site = Site::new();
     site.write("field.log", SPRAYER_RECORDING);
-    site.write("site.toml", &bus(Path::new("field.log")));
+    site.write("site.toml", &bus("isobus", Path::new("field.log")));
     let printed = run(&mut site.uagraft(&["check", "site.toml"])).success();
     let lines = "urn:uagraft:isobus\n  serves A00C800000000001, \"Made-up sprayer 15 m\":\n";
     assert!(printed.contains(lines), "{printed}");
