@@ -190,8 +190,8 @@ fn a_controller_and_an_implement_meet_the_agent_at_one_address() {
     const SPRAYER: &str = "A00C8000AFE00701";
     let bus = Bus::start();
     let mut ecu = bus.python_ecu(NAME, "16");
-    let arguments = [&bus.link, "--name", SPRAYER, "--address", "145"];
-    let _sprayer = Running::start(python("implement.py").args(arguments));
+    let mut sprayer = bus.site.uagraft(&["sim", "implement", "old-sprayer"]);
+    let _sprayer = Running::start(sprayer.args(["--link", &bus.link, "--name", SPRAYER]));
     let link = "gateway+can://isobus/0x30";
     let (_agent, mut client) = bus.serve("task-controller", link, "tags = 'tags.csv'");
 
@@ -202,6 +202,6 @@ fn a_controller_and_an_implement_meet_the_agent_at_one_address() {
     assert_eq!(ecu.ask("get I0"), "7");
 
     // The task controller's status goes to all.
-    ecu.ask_until("senders CB00", "['F7']");
-    assert_eq!(ecu.ask("senders EF00"), "['F7']");
+    ecu.ask_until("senders CB00", "['E8']");
+    assert_eq!(ecu.ask("senders EF00"), "['E8']");
 }

@@ -35,6 +35,15 @@ fn a_fault_of_the_bus_is_not_also_one_of_its_controllers() {
 }
 
 #[test]
+fn the_controller_is_not_the_agent() {
+    let before = format!("{LIVE}role = 'ask'\naddress = 0x80\n");
+    assert_refused(
+        &before,
+        &[(&on_can("press", "isobus/128"), "this is the agent itself")],
+    );
+}
+
+#[test]
 fn one_controller_has_one_section() {
     let before = format!("{LIVE}role = 'ask'\n{}", on_can("press", "isobus/0x80"));
     assert_refused(

@@ -183,7 +183,7 @@ async fn a_read_waits_for_the_bus_only_at_the_start() {
     let replies = exchange_beside(&mut link, &[read(7, 1)], controller).await;
     assert_eq!(replies.unwrap(), [integers([7])]);
 
-    sleep(Duration::from_secs(2)).await;
+    sleep(Duration::from_secs(5)).await;
     let outcome = exchange_beside(&mut link, &[read(7, 1)], far.end_all(unsent())).await;
     assert_eq!(outcome.unwrap_err().to_string(), "the bus is down");
     assert_eq!(

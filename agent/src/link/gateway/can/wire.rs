@@ -17,8 +17,9 @@ use crate::link::gateway::{Terms, Wire};
 
 /// Beyond `timeout`, so that the transport protocol, which waits 1.25 s, can end by its own rules.
 const TRANSFER_PATIENCE: Duration = Duration::from_millis(1_500);
-/// For so long after the start, the bus may still be opening and claiming its address.
-const START_UP: Duration = Duration::from_secs(2);
+/// For so long after the start, the bus may still be opening and claiming its address. A task
+/// controller first listens for a rival, and needs over three seconds.
+const START_UP: Duration = Duration::from_secs(5);
 const START_UP_PAUSE: Duration = Duration::from_millis(100);
 const BROKEN: &str = "only messages with a wrong checksum came";
 
@@ -114,6 +115,7 @@ impl<M: Messages> CanWire<M> {
             Ok(Ok(())) => self.charge += charge,
             Ok(Err(PortError::Unsent(why))) => return Err(Miss::Unsent(why)),
             Ok(Err(PortError::Unknown(why))) => {
+                let why = format!("the controller did not confirm the request: {why}");
                 return Err(Miss::Unanswered(io::Error::other(why).into()));
             }
             Err(_) => return Err(silence()),
