@@ -85,7 +85,7 @@ fn a_key_out_of_range_or_without_effect_is_refused() {
         (
             "gateway+tcp://h:1",
             "retries = 1",
-            "only for Modbus and serial",
+            "only for Modbus, serial and CAN",
         ),
         (
             "gateway+serial:///dev/x",
