@@ -31,7 +31,7 @@ pub struct Setpoint {
 }
 
 impl Boom {
-    /// The raw settings that bring the sections into these states, from left to right. A section
+    /// The raw settings that bring the sections into these states, in the boom's order. A section
     /// whose state is `None` is left as it is.
     ///
     /// Gives `None` unless there is a state for each section, and every section that is to be on or

@@ -55,7 +55,7 @@ pub struct Implement {
 pub struct Boom {
     /// The function that stands for it, or the root.
     pub element: ElementNumber,
-    /// By rising element number, which is from left to right. Never empty.
+    /// By rising element number, and never empty. Most makers count from the left, but not all.
     pub sections: Vec<Section>,
     /// The settable DDI 160 that governs it. Booms may share one.
     pub section_control: Option<Variable>,

@@ -61,7 +61,7 @@ impl Model<'_> {
         let name = self.namespaces.name("ActualState");
         let node = Node::variable(id, name, DataTypeId::Boolean, point)
             .dimensions([self.layout.sections(boom)])
-            .description("Whether each section is working, from left to right");
+            .description("Whether each section is working, by element number");
         let container = self.id_in_view(&format!("{}.WorkState", PartId::Boom(boom)));
         self.add_process_data(node, container);
     }
