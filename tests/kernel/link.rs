@@ -136,6 +136,8 @@ async fn nothing_queues_up_behind_a_frame_that_does_not_leave() {
     shell("tc qdisc add dev vcan0 root netem delay 3s");
     assert_eq!(link.send(&marked(1)).await, Err(SendError::Unacknowledged));
     wait_until_down(&mut link, "acknowledges").await;
+    link.reopen();
+    wait_until_down(&mut link, "acknowledges").await;
     assert_eq!(link.send(&marked(2)).await, Err(SendError::Down));
 
     assert_eq!(next(&mut link).await.0, Event::State(State::Up));
@@ -172,8 +174,6 @@ async fn an_overflow_is_told_where_the_frames_are_missing() {
     plug_in(Echo::Driver);
     let mut link = open().await;
     shell(&format!("cangen vcan0 -e -g 0 -I 1 -L 8 -D i -n {SENT}"));
-    // Sending empties the socket, or our own frame would be lost too.
-    assert_eq!(link.send(&marked(1)).await, Ok(()));
 
     let mut count = 0_u64;
     let end = loop {
@@ -184,11 +184,15 @@ async fn an_overflow_is_told_where_the_frames_are_missing() {
         for frame in frames {
             assert_eq!(frame.data(), count.to_le_bytes());
             count += 1;
+            if count == 100 {
+                // The kernel tells of a loss with the next frame that it has room for.
+                shell("cansend vcan0 18FF0080#01");
+            }
         }
     };
     assert_eq!(end, Event::Missed);
     assert!((1900..SENT).contains(&count), "{count} frames were kept");
-    hears(&mut link).await;
+    assert_eq!(next(&mut link).await.1, [marked(1)]);
 
     // The controller's own buffer.
     shell("cansend vcan0 20000004#0001000000000000");

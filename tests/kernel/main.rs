@@ -10,6 +10,7 @@
     reason = "a test fails by panicking"
 )]
 
+mod agent;
 mod link;
 #[expect(dead_code, unused_imports, reason = "it serves other tests too")]
 #[path = "../e2e/support/mod.rs"]

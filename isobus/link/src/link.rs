@@ -2,7 +2,7 @@
 
 use std::pin::Pin;
 use std::time::Duration;
-use std::{fmt, io};
+use std::{fmt, io, mem};
 
 use tokio::time::{Instant, sleep_until};
 use uagraft_isobus_protocol::Frame;
@@ -82,7 +82,7 @@ impl CanLink {
         }
     }
 
-    /// Sends a frame now or never, and waits a quarter of a second at most.
+    /// Sends a frame now or never, and waits half a second at most.
     ///
     /// On SocketCAN `Ok` means that the frame is on the bus, and on socketcand that TCP has it. If
     /// the future is dropped, the frame may have been sent.
@@ -102,9 +102,21 @@ impl CanLink {
     }
 
     /// Drops whatever is buffered in either direction. `next` then tells of Down, and of Up again.
+    ///
+    /// During an outage it tells of that outage again, and of Up only when it is over.
     pub fn reopen(&mut self) {
-        self.inbox = Inbox::default();
-        self.close("it is being opened afresh".to_owned());
+        if let Phase::Open { connection, .. } = &mut self.phase
+            && let Err(error) = connection.read(&mut self.inbox)
+        {
+            self.close(error.to_string());
+        }
+        let state = mem::take(&mut self.inbox).state().cloned();
+        match (state, &self.phase) {
+            (Some(State::Down(reason)), Phase::Opening(_)) => self.close(reason),
+            // A new connection would know nothing of it, and write behind a frame that is stuck.
+            (Some(outage @ (State::Down(_) | State::BusOff)), _) => self.inbox.enter(outage),
+            (Some(State::Up) | None, _) => self.close("it is being opened afresh".to_owned()),
+        }
     }
 
     async fn advance(&mut self) -> io::Result<()> {

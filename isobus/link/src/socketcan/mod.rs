@@ -22,7 +22,8 @@ use crate::inbox::Inbox;
 use crate::{SendError, State};
 use socket::{Arrival, BATCH, RawSocket};
 
-/// How long a frame may take to get on the bus. J1939 allows 200 ms for a reply.
+/// How long a frame may take to get into the queue, and again from there on the bus.
+/// J1939 allows 200 ms for a reply.
 const SEND_TIMEOUT: Duration = Duration::from_millis(250);
 /// The kernel does not tell when a full queue has room again.
 const FULL_QUEUE_PAUSE: Duration = Duration::from_millis(2);
@@ -119,7 +120,7 @@ impl Interface {
                 Err(error) => return Err(self.watch.explain(&error)),
             }
         }
-        self.watch.await_return(*frame, due);
+        self.watch.await_return(*frame);
         self.settle(inbox).await?;
         let is_back = self.watch.written.is_empty();
         Ok(is_back.then_some(()).ok_or(SendError::Unacknowledged))
@@ -174,12 +175,12 @@ impl Watch {
         read.map_err(|error| self.explain(&error))
     }
 
-    fn await_return(&mut self, frame: Frame, due: Instant) {
+    fn await_return(&mut self, frame: Frame) {
         if self.written.len() == MOST_WRITTEN {
             self.written.pop_front();
         }
         self.written.push_back(frame);
-        self.due = Some(due);
+        self.due = Some(Instant::now() + SEND_TIMEOUT);
     }
 
     fn hear(&mut self, frame: Frame, inbox: &mut Inbox) {

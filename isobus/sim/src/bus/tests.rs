@@ -69,6 +69,8 @@ async fn error_frames_take_a_link_off_the_bus_and_back() {
     say(&mut raw, "< send 123 1 0 >< send 20000040 0 >").await;
     assert_eq!(next(&mut link).await.0, Event::State(State::BusOff));
     assert_eq!(link.send(&numbered(1)).await, Err(SendError::Down));
+    link.reopen();
+    assert_eq!(next(&mut link).await.0, Event::State(State::BusOff));
     say(&mut raw, "< send 20000100 0 >").await;
     assert_eq!(next(&mut link).await.0, Event::State(State::Up));
     assert_eq!(link.send(&numbered(2)).await, Ok(()));
