@@ -18,6 +18,8 @@ use super::vehicles::Vehicles;
 pub(super) const FRESH_FOR: Duration = Duration::from_secs(3);
 /// Making nodes for values that no pool lists takes at most one part in so many of the time.
 const GROWTH_SHARE: u32 = 10;
+/// The nodes of more elements and values than this take long to make. Real implements have 400.
+const LARGE: usize = 1500;
 
 pub(super) struct Follower {
     name: String,
@@ -27,6 +29,8 @@ pub(super) struct Follower {
     roster: Roster,
     mirrors: BTreeMap<Identity, Mirror>,
     vehicles: Vehicles,
+    /// A machine is under control, so the nodes of a large implement must wait.
+    pub(super) is_hurried: bool,
     /// From when new values may get their nodes.
     next_growth: Instant,
     /// The events that are not about what was heard. A listener has none.
@@ -46,6 +50,7 @@ impl Follower {
             site,
             participant,
             cache,
+            is_hurried: false,
             next_growth: Instant::now(),
             unhandled: VecDeque::new(),
             roster: Roster::default(),
@@ -97,9 +102,9 @@ impl Follower {
         self.site.pulse.beat(time);
     }
 
-    /// Whether an implement has its nodes.
-    pub(super) fn shows(&self, identity: Identity) -> bool {
-        self.mirrors.contains_key(&identity)
+    /// Whether an implement has nodes, or is to get them.
+    pub(super) fn knows(&self, identity: Identity) -> bool {
+        self.roster.contains(identity)
     }
 
     /// Publishes, with new values too unless those have lately taken their share of the time.
@@ -117,7 +122,9 @@ impl Follower {
     /// first heard since the last time. That makes all nodes of their implements anew.
     pub(super) fn admit_new_values(&mut self) {
         for (_, implement) in self.roster.iter_mut() {
-            implement.announce_growth();
+            if !self.is_hurried || implement.size() <= LARGE {
+                implement.announce_growth();
+            }
         }
     }
 
@@ -129,6 +136,14 @@ impl Follower {
             mirror.remove();
         }
         for (identity, implement) in self.roster.iter_mut() {
+            if self.is_hurried && implement.size() > LARGE && implement.needs_nodes() {
+                // Those of its last pool would go on showing values.
+                self.mirrors
+                    .remove(&identity)
+                    .into_iter()
+                    .for_each(Mirror::remove);
+                continue;
+            }
             match (implement.take_news(), self.mirrors.get_mut(&identity)) {
                 (News::Values(variables), Some(mirror)) => mirror.update(implement, &variables),
                 (News::AllValues, Some(mirror)) => mirror.update_all(implement),
@@ -163,19 +178,15 @@ impl Follower {
 
     fn handle_heard(&mut self, event: &Event, now: SystemTime) {
         log(&self.name, event);
-        match (event, &mut self.cache) {
-            (Event::Claimed(claim), _) => self.vehicles.handle_claim(*claim),
-            (
-                Event::Activated {
-                    client: Identity::Named(name),
-                    pool: Some(pool),
-                    ..
-                },
-                Some(cache),
-            ) if self.participant.listener().library().was_heard(pool) => cache.keep(*name, pool),
-            _ => {}
-        }
         let library = self.participant.listener().library();
+        if let Event::Claimed(claim) = event {
+            self.vehicles.handle_claim(*claim);
+        }
+        if let Event::Activated { client, pool, .. } = event
+            && let (Some(name), Some(pool), Some(cache)) = (client.name(), pool, &mut self.cache)
+        {
+            cache.keep(name, pool, library);
+        }
         if let Some((client, overflow)) = self.roster.handle(event, library, now) {
             tracing::warn!("bus {}: {client}: {overflow}", self.name);
         }

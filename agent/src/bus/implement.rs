@@ -191,6 +191,10 @@ impl Implement {
         }
     }
 
+    pub(super) fn needs_nodes(&self) -> bool {
+        self.news == News::Shape
+    }
+
     pub(super) fn take_news(&mut self) -> News {
         self.has_grown &= self.news != News::Shape;
         mem::replace(&mut self.news, News::Values(BTreeSet::new()))

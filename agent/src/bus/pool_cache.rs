@@ -1,6 +1,7 @@
 //! The pools that crossed a live bus, kept for the next run.
 //!
-//! A file is `UAGRPOOL`, a version byte, the NAME that sent it, the pool, and a CRC-32 of all that.
+//! A file is `UAGRPOOL`, a version byte, a byte that is 1 if the pool was sent to us as task
+//! controller, the NAME that sent it, the pool, and a CRC-32 of all that.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -24,11 +25,18 @@ const MOST_WAITING: usize = 32;
 /// Writes on a thread of its own, since a memory card can take seconds. Dropping it waits for that.
 pub(super) struct PoolCache {
     /// The pool of each NAME that was written last.
-    written: BTreeMap<Name, Weak<Pool>>,
+    written: BTreeMap<Name, (Weak<Pool>, bool)>,
     writer: Option<(Queue, thread::JoinHandle<()>)>,
 }
 
-type Queue = mpsc::SyncSender<(Name, Arc<Pool>)>;
+type Queue = mpsc::SyncSender<Kept>;
+
+/// What a file holds.
+struct Kept {
+    name: Name,
+    pool: Arc<Pool>,
+    is_ours: bool,
+}
 
 impl PoolCache {
     /// Adds the pools in `folder` to `library`. One that cannot be read is passed over.
@@ -36,18 +44,22 @@ impl PoolCache {
         let mut written = BTreeMap::new();
         for path in oldest_first(&folder) {
             match read(&path) {
-                Ok((name, pool)) => {
-                    written.insert(name, Arc::downgrade(&pool));
-                    library.add_heard(name, pool);
+                Ok(Kept {
+                    name,
+                    pool,
+                    is_ours,
+                }) => {
+                    written.insert(name, (Arc::downgrade(&pool), is_ours));
+                    library.add_heard(name, pool, is_ours);
                 }
                 Err(why) => tracing::warn!("{} is passed over: {why}", path.display()),
             }
         }
         let (queue, pools): (Queue, _) = mpsc::sync_channel(MOST_WAITING);
         let writer = thread::Builder::new().name("pools".into()).spawn(move || {
-            for (name, pool) in pools {
-                if let Err(why) = write(&folder, name, &pool) {
-                    let folder = folder.display();
+            for kept in pools {
+                if let Err(why) = write(&folder, &kept) {
+                    let (name, folder) = (kept.name, folder.display());
                     tracing::warn!("cannot keep the pool of {name} in {folder}: {why}");
                 }
             }
@@ -58,14 +70,24 @@ impl PoolCache {
         })
     }
 
-    pub(super) fn keep(&mut self, name: Name, pool: &Arc<Pool>) {
-        let latest = self.written.get(&name).and_then(Weak::upgrade);
-        if latest.as_ref() != Some(pool)
+    /// Keeps a pool that has been activated, unless it came from a user's file.
+    pub(super) fn keep(&mut self, name: Name, pool: &Arc<Pool>, library: &Library) {
+        let is_ours = library.is_ours(pool);
+        let is_written = self.written.get(&name).is_some_and(|(latest, was_ours)| {
+            latest.upgrade().as_ref() == Some(pool) && *was_ours == is_ours
+        });
+        let kept = || Kept {
+            name,
+            pool: Arc::clone(pool),
+            is_ours,
+        };
+        if !is_written
+            && library.was_heard(pool)
             && let Some((queue, _)) = &self.writer
-            && queue.try_send((name, Arc::clone(pool))).is_ok()
+            && queue.try_send(kept()).is_ok()
         {
-            self.written.retain(|_, pool| pool.strong_count() > 0);
-            self.written.insert(name, Arc::downgrade(pool));
+            self.written.retain(|_, (pool, _)| pool.strong_count() > 0);
+            self.written.insert(name, (Arc::downgrade(pool), is_ours));
         }
     }
 }
@@ -89,16 +111,16 @@ fn oldest_first(folder: &Path) -> Vec<PathBuf> {
     paths
 }
 
-fn read(path: &Path) -> io::Result<(Name, Arc<Pool>)> {
+fn read(path: &Path) -> io::Result<Kept> {
     let mut bytes = Vec::new();
     File::open(path)?
         .take(LARGEST_FILE)
         .read_to_end(&mut bytes)?;
     let damaged = || io::Error::other("it is damaged; the implement will have to send it again");
     let (checked, crc) = bytes.split_last_chunk().ok_or_else(damaged)?;
-    let (name, objects) = match checked.strip_prefix(MAGIC) {
-        Some([VERSION, rest @ ..]) if CRC.checksum(checked) == u32::from_le_bytes(*crc) => {
-            rest.split_first_chunk().ok_or_else(damaged)?
+    let (is_ours, (name, objects)) = match checked.strip_prefix(MAGIC) {
+        Some([VERSION, mark, rest @ ..]) if CRC.checksum(checked) == u32::from_le_bytes(*crc) => {
+            (*mark == 1, rest.split_first_chunk().ok_or_else(damaged)?)
         }
         Some([version, ..]) if *version > VERSION => {
             return Err(io::Error::other("a later release wrote it"));
@@ -108,16 +130,26 @@ fn read(path: &Path) -> io::Result<(Name, Arc<Pool>)> {
     let pool = Pool::parse(objects);
     match pool.loss() {
         Some(finding) => Err(io::Error::other(finding)),
-        None => Ok((Name(u64::from_le_bytes(*name)), Arc::new(pool))),
+        None => Ok(Kept {
+            name: Name(u64::from_le_bytes(*name)),
+            pool: Arc::new(pool),
+            is_ours,
+        }),
     }
 }
 
-fn write(folder: &Path, name: Name, pool: &Pool) -> io::Result<()> {
+fn write(folder: &Path, kept: &Kept) -> io::Result<()> {
+    let Kept {
+        name,
+        pool,
+        is_ours,
+    } = kept;
     let Some(device) = pool.device() else {
         return Ok(());
     };
     let objects = pool.to_bytes(device.layout);
-    let mut bytes = [MAGIC, &[VERSION], &name.0.to_le_bytes(), &objects].concat();
+    let head = [VERSION, (*is_ours).into()];
+    let mut bytes = [MAGIC, &head, &name.0.to_le_bytes(), &objects].concat();
     bytes.extend(CRC.checksum(&bytes).to_le_bytes());
 
     fs::create_dir_all(folder)?;
@@ -157,13 +189,13 @@ mod tests {
     #[test]
     fn a_pool_comes_back_under_the_name_that_sent_it_whatever_its_label_holds() {
         let (folder, kept) = (TempDir::new().unwrap(), pool(b"../\x03\0/\xFFmore"));
-        open(&folder).0.keep(Name(7), &kept);
+        open(&folder).0.keep(Name(7), &kept, &Library::default());
         assert_eq!(open(&folder).1.likeliest(Name(7)), Some(kept));
         let path = folder
             .path()
             .join("0000000000000007-2E2E2F03002FFF6D6F7265.pool");
         let mut bytes = fs::read(&path).unwrap();
-        assert!(bytes.starts_with(b"UAGRPOOL\x01\x07\0\0\0\0\0\0\0DVC"));
+        assert!(bytes.starts_with(b"UAGRPOOL\x01\0\x07\0\0\0\0\0\0\0DVC"));
 
         bytes[25] ^= 1;
         fs::write(&path, bytes).unwrap();
@@ -174,9 +206,19 @@ mod tests {
     fn the_folder_does_not_grow_past_its_limit() {
         let folder = TempDir::new().unwrap();
         for name in 0..70 {
-            write(folder.path(), Name(name), &pool(b"LABEL01")).unwrap();
+            let (name, pool, is_ours) = (Name(name), pool(b"LABEL01"), true);
+            write(
+                folder.path(),
+                &Kept {
+                    name,
+                    pool,
+                    is_ours,
+                },
+            )
+            .unwrap();
         }
         assert_eq!(oldest_first(folder.path()).len(), MOST_POOLS);
-        assert!(open(&folder).1.likeliest(Name(69)).is_some());
+        let (_, library) = open(&folder);
+        assert!(library.is_ours(&library.likeliest(Name(69)).unwrap()));
     }
 }

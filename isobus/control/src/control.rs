@@ -38,6 +38,8 @@ pub(crate) struct Control {
     /// The control states that the operator has taken from a lease, until they are automatic again.
     overridden: BTreeSet<Variable>,
     waiting: VecDeque<(Order, Duration)>,
+    /// When all that was due was last done.
+    advanced: Duration,
     pub(crate) outputs: VecDeque<Output>,
 }
 
@@ -51,6 +53,7 @@ enum State {
     Owing {
         session: Session,
         pool: Arc<Pool>,
+        modes: BTreeSet<Variable>,
         until: Duration,
     },
 }
@@ -64,6 +67,7 @@ impl Control {
             state: State::Free,
             overridden: BTreeSet::new(),
             waiting: VecDeque::new(),
+            advanced: Duration::ZERO,
             outputs: VecDeque::new(),
         }
     }
@@ -141,9 +145,10 @@ impl Control {
         };
         self.gate.bar(lease.session);
         self.outputs.extend(lease.abandon().map(Output::Answer));
-        let is_still_operators = !lease.has_acted && !self.overridden.is_empty();
+        let is_still_operators = lease.is_idle() && !self.overridden.is_empty();
         let leaves_sections = reason == Reason::OperatorTookOver || is_still_operators;
-        let modes = &lease.modes() - &self.overridden;
+        // Also one that the operator has taken, or their return to automatic would revive our settings.
+        let modes = lease.modes();
         let wind_down = WindDown::begin(lease.session, reason, modes, leaves_sections, machine);
         self.state = State::Ending(wind_down);
     }
@@ -165,29 +170,51 @@ impl Control {
             self.outputs.push_back(Output::Ended(wind_down.ending));
             self.state = State::Free;
         }
-        while let Some((order, deadline)) = self.waiting.pop_front() {
-            let progress = match self.check(&order) {
-                Err(refusal) => Progress::Done(Err(refusal)),
-                Ok(()) if deadline <= now => self.fail(Refusal::Busy),
-                Ok(()) => self.pursue(now, &order),
-            };
-            match progress {
-                Progress::Waiting => return self.waiting.push_front((order, deadline)),
-                Progress::Sent => {}
-                Progress::Done(result) => self.answer(&order, result),
-            }
-        }
+        self.serve_waiting(now);
+        self.advanced = now;
     }
 
     pub(crate) fn poll_timeout(&self) -> Option<Duration> {
         let waiting = self.waiting.front().map(|(_, deadline)| *deadline);
         let own = match &self.state {
             State::Free => None,
-            State::Held(lease) => lease.poll_timeout(waiting.is_some()),
+            State::Held(lease) => lease.poll_timeout(self.advanced, waiting.is_some()),
             State::Ending(wind_down) => wind_down.poll_timeout(),
             State::Owing { until, .. } => Some(*until),
         };
         earliest([waiting, own])
+    }
+
+    /// Commands keep their order, but no boom waits for a rate or for another boom.
+    fn serve_waiting(&mut self, now: Duration) {
+        let mut blocked_lanes = BTreeSet::new();
+        for (order, deadline) in mem::take(&mut self.waiting) {
+            let lane = match order.action {
+                Action::Switch { boom, .. } => Some(boom),
+                _ => None,
+            };
+            let progress = match self.check(&order) {
+                Err(refusal) => Progress::Done(Err(refusal)),
+                Ok(()) if deadline <= now => Progress::Done(Err(Refusal::Busy)),
+                Ok(()) if blocked_lanes.contains(&lane) => Progress::Waiting,
+                Ok(()) => self.pursue(now, &order),
+            };
+            match progress {
+                Progress::Waiting => {
+                    blocked_lanes.insert(lane);
+                    self.waiting.push_back((order, deadline));
+                }
+                Progress::Sent => {}
+                Progress::Done(result) => self.answer(&order, result),
+            }
+        }
+        if let State::Held(lease) = &mut self.state {
+            lease.declined.clear();
+            // A command that was refused before anything was set takes no lease.
+            if lease.is_idle() && !lease.is_explicit && self.waiting.is_empty() {
+                self.state = State::Free;
+            }
+        }
     }
 
     fn check(&self, order: &Order) -> Result<(), Refusal> {
@@ -220,21 +247,7 @@ impl Control {
             self.gate.clear(order.session);
             return Progress::Done(Ok(()));
         }
-        match lease.pursue(now, order.id, &order.action, machine) {
-            Progress::Done(Err(refusal)) => self.fail(refusal),
-            progress => progress,
-        }
-    }
-
-    /// A command that was refused before anything was set takes no lease.
-    fn fail(&mut self, refusal: Refusal) -> Progress {
-        if let (State::Held(lease), Some(machine)) = (&mut self.state, &mut self.machine) {
-            lease.disengage_pending(machine);
-            if !lease.has_acted && !lease.is_explicit && lease.modes().is_empty() {
-                self.state = State::Free;
-            }
-        }
-        Progress::Done(Err(refusal))
+        lease.pursue(now, order.id, &order.action, machine)
     }
 
     fn handle_report(&mut self, now: Duration, variable: Variable, value: i32) {
@@ -252,14 +265,20 @@ impl Control {
         if mode == AUTOMATIC {
             self.overridden.remove(&variable);
         }
-        let State::Held(lease) = &mut self.state else {
-            return;
+        let was_automatic = before == Some(AUTOMATIC) && !machine.was_released(variable);
+        let lease = match &mut self.state {
+            State::Held(lease) => lease,
+            State::Ending(_) if mode == MANUAL && was_automatic => {
+                self.overridden.insert(variable);
+                return;
+            }
+            _ => return,
         };
         let is_ours = lease.modes().contains(&variable);
         match mode {
             AUTOMATIC => lease.handle_automatic(variable),
             _ if lease.is_engaging(variable) => {}
-            MANUAL if is_ours || before == Some(AUTOMATIC) => {
+            MANUAL if is_ours || was_automatic => {
                 self.overridden.insert(variable);
                 self.end(Reason::OperatorTookOver);
             }
@@ -272,7 +291,10 @@ impl Control {
         let machine = self.machine.insert(Machine::new(Arc::clone(pool)));
         self.overridden.retain(|mode| machine.is_settable(*mode));
         if let State::Owing {
-            session, pool: old, ..
+            session,
+            pool: old,
+            modes,
+            ..
         } = mem::take(&mut self.state)
         {
             let reason = if old == *pool {
@@ -281,7 +303,9 @@ impl Control {
                 Reason::PoolChanged
             };
             let variables = pool.entries().map(|(variable, _)| variable);
-            let is_mode = |it: &Variable| it.ddi.is_control_state() && machine.is_settable(*it);
+            // In another pool they may have other numbers.
+            let was_ours = |it: &Variable| modes.iter().any(|mode| mode.ddi == it.ddi);
+            let is_mode = |it: &Variable| was_ours(it) && machine.is_settable(*it);
             let modes = variables.filter(is_mode).collect();
             self.state = State::Ending(WindDown::begin(session, reason, modes, false, machine));
         }
@@ -293,12 +317,13 @@ impl Control {
         let Some(Machine { pool, .. }) = self.machine.take() else {
             return;
         };
-        if let State::Ending(WindDown { ending, .. }) = mem::take(&mut self.state) {
+        if let State::Ending(WindDown { ending, modes, .. }) = mem::take(&mut self.state) {
             self.outputs.push_back(Output::Ended(ending));
             if ending.sections == Sections::Unconfirmed {
                 self.state = State::Owing {
                     session: ending.session,
                     pool,
+                    modes,
                     until: now + DEBT_TIME,
                 };
             }

@@ -27,8 +27,10 @@ pub(crate) struct Lease {
     /// It was taken by TakeControl, and so may ask for automatic after the operator chose manual.
     pub(crate) is_explicit: bool,
     /// A setting has gone to the task controller.
-    pub(crate) has_acted: bool,
+    has_acted: bool,
     modes: BTreeMap<Variable, Mode>,
+    /// The control states that stayed in manual, while the commands that waited for them are refused.
+    pub(crate) declined: BTreeSet<Variable>,
     /// The state that was last asked of each section, by boom.
     wanted: BTreeMap<usize, Vec<Option<bool>>>,
     /// The last setting of each variable, and when it was taken.
@@ -62,6 +64,7 @@ impl Lease {
             is_explicit: false,
             has_acted: false,
             modes: BTreeMap::new(),
+            declined: BTreeSet::new(),
             wanted: BTreeMap::new(),
             latest: BTreeMap::new(),
             tickets: BTreeMap::new(),
@@ -161,21 +164,21 @@ impl Lease {
     }
 
     /// `is_waiting` says whether a command is still being pursued.
-    pub(crate) fn poll_timeout(&self, is_waiting: bool) -> Option<Duration> {
+    pub(crate) fn poll_timeout(&self, now: Duration, is_waiting: bool) -> Option<Duration> {
+        // One that is overdue has no command left that waits for it.
         let checks = self.modes.values().map(|mode| match *mode {
-            Mode::Asked { check, until } if is_waiting => Some(check.min(until)),
+            Mode::Asked { check, until } if is_waiting => {
+                Some(check.min(until)).filter(|due| now < *due)
+            }
             _ => None,
         });
         let settings = self.open.values().map(|(deadline, _)| Some(*deadline));
         earliest(checks.chain(settings).chain([Some(self.until)]))
     }
 
-    /// Stops waiting for automatic, and takes back what was asked.
-    pub(crate) fn disengage_pending(&mut self, machine: &mut Machine) {
-        let pending = self.modes.extract_if(.., |_, mode| *mode != Mode::Engaged);
-        for (variable, _) in pending {
-            machine.tell(variable, MANUAL);
-        }
+    /// Whether nothing that it has asked of the implement still stands.
+    pub(crate) fn is_idle(&self) -> bool {
+        !self.has_acted && self.modes.is_empty()
     }
 
     /// Whether the implement follows us under this control state.
@@ -190,6 +193,9 @@ impl Lease {
             let is_automatic = reported.is_none_or(|mode| mode == AUTOMATIC);
             return is_automatic.then_some(true).ok_or(Refusal::NotInControl);
         }
+        if self.declined.contains(&variable) {
+            return Err(Refusal::NotInControl);
+        }
         let mode = self.modes.entry(variable).or_insert_with(|| {
             machine.tell(variable, AUTOMATIC);
             let (check, until) = (now, now + ENGAGING_TIME);
@@ -199,7 +205,13 @@ impl Lease {
             Mode::Engaged => {}
             _ if reported == Some(AUTOMATIC) => *mode = Mode::Engaged,
             Mode::Asked { until, .. } if *until <= now => match reported {
-                Some(_) => return Err(Refusal::NotInControl),
+                Some(_) => {
+                    // Or it could still go to automatic, when nobody expects it to.
+                    machine.tell(variable, MANUAL);
+                    self.modes.remove(&variable);
+                    self.declined.insert(variable);
+                    return Err(Refusal::NotInControl);
+                }
                 // It never tells its mode. In manual it ignores our settings by itself.
                 None => *mode = Mode::Engaged,
             },

@@ -33,6 +33,8 @@ pub(crate) struct Machine {
     pub(crate) parts: Implement,
     /// Only of work states and control states.
     reports: BTreeMap<Variable, Report>,
+    /// What we last set each control state to.
+    told: BTreeMap<Variable, i32>,
     last_ticket: Ticket,
     pub(crate) tasks: VecDeque<Task>,
 }
@@ -43,6 +45,7 @@ impl Machine {
             parts: Implement::from_pool(&pool),
             pool,
             reports: BTreeMap::new(),
+            told: BTreeMap::new(),
             last_ticket: 0,
             tasks: VecDeque::new(),
         }
@@ -58,6 +61,11 @@ impl Machine {
     /// What a control state was last reported to be.
     pub(crate) fn mode(&self, variable: Variable) -> Option<i32> {
         Some(self.reports.get(&variable)?.value & 0b11)
+    }
+
+    /// Whether a change of this control state to manual is our own doing.
+    pub(crate) fn was_released(&self, mode: Variable) -> bool {
+        self.told.get(&mode) == Some(&MANUAL)
     }
 
     /// The DDI 160 of a boom, also where only the operator can set it.
@@ -89,6 +97,9 @@ impl Machine {
 
     /// Sets a variable whose effect we read back, so that we need no acknowledgement.
     pub(crate) fn tell(&mut self, variable: Variable, value: i32) -> Ticket {
+        if variable.ddi.is_control_state() {
+            self.told.insert(variable, value);
+        }
         self.push(variable, value, false)
     }
 

@@ -20,7 +20,7 @@ const RELEASING_ROUNDS: u32 = 2;
 pub(crate) struct WindDown {
     pub(crate) ending: Ending,
     /// The control states to put back.
-    modes: BTreeSet<Variable>,
+    pub(crate) modes: BTreeSet<Variable>,
     stage: Stage,
     /// Our settings that have not left yet. No time counts while there are any.
     unsent: BTreeSet<Ticket>,
@@ -61,7 +61,7 @@ impl WindDown {
         if leaves_sections {
             wind_down.release(Sections::Untouched, machine);
         } else {
-            wind_down.switch_off(machine, |_| true);
+            wind_down.switch_off(machine, |_, _| true);
         }
         wind_down
     }
@@ -78,7 +78,7 @@ impl WindDown {
         let sent = *self.sent.get_or_insert(now);
         let is_due = self.next_round <= now;
         let unconfirmed = match self.stage {
-            Stage::Closing => self.open_sections(sent, machine),
+            Stage::Closing => open_sections(sent, machine),
             Stage::Releasing => {
                 let is_automatic = |mode: &Variable| machine.mode(*mode) == Some(AUTOMATIC);
                 self.modes.iter().copied().filter(is_automatic).collect()
@@ -92,14 +92,15 @@ impl WindDown {
             if self.stage == Stage::Releasing {
                 return true;
             }
-            self.release(self.verdict(sent, machine), machine);
+            self.release(verdict(sent, machine), machine);
             return self.advance(now, machine);
         }
         if is_due {
             if self.stage == Stage::Closing && self.rounds > 0 && self.rounds.is_multiple_of(2) {
-                self.switch_off(machine, |section| {
-                    let mut sources = section.actual_state.iter();
-                    sources.any(|source| unconfirmed.contains(&source.variable))
+                self.switch_off(machine, |boom, machine| {
+                    let mut sources = boom.sections.iter().flat_map(|it| &it.actual_state);
+                    follows_us(boom, machine)
+                        && sources.any(|it| unconfirmed.contains(&it.variable))
                 });
             }
             (self.rounds, self.next_round) = (self.rounds + 1, now + ROUND);
@@ -112,14 +113,13 @@ impl WindDown {
         self.unsent.is_empty().then_some(self.next_round)
     }
 
-    /// Switches off each boom that has such a section.
-    fn switch_off(&mut self, machine: &mut Machine, is_wanted: impl Fn(&Section) -> bool) {
+    fn switch_off(&mut self, machine: &mut Machine, is_wanted: impl Fn(&Boom, &Machine) -> bool) {
         let all_off = |boom: &Boom| {
             let states = boom.sections.iter().map(|it| it.switch.map(|_| false));
             boom.switch(&states.collect::<Vec<_>>())
         };
         let booms = machine.parts.booms.iter();
-        let wanted = booms.filter(|boom| boom.sections.iter().any(&is_wanted));
+        let wanted = booms.filter(|boom| is_wanted(boom, machine));
         let settings: Vec<_> = wanted.filter_map(all_off).flatten().collect();
         for (variable, value) in settings {
             self.unsent.insert(machine.tell(variable, value));
@@ -134,39 +134,44 @@ impl WindDown {
             self.unsent.insert(machine.tell(mode, MANUAL));
         }
     }
+}
 
-    /// Where to ask about the sections that should follow us, and have not been reported off.
-    fn open_sections(&self, sent: Duration, machine: &Machine) -> BTreeSet<Variable> {
-        let booms = machine.parts.booms.iter();
-        let followers = booms.filter(|boom| self.is_followed_by(boom, machine));
-        let sections = followers.flat_map(|boom| &boom.sections);
-        let open = sections.filter(|it| it.switch.is_some() && !is_off(it, sent, machine));
-        let places = |section: &Section| match machine.witness(section) {
-            Some((source, _)) => vec![source],
-            None => section.actual_state.clone(),
-        };
-        open.flat_map(places).map(|it| it.variable).collect()
-    }
-
-    fn verdict(&self, sent: Duration, machine: &Machine) -> Sections {
-        let is_closed = |boom: &Boom| {
-            // Nothing that we sent can have changed a boom in manual.
-            let is_followed = self.is_followed_by(boom, machine);
-            let since = if is_followed { sent } else { Duration::ZERO };
-            let mut sections = boom.sections.iter().filter(|it| it.switch.is_some());
-            sections.all(|section| is_off(section, since, machine))
-        };
-        if machine.parts.booms.iter().all(is_closed) {
-            Sections::Off
-        } else {
-            Sections::Unconfirmed
+/// Where to ask about the sections that should have gone off, or whose state is not known at all.
+fn open_sections(sent: Duration, machine: &Machine) -> BTreeSet<Variable> {
+    let mut places = BTreeSet::new();
+    for boom in &machine.parts.booms {
+        for section in boom.sections.iter().filter(|it| it.switch.is_some()) {
+            match machine.witness(section) {
+                None => places.extend(section.actual_state.iter().map(|it| it.variable)),
+                Some(_) if !follows_us(boom, machine) || is_off(section, sent, machine) => {}
+                Some((source, _)) => places.extend([source.variable]),
+            }
         }
     }
+    places
+}
 
-    fn is_followed_by(&self, boom: &Boom, machine: &Machine) -> bool {
-        let mode = machine.section_control(boom);
-        mode.is_none_or(|mode| self.modes.contains(&mode) || machine.mode(mode) != Some(MANUAL))
+fn verdict(sent: Duration, machine: &Machine) -> Sections {
+    let is_closed = |boom: &Boom| {
+        // Nothing that we sent can have changed a boom in manual.
+        let since = if follows_us(boom, machine) {
+            sent
+        } else {
+            Duration::ZERO
+        };
+        let mut sections = boom.sections.iter().filter(|it| it.switch.is_some());
+        sections.all(|section| is_off(section, since, machine))
+    };
+    if machine.parts.booms.iter().all(is_closed) {
+        Sections::Off
+    } else {
+        Sections::Unconfirmed
     }
+}
+
+fn follows_us(boom: &Boom, machine: &Machine) -> bool {
+    let mode = machine.section_control(boom);
+    mode.is_none_or(|mode| machine.mode(mode) != Some(MANUAL))
 }
 
 fn is_off(section: &Section, since: Duration, machine: &Machine) -> bool {

@@ -130,7 +130,7 @@ impl Desk {
 
     pub(super) fn publish(&mut self, follower: &Follower) {
         self.panels
-            .retain(|name, _| follower.shows(Identity::Named(*name)));
+            .retain(|name, _| follower.knows(Identity::Named(*name)));
         for (&name, panel) in &mut self.panels {
             if panel.board.is_none() {
                 let (nodes, values) = control::nodes(self.namespaces, name);

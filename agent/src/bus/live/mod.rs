@@ -184,6 +184,7 @@ impl Live {
     }
 
     fn publish(&mut self, time: Duration, now: SystemTime) {
+        self.follower.is_hurried = self.desk.as_ref().is_some_and(|it| it.controls.is_busy());
         self.follower.publish_paced(now);
         self.follower
             .vouch_until(self.start + self.checked + LONG_STALL);

@@ -71,3 +71,17 @@ fn nothing_is_good_once_the_thread_has_stopped_working() {
     bench.expect("Tractor.WheelSpeed", 1.0, LAST);
     bench.expect(STATES, sections("10000"), LAST);
 }
+
+#[test]
+fn the_nodes_of_a_huge_pool_wait_while_a_machine_is_under_control() {
+    let ddis: Vec<u16> = (1..=200).collect();
+    let add = |pool: PoolBytes, number| pool.element(DEVICE, number, None, &ddis);
+    let huge = (0..10).fold(PoolBytes::device("Huge", NAME, b"HUGE001"), add);
+    let mut bench = Bench::connected();
+    bench.expect("it#Connected", true, GOOD);
+    bench.follower.is_hurried = true;
+    bench.bus.connect(PAIR, &huge.0).report(PAIR, 9, 141, 1);
+    bench.expect_bad("it#Connected", UNKNOWN);
+    bench.follower.is_hurried = false;
+    bench.expect("it.9.141", 1_u32, GOOD);
+}

@@ -141,7 +141,7 @@ fn the_operator_keeps_the_sections_and_nobody_commands_while_it_stays_in_manual(
     let mut rig = spraying();
     rig.report(BOOM, 160, 0);
     rig.pass(1500);
-    assert_eq!(rig.settings(), [(TANK, 158, 0)]);
+    assert_eq!(rig.settings(), OFF_AND_MANUAL[1..]);
     let ending = (Reason::OperatorTookOver, Sections::Untouched);
     assert_eq!(rig.endings(), [ending]);
     assert_eq!(rig.order(BEN, rate(1)), Err(NotInControl));
@@ -269,4 +269,60 @@ fn a_refusal_of_automatic_is_believed() {
     let order = rig.give(ANNA, switch("111"));
     rig.bus.refuse(PAIR, BOOM, 160);
     assert_eq!(rig.await_answer(order), Err(NotInControl));
+}
+
+#[test]
+fn an_end_while_automatic_is_being_asked_for_takes_that_back() {
+    let mut rig = spraying();
+    rig.report(BOOM, 160, 0);
+    rig.pass(1500);
+    rig.ignored.push(160);
+    assert_eq!(rig.order(ANNA, TakeControl), Ok(()));
+    rig.settings();
+    rig.give(ANNA, switch("000"));
+    rig.pass(100);
+    rig.bus.frame(PRESSED);
+    rig.pass(1000);
+    let expected = [(BOOM, 160, 1), (BOOM, 290, ALL_OFF), (BOOM, 160, 0)];
+    assert_eq!(rig.settings(), expected);
+}
+
+#[test]
+fn sections_do_not_wait_for_rates_and_our_own_manual_is_not_the_operators() {
+    let mut rig = Rig::new();
+    assert_eq!(rig.order(ANNA, switch("111")), Ok(()));
+    rig.ignored.push(158);
+    let rates = [1, 2, 3].map(|value| rig.give(ANNA, rate(value)));
+    let asked = rig.bus.now;
+    assert_eq!(rig.order(ANNA, switch("110")), Ok(()));
+    assert!((rig.bus.now - asked).as_millis() < 200);
+    assert_eq!(rates.map(|id| rig.await_answer(id)), [Err(NotInControl); 3]);
+
+    // It obeys both our settings, but late.
+    rig.report(TANK, 158, 1);
+    rig.report(TANK, 158, 0);
+    rig.pass(100);
+    assert_eq!(rig.order(ANNA, switch("000")), Ok(()));
+}
+
+#[test]
+fn an_operator_who_takes_over_while_the_valves_close_is_left_in_peace() {
+    let mut rig = spraying();
+    rig.ignored.push(290);
+    rig.controls.handle_session_end(ANNA);
+    rig.pass(300);
+    rig.report(BOOM, 160, 0);
+    rig.pass(4000);
+    assert_eq!(rig.settings(), OFF_AND_MANUAL);
+    assert_eq!(rig.order(BEN, switch("111")), Err(NotInControl));
+}
+
+#[test]
+fn an_implement_that_restarts_loses_its_lease_at_its_first_question() {
+    let mut rig = spraying();
+    rig.bus.frame("18FE0D80#01FFFFFFFFFFFFFF");
+    assert_eq!(rig.order(ANNA, KeepControl), Ok(()));
+    rig.bus.request(PAIR, &[0x00]);
+    rig.pass(100);
+    assert_eq!(rig.order(ANNA, switch("111")), Err(NotConnected));
 }

@@ -160,6 +160,11 @@ impl Connections {
         deadlines.flatten().min()
     }
 
+    pub(super) fn is_own_task_controller(&self, parties: Parties) -> bool {
+        let own = self.own_server.filter(|name| name.is_task_controller());
+        own.is_some_and(|name| parties.server == Identity::Named(name))
+    }
+
     pub(super) fn set_own_server(&mut self, events: &mut Events, name: Option<Name>) {
         if let Some(old) = std::mem::replace(&mut self.own_server, name) {
             self.close(events, |it| it.parties.server == Identity::Named(old));

@@ -160,7 +160,9 @@ impl Listener {
                 && let Some(pool) = &connection.pool
             {
                 let server = Some(connection.parties.server);
-                self.library.remember(claim.name, server, Arc::clone(pool));
+                let is_ours = self.connections.is_own_task_controller(connection.parties);
+                self.library
+                    .remember(claim.name, server, is_ours, Arc::clone(pool));
             }
         }
     }
@@ -265,8 +267,9 @@ impl Listener {
             Reply::Activation { accepted: true } => {
                 let pool = upload.finish();
                 if let (Ok(pool), Some(name)) = (&pool, parties.client.name()) {
+                    let is_ours = self.connections.is_own_task_controller(parties);
                     self.library
-                        .remember(name, Some(parties.server), Arc::clone(pool));
+                        .remember(name, Some(parties.server), is_ours, Arc::clone(pool));
                 }
                 self.connections.activate(&mut self.events, parties, pool);
             }

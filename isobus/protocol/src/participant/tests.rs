@@ -203,7 +203,7 @@ fn the_recorded_clients_of_another_stack_connect() {
         let pool = Pool::parse(&bytes);
         let mut library = Library::default();
         if trace.folder.ends_with("reconnect-cached-pool") {
-            library.add_heard(pool.device().unwrap().name, Arc::new(pool.clone()));
+            library.add_heard(pool.device().unwrap().name, Arc::new(pool.clone()), true);
         }
         let mut rig = Rig::new(Some(Role::TaskController), library);
         rig.run(|bus| bus.wait(3500));
@@ -225,7 +225,7 @@ fn the_recorded_clients_of_another_stack_connect() {
 #[test]
 fn a_known_pool_is_offered_until_the_client_deletes_it() {
     let mut library = Library::default();
-    library.add_heard(Name(NAME), Arc::new(Pool::parse(&sprayer::pool())));
+    library.add_heard(Name(NAME), Arc::new(Pool::parse(&sprayer::pool())), true);
     let mut rig = Rig::serving(Role::TaskController, library);
     let sent = rig.run(|bus| {
         bus.ask_label(PAIR, LABEL)
@@ -438,6 +438,41 @@ fn a_short_outage_keeps_the_clients_and_a_long_one_starts_anew() {
     rig.participant.handle_recovery(rig.others.now);
     assert_eq!(rig.run(|bus| bus.wait(1000)), ["18EAFFFE#00EE00"]);
     assert!(rig.has_lost_a_client());
+}
+
+#[test]
+fn a_late_acknowledgement_is_not_taken_for_the_next_settings() {
+    let mut rig = Rig::connected(4);
+    let taken = [0x3D, 0, 1, 0, 0, 0xFA];
+    for (value, delay) in [(1, 0), (2, 1200)] {
+        rig.set(RATE, value);
+        rig.run(|bus| bus.wait(200 + delay));
+        if delay > 0 {
+            rig.set(RATE, 3);
+        }
+        rig.run(|bus| bus.wait(100).request(PAIR, &taken).wait(200));
+    }
+    rig.run(|bus| bus.request(PAIR, &[0x3D, 0, 1, 0, 0x80, 0xFA]));
+    let refused = Outcome::Refused(Errors::OUTSIDE_RANGE);
+    let expected = [(1, Outcome::Taken), (2, Outcome::Unanswered), (3, refused)];
+    assert_eq!(rig.outcomes(), expected);
+}
+
+#[test]
+fn only_a_pool_that_was_made_for_us_is_offered() {
+    let mut rig = Rig::serving(Role::TaskController, Library::default());
+    let logger = Pair {
+        server: 0x27,
+        ..PAIR
+    };
+    rig.run(|bus| {
+        bus.claim(0x27, 0xA000_8B00_AFE0_03E9)
+            .connect(logger, &sprayer::pool())
+    });
+    let first = rig.run(|bus| bus.connect(PAIR, &sprayer::pool()));
+    assert_eq!(count(&first, "#11FFFFFFFFFFFFFF"), 1);
+    let second = rig.run(|bus| bus.request(PAIR, &[0x01]));
+    assert_eq!(count(&second, "#114D414445555031"), 1);
 }
 
 proptest! {

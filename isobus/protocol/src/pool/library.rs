@@ -24,13 +24,17 @@ struct Heard {
     name: Name,
     /// Who activated it last, if that was in this run.
     server: Option<Identity>,
+    /// It was made for us as task controller.
+    is_ours: bool,
     pool: Arc<Pool>,
 }
 
 impl Library {
     /// Adds a pool that crossed the bus in an earlier run. Add the oldest first.
-    pub fn add_heard(&mut self, name: Name, pool: Arc<Pool>) {
-        self.remember(name, None, pool);
+    ///
+    /// `is_ours` is what [`is_ours`](Self::is_ours) said of it then.
+    pub fn add_heard(&mut self, name: Name, pool: Arc<Pool>, is_ours: bool) {
+        self.remember(name, None, is_ours, pool);
     }
 
     /// Adds a pool from a file, under the NAME that it gives itself.
@@ -51,7 +55,19 @@ impl Library {
         !self.given.iter().any(|(_, it)| Arc::ptr_eq(it, pool))
     }
 
-    pub(crate) fn remember(&mut self, name: Name, server: Option<Identity>, pool: Arc<Pool>) {
+    /// Whether this very pool was last activated by us as task controller.
+    pub fn is_ours(&self, pool: &Arc<Pool>) -> bool {
+        let mut heard = self.heard.iter();
+        heard.any(|it| it.is_ours && Arc::ptr_eq(&it.pool, pool))
+    }
+
+    pub(crate) fn remember(
+        &mut self,
+        name: Name,
+        server: Option<Identity>,
+        is_ours: bool,
+        pool: Arc<Pool>,
+    ) {
         if !self.was_heard(&pool) {
             return;
         }
@@ -59,7 +75,12 @@ impl Library {
         self.heard
             .retain(|it| (it.name, it.pool.structure_label()) != key);
         self.heard.truncate(MOST_POOLS - 1);
-        self.heard.push_front(Heard { name, server, pool });
+        self.heard.push_front(Heard {
+            name,
+            server,
+            is_ours,
+            pool,
+        });
     }
 
     /// The pool that the task controller `server` means when it replies with `label`.
@@ -84,9 +105,9 @@ impl Library {
 
     /// The pool that we as a task controller hold for a client that names `label`, or none.
     ///
-    /// An export will not do: the client has never sent it, and may have shrunk it for a terminal.
+    /// No other will do: the client may have shrunk it for a terminal, and kept its label.
     pub(crate) fn offer(&self, name: Name, label: Option<&StructureLabel>) -> Option<Arc<Pool>> {
-        let mut pools = self.heard_from(name);
+        let mut pools = self.heard_from(name).filter(|pool| self.is_ours(pool));
         let found = match label {
             Some(label) => pools.find(|pool| has(pool, |held| held.is_meant_by(label))),
             // A client that does not name its extension may not compare it either.

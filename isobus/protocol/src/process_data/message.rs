@@ -81,7 +81,7 @@ pub struct Acknowledgement {
 
 impl Acknowledgement {
     /// Whether it answers a value that was set, or does not say what it answers.
-    pub fn may_answer_a_value(self) -> bool {
+    fn may_answer_a_value(self) -> bool {
         self.command.is_none_or(super::codec::sets_a_value)
     }
 

@@ -27,6 +27,8 @@ pub(super) struct Client {
     version: u8,
     /// We have heard it begin to connect. If not, it takes us for an earlier task controller.
     pub(super) has_begun: bool,
+    /// Until when it counts as having just announced its working set.
+    announced_until: Duration,
     next_refusal: Duration,
     /// It has deleted its pool, and must not be offered it again.
     has_deleted: bool,
@@ -59,7 +61,8 @@ pub(crate) enum Outgoing {
 pub(super) struct Context<'a> {
     pub(super) now: Duration,
     pub(super) capabilities: Capabilities,
-    pub(super) library: &'a Library,
+    /// `None` for a logger, which has each client upload its pool.
+    pub(super) library: Option<&'a Library>,
     pub(super) events: &'a mut VecDeque<Event>,
 }
 
@@ -71,6 +74,7 @@ impl Client {
             // Until it says otherwise. Old clients never do.
             version: 3,
             has_begun: false,
+            announced_until: Duration::ZERO,
             // Some send their first keep-alive ahead of all else.
             next_refusal: now + REFUSAL_GAP,
             has_deleted: false,
@@ -81,11 +85,20 @@ impl Client {
         }
     }
 
+    pub(super) fn handle_working_set(&mut self, now: Duration, until: Duration) {
+        self.has_begun |= now < until;
+        self.announced_until = until;
+    }
+
     pub(super) fn handle_message(&mut self, message: Message<'_>, context: &mut Context<'_>) {
         let now = context.now;
         self.deadline = now + SILENCE;
         match (message, &mut self.active) {
             (Message::RequestVersion, _) => {
+                // It has restarted, and may take many seconds to get to its pool.
+                if now < self.announced_until {
+                    self.deactivate(context.events);
+                }
                 self.has_begun = true;
                 self.say(Message::Version(context.capabilities));
                 self.say(Message::RequestVersion);
@@ -206,10 +219,10 @@ impl Client {
     fn offer(
         &mut self,
         asked: Option<StructureLabel>,
-        library: &Library,
+        library: Option<&Library>,
     ) -> Option<StructureLabel> {
         let name = self.identity.name().filter(|_| !self.has_deleted);
-        self.held = name.and_then(|name| library.offer(name, asked.as_ref()));
+        self.held = name.and_then(|name| library?.offer(name, asked.as_ref()));
         let Some(pool) = &self.held else {
             self.upload.start_empty();
             return None;
@@ -229,6 +242,7 @@ impl Client {
         }
         self.deactivate(context.events);
         (self.held, self.has_deleted) = (Some(Arc::clone(&pool)), false);
+        self.announced_until = Duration::ZERO;
         self.active = Some(Active {
             setpoints: Setpoints::new(self.version),
             readings: Readings::new(context.now, &pool, self.version),

@@ -52,6 +52,7 @@ pub enum News {
 #[derive(Debug)]
 pub struct Server {
     capabilities: Capabilities,
+    is_logger: bool,
     clients: Vec<Client>,
     /// Until when each address counts as a working set that is about to connect.
     working_sets: BTreeMap<Address, Duration>,
@@ -82,21 +83,17 @@ impl Server {
     }
 
     pub(crate) fn new(now: Duration, is_logger: bool) -> Self {
-        // Clients shrink their pools to fit these numbers.
-        let (options, booms, sections, channels) = if is_logger {
-            (0b0_0011, 0, 0, 0)
-        } else {
-            (0b1_0111, 64, 255, 254)
-        };
         Self {
             capabilities: Capabilities {
                 version: 4,
                 boot_time: 60,
-                options,
-                booms,
-                sections,
-                channels,
+                options: if is_logger { 0b0_0011 } else { 0b1_0111 },
+                // Clients shrink their pools to fit these numbers.
+                booms: 64,
+                sections: 255,
+                channels: 254,
             },
+            is_logger,
             clients: Vec::new(),
             working_sets: BTreeMap::new(),
             next_status: now,
@@ -121,12 +118,13 @@ impl Server {
         }
         let mut clients = self.clients.iter_mut();
         if let Some(client) = clients.find(|client| client.identity == sender) {
-            let announced = self.working_sets.remove(&address);
-            client.has_begun |= announced.is_some_and(|until| now < until);
+            if let Some(until) = self.working_sets.remove(&address) {
+                client.handle_working_set(now, until);
+            }
             let mut context = Context {
                 now,
                 capabilities: self.capabilities,
-                library,
+                library: Some(library).filter(|_| !self.is_logger),
                 events: &mut self.events,
             };
             client.handle_message(message, &mut context);

@@ -43,7 +43,8 @@ pub enum Outcome {
 pub(super) struct Setpoints {
     /// In the order in which their variables were first asked for.
     waiting: VecDeque<Setting>,
-    unanswered: BTreeMap<Variable, Ticket>,
+    /// With no ticket once it has been given up. Its answer may still come, and is not the next one's.
+    unanswered: BTreeMap<Variable, Option<Ticket>>,
     answers_due: Deadlines<Variable>,
     answering: Answering,
     pub(super) outcomes: VecDeque<(Ticket, Outcome)>,
@@ -86,12 +87,14 @@ impl Setpoints {
     /// Drops what is unsent or unanswered. It gets no outcome.
     pub(super) fn cancel(&mut self) {
         self.waiting.clear();
-        self.unanswered.clear();
-        self.answers_due = Deadlines::default();
+        self.unanswered
+            .values_mut()
+            .for_each(|ticket| *ticket = None);
     }
 
     pub(super) fn handle_answer(&mut self, answer: Acknowledgement) {
-        if answer.may_answer_a_value()
+        let question = Message::ValueToAcknowledge(answer.variable, 0).command();
+        if answer.command.is_none_or(|command| command == question)
             && let Some(ticket) = self.unanswered.remove(&answer.variable)
         {
             self.answers_due.remove(answer.variable);
@@ -101,15 +104,18 @@ impl Setpoints {
                 errors => (Answering::Shown, Outcome::Refused(errors)),
             };
             self.answering = answering;
-            self.outcomes.push_back((ticket, outcome));
+            self.outcomes.extend(ticket.map(|ticket| (ticket, outcome)));
         }
     }
 
     pub(super) fn handle_timeout(&mut self, now: Duration) {
         while let Some(variable) = self.answers_due.pop_due(now) {
-            let ticket = self.unanswered.remove(&variable);
-            self.outcomes
-                .extend(ticket.map(|ticket| (ticket, Outcome::Unanswered)));
+            let Some(ticket) = self.unanswered.remove(&variable).flatten() else {
+                continue;
+            };
+            self.outcomes.push_back((ticket, Outcome::Unanswered));
+            self.unanswered.insert(variable, None);
+            self.answers_due.set(variable, now + ACKNOWLEDGEMENT_TIME);
             // It may not know the command at all, and would then never be controlled.
             if self.answering == Answering::Claimed {
                 self.answering = Answering::No;
@@ -132,8 +138,8 @@ impl Setpoints {
         let setting = self.waiting.remove(place)?;
         let (variable, value) = (setting.variable, setting.value);
         pace.count(now, variable);
-        if setting.wants_answer && self.answering != Answering::No {
-            self.unanswered.insert(variable, setting.ticket);
+        if self.is_question(&setting) {
+            self.unanswered.insert(variable, Some(setting.ticket));
             self.answers_due.set(variable, now + ACKNOWLEDGEMENT_TIME);
             return Some((variable, Message::ValueToAcknowledge(variable, value)));
         }
@@ -141,9 +147,13 @@ impl Setpoints {
         Some((variable, Message::Value(variable, value)))
     }
 
+    fn is_question(&self, setting: &Setting) -> bool {
+        setting.wants_answer && self.answering != Answering::No
+    }
+
     /// An answer names only the variable, so each has one question open at a time.
     fn ready_at(&self, setting: &Setting, pace: &Pace) -> Option<Duration> {
-        let is_open = self.unanswered.contains_key(&setting.variable);
+        let is_open = self.is_question(setting) && self.unanswered.contains_key(&setting.variable);
         (!is_open).then(|| pace.free_at(setting.variable))
     }
 }
