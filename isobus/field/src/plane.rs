@@ -1,0 +1,259 @@
+//! From latitude and longitude to metres east and north, and back.
+
+use std::ops::{Add, Mul, Sub};
+
+/// A place on the WGS 84 ellipsoid, in degrees.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Position {
+    /// North is positive.
+    pub latitude: f64,
+    /// East is positive.
+    pub longitude: f64,
+}
+
+/// The equator's radius in WGS 84, in metres.
+const RADIUS: f64 = 6_378_137.0;
+const FLATTENING: f64 = 1.0 / 298.257_223_563;
+/// The square of the polar radius over the square of the equator's.
+const SQUASH: f64 = (1.0 - FLATTENING) * (1.0 - FLATTENING);
+
+/// A place on a [`Plane`], or the step from one place to another, in metres.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point {
+    /// West is negative.
+    pub east: f64,
+    /// South is negative.
+    pub north: f64,
+}
+
+impl Point {
+    /// The point with these coordinates.
+    pub const fn new(east: f64, north: f64) -> Self {
+        Self { east, north }
+    }
+
+    /// One metre along `course`, which is in degrees clockwise from north.
+    pub fn towards(course: f64) -> Self {
+        let (east, north) = course.to_radians().sin_cos();
+        Self { east, north }
+    }
+
+    /// The direction of a step, in degrees clockwise from north, from 0 to 360.
+    pub fn course(self) -> f64 {
+        self.east.atan2(self.north).to_degrees().rem_euclid(360.0)
+    }
+
+    /// The length of a step.
+    pub fn length(self) -> f64 {
+        self.dot(self).sqrt()
+    }
+
+    /// The scalar product.
+    pub fn dot(self, other: Self) -> f64 {
+        self.east * other.east + self.north * other.north
+    }
+
+    /// The step turned a quarter clockwise: from ahead to the right hand.
+    #[must_use]
+    pub fn to_right(self) -> Self {
+        Self::new(self.north, -self.east)
+    }
+}
+
+impl Add for Point {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::new(self.east + other.east, self.north + other.north)
+    }
+}
+
+impl Sub for Point {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::new(self.east - other.east, self.north - other.north)
+    }
+}
+
+impl Mul<f64> for Point {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self::new(self.east * factor, self.north * factor)
+    }
+}
+
+/// A rectangle whose sides run east and north.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Extent {
+    /// The south-west corner.
+    pub min: Point,
+    /// The north-east corner.
+    pub max: Point,
+}
+
+impl Extent {
+    /// The least that holds all of `points`, if there are any.
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Self> {
+        points
+            .into_iter()
+            .map(|point| Self {
+                min: point,
+                max: point,
+            })
+            .reduce(Self::union)
+    }
+
+    /// The least that holds both.
+    #[must_use]
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            min: Point::new(
+                self.min.east.min(other.min.east),
+                self.min.north.min(other.min.north),
+            ),
+            max: Point::new(
+                self.max.east.max(other.max.east),
+                self.max.north.max(other.max.north),
+            ),
+        }
+    }
+
+    /// With `margin` more on each side.
+    #[must_use]
+    pub fn grown(self, margin: f64) -> Self {
+        let margin = Point::new(margin, margin);
+        Self {
+            min: self.min - margin,
+            max: self.max + margin,
+        }
+    }
+
+    /// From west to east.
+    pub fn width(self) -> f64 {
+        self.max.east - self.min.east
+    }
+
+    /// From south to north.
+    pub fn height(self) -> f64 {
+        self.max.north - self.min.north
+    }
+
+    /// Its middle.
+    pub fn centre(self) -> Point {
+        (self.min + self.max) * 0.5
+    }
+
+    /// Whether `point` is in it or on its edge.
+    pub fn contains(self, point: Point) -> bool {
+        (self.min.east..=self.max.east).contains(&point.east)
+            && (self.min.north..=self.max.north).contains(&point.north)
+    }
+}
+
+/// The plane that touches the ellipsoid at an origin, on which the ground is seen from straight above.
+///
+/// Within 10 km of the origin, a distance from it is short by less than 5 mm.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plane {
+    origin: Position,
+    sin: f64,
+    cos: f64,
+    /// The origin's distance from the earth's axis.
+    from_axis: f64,
+    /// The origin's distance from the equator's plane.
+    from_equator: f64,
+}
+
+impl Plane {
+    /// The plane whose point (0, 0) is `origin`.
+    pub fn at(origin: Position) -> Self {
+        let (sin, cos) = origin.latitude.to_radians().sin_cos();
+        let (from_axis, from_equator) = on_meridian(origin.latitude);
+        Self {
+            origin,
+            sin,
+            cos,
+            from_axis,
+            from_equator,
+        }
+    }
+
+    /// Where the point (0, 0) is.
+    pub fn origin(&self) -> Position {
+        self.origin
+    }
+
+    /// Where `position` is on the plane. The far half of the globe lies beyond the near half's rim.
+    pub fn point(&self, position: Position) -> Point {
+        let (from_axis, from_equator) = on_meridian(position.latitude);
+        let (sin, cos) = (position.longitude - self.origin.longitude)
+            .to_radians()
+            .sin_cos();
+        let outwards = from_axis * cos - self.from_axis;
+        let polewards = from_equator - self.from_equator;
+        let point = Point::new(from_axis * sin, polewards * self.cos - outwards * self.sin);
+
+        // Seen from above, the antipodes would be in the field.
+        let depth = -(outwards * self.cos + polewards * self.sin);
+        if depth > RADIUS {
+            return Point::towards(point.course()) * depth;
+        }
+        point
+    }
+
+    /// The position of `point`. It is not a number if `point` is beyond the globe's rim.
+    pub fn position(&self, point: Point) -> Position {
+        let offset = self.degrees_at(point);
+        Position {
+            latitude: self.origin.latitude + offset.north,
+            longitude: wrapped(self.origin.longitude + offset.east),
+        }
+    }
+
+    /// How many degrees `point` is east and north of the origin.
+    pub(crate) fn degrees_at(&self, point: Point) -> Point {
+        // The ground is `drop` below the plane, where `a drop² - 2 b drop + c = 0`.
+        let (outwards, polewards) = (-point.north * self.sin, point.north * self.cos);
+        let (x, z) = (self.from_axis + outwards, self.from_equator + polewards);
+        let a = self.cos * self.cos + self.sin * self.sin * (1.0 / SQUASH);
+        let b = x * self.cos + z * self.sin * (1.0 / SQUASH);
+        let c =
+            point.east * point.east + outwards * outwards + polewards * polewards * (1.0 / SQUASH);
+        let drop = c / (b + (b * b - a * c).sqrt());
+
+        let (x, z) = (x - drop * self.cos, z - drop * self.sin);
+        // The ground's normal, which gives the latitude, is (`level`, `z`).
+        let level = SQUASH * (x * x + point.east * point.east).sqrt();
+        Point::new(
+            angle(point.east, x),
+            angle(
+                z * self.cos - level * self.sin,
+                level * self.cos + z * self.sin,
+            ),
+        )
+    }
+}
+
+/// The same longitude, from -180 to 180.
+pub(crate) fn wrapped(longitude: f64) -> f64 {
+    longitude - 360.0 * (longitude / 360.0).round()
+}
+
+/// The distances of a latitude from the earth's axis and from the equator's plane.
+fn on_meridian(latitude: f64) -> (f64, f64) {
+    let (sin, cos) = latitude.to_radians().sin_cos();
+    let normal = RADIUS / (cos * cos + SQUASH * sin * sin).sqrt();
+    (normal * cos, normal * SQUASH * sin)
+}
+
+/// `atan2` in degrees. A step asks for thousands, and at a field's angles two terms of the series are exact.
+fn angle(opposite: f64, adjacent: f64) -> f64 {
+    if opposite.abs() < 1e-3 * adjacent {
+        let tangent = opposite / adjacent;
+        (tangent - tangent * tangent * tangent * (1.0 / 3.0)).to_degrees()
+    } else {
+        opposite.atan2(adjacent).to_degrees()
+    }
+}
