@@ -5,9 +5,18 @@
 mod device;
 mod element;
 mod files;
+mod model;
 mod pools;
+mod recording;
 mod set;
+mod task_set;
 #[cfg(test)]
 mod tests;
 
+pub use model::{
+    Allocation, Cells, Field, Grid, Ingredient, Polygon, Position, Product, ProductKind, Status,
+    Target, Task, TimeLog, Total, Trigger, Zone, ZoneValue,
+};
 pub use pools::{StoredPool, read_pools};
+pub use recording::{Device, DeviceElement, DeviceValue, Recording, Sample};
+pub use task_set::TaskSet;
