@@ -2,10 +2,12 @@
 
 mod cert;
 mod check;
+mod connect;
 mod ddop;
 mod demo;
 mod devices;
 mod image;
+mod operator;
 mod probe;
 mod run;
 mod sim;

@@ -27,6 +27,8 @@ NAMESPACES = {
     "plc": "http://PLCopen.org/OpcUa/IEC61131-3/",
 }
 PATIENCE_SECONDS = 60
+# Nodes in one request of a walk.
+BATCH = 100
 
 
 class Peer:
@@ -87,19 +89,50 @@ class Peer:
 
     async def walk(self) -> str:
         devices = ua.QualifiedName("DeviceSet", await self.namespace("di"))
-        waiting = [await self.client.nodes.objects.get_child(devices)]
-        visited = set()
+        waiting = [(await self.client.nodes.objects.get_child(devices)).nodeid]
+        found = set(waiting)
         while waiting:
-            node = waiting.pop()
-            if node.nodeid in visited:
-                continue
-            visited.add(node.nodeid)
-            await node.read_display_name()
-            if await node.read_node_class() == ua.NodeClass.Variable:
-                await self.name_of(await node.read_data_type())
-                await node.read_data_value(raise_on_bad_status=False)
-            waiting += await node.get_children()
-        return str(len(visited))
+            batch, waiting = waiting[:BATCH], waiting[BATCH:]
+            await self.read_all(batch, ua.AttributeIds.DisplayName)
+            classes = await self.read_all(batch, ua.AttributeIds.NodeClass)
+            variables = [n for n, kind in zip(batch, classes) if kind == ua.NodeClass.Variable]
+            types = await self.read_all(variables, ua.AttributeIds.DataType)
+            await self.read_all(list(set(types)), ua.AttributeIds.BrowseName)
+            await self.samples(variables, ua.AttributeIds.Value)
+            children = await self.children(batch) - found
+            found |= children
+            waiting += children
+        return str(len(found))
+
+    async def samples(self, nodes: list[ua.NodeId], which: ua.AttributeIds) -> list[ua.DataValue]:
+        return await self.client.uaclient.read_attributes(nodes, which) if nodes else []
+
+    async def read_all(self, nodes: list[ua.NodeId], which: ua.AttributeIds) -> list[Any]:
+        """An attribute that each of the nodes must have."""
+        samples = await self.samples(nodes, which)
+        for sample in samples:
+            sample.StatusCode.check()
+        return [sample.Value.Value for sample in samples]
+
+    async def children(self, nodes: list[ua.NodeId]) -> set[ua.NodeId]:
+        request = ua.BrowseParameters()
+        request.NodesToBrowse = [
+            ua.BrowseDescription(
+                NodeId=node,
+                BrowseDirection=ua.BrowseDirection.Forward,
+                ReferenceTypeId=ua.NodeId(ua.ObjectIds.HierarchicalReferences),
+                IncludeSubtypes=True,
+            )
+            for node in nodes
+        ]
+        found = set()
+        for node, result in zip(nodes, await self.client.uaclient.browse(request)):
+            result.StatusCode.check()
+            references = result.References
+            if result.ContinuationPoint:
+                references = await self.client.get_node(node).get_children_descriptions()
+            found |= {ua.NodeId(r.NodeId.Identifier, r.NodeId.NamespaceIndex) for r in references}
+        return found
 
     async def name_of(self, node_id: ua.NodeId) -> str:
         return (await self.client.get_node(node_id).read_browse_name()).Name

@@ -4,13 +4,13 @@ mod bus;
 mod implement;
 mod listen;
 mod machine;
-mod operator;
 mod plc;
 mod program;
 mod values;
 
 use clap::Subcommand;
 
+use super::operator;
 use crate::failure::Failure;
 
 #[derive(Debug, clap::Args)]

@@ -2,7 +2,6 @@
 
 mod browse;
 mod call;
-mod connect;
 mod events;
 mod hold;
 mod node;
@@ -17,9 +16,9 @@ use std::io::{self, Write};
 use std::pin::{Pin, pin};
 
 use clap::Subcommand;
-use uagraft_ua::client::{Client, Error};
+use uagraft_ua::client::{Client, Error, Url};
 
-use self::connect::Server;
+use super::connect::Access;
 use crate::failure::Failure;
 use crate::runtime;
 
@@ -51,6 +50,14 @@ enum Action {
     /// Call a method, once
     #[command(after_help = NODE_FORMS)]
     Call(Command<call::Args>),
+}
+
+#[derive(Debug, clap::Args)]
+struct Server {
+    /// The server: opc.tcp://HOST:PORT, or just HOST:PORT
+    url: Url,
+    #[command(flatten)]
+    access: Access,
 }
 
 /// A server, and what to do there.
@@ -132,11 +139,11 @@ fn connected(
     work: impl AsyncFnOnce(&Client, Stop<'_>) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     // Before signals are caught, so that Ctrl-C ends a prompt for the password.
-    let plan = server.plan()?;
+    let plan = server.access.plan("uagraft ua")?;
     runtime::block_on(async {
         let mut stop = pin!(runtime::stop_signal()?);
         let client = tokio::select! {
-            client = plan.connect() => client?,
+            client = plan.connect(&server.url) => client?,
             () = &mut stop => return Err(Failure::run("interrupted while connecting")),
         };
         let result = work(&client, stop).await;

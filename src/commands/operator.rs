@@ -1,11 +1,12 @@
-//! The operator of a simulated machine, who types at standard input.
+//! The operator of a machine, who types at standard input.
 
+use std::fmt::Display;
 use std::io::{self, BufRead, IsTerminal, Read};
+use std::str::FromStr;
 use std::time::Duration;
 use std::{fs, thread};
 
 use tokio::sync::mpsc;
-use uagraft_isobus_sim::rig::Operation;
 
 use crate::failure::Failure;
 
@@ -15,7 +16,10 @@ const MOST_WAITING: usize = 16;
 const FOREGROUND_POLL: Duration = Duration::from_millis(500);
 
 /// Reads commands on a thread of its own, until the input ends.
-pub(super) fn listen() -> Result<mpsc::Receiver<Operation>, Failure> {
+pub(super) fn listen<T>() -> Result<mpsc::Receiver<T>, Failure>
+where
+    T: FromStr<Err: Display> + Send + 'static,
+{
     let (sender, receiver) = mpsc::channel(MOST_WAITING);
     thread::Builder::new()
         .name("operator".into())
@@ -24,7 +28,7 @@ pub(super) fn listen() -> Result<mpsc::Receiver<Operation>, Failure> {
     Ok(receiver)
 }
 
-fn forward(sender: &mpsc::Sender<Operation>) {
+fn forward<T: FromStr<Err: Display>>(sender: &mpsc::Sender<T>) {
     while let Some(line) = next_line() {
         match line.parse() {
             Ok(operation) => _ = sender.blocking_send(operation),

@@ -1,4 +1,4 @@
-//! The arguments that say where and how to connect, and what to do when that fails.
+//! The arguments that say how to connect to a server, and what to do when that fails.
 
 use std::env;
 use std::io::{self, IsTerminal};
@@ -16,10 +16,9 @@ use crate::failure::Failure;
 
 const PASSWORD_VARIABLE: &str = "UAGRAFT_PASSWORD";
 
+/// Flatten it into a command that is an OPC UA client.
 #[derive(Debug, clap::Args)]
-pub(super) struct Server {
-    /// The server: opc.tcp://HOST:PORT, or just HOST:PORT
-    url: Url,
+pub(super) struct Access {
     /// How messages are secured [default: sign-and-encrypt; on loopback, the best on offer]
     #[arg(long, value_name = "MODE")]
     security: Option<Security>,
@@ -52,42 +51,41 @@ enum Trusted {
 
 /// Everything needed to connect without asking the user more.
 pub(super) struct Plan {
-    options: Options,
-    to_trust: Option<String>,
+    access: Access,
+    name: &'static str,
+    state_dir: PathBuf,
+    login: Option<Login>,
 }
 
-impl Server {
-    pub(super) fn plan(self) -> Result<Plan, Failure> {
+impl Access {
+    /// `name` tells the server who is connecting.
+    pub(super) fn plan(self, name: &'static str) -> Result<Plan, Failure> {
         if self.security == Some(Security::None) && self.trust.is_some() {
             return Err(Failure::usage(
                 "with --security none no certificate is checked; leave out that or --trust",
             ));
         }
         let state_dir = self.state_dir.given()?.unwrap_or_else(personal_state_dir);
-        let mut options = Options::new(self.url.clone(), &state_dir);
-        options.name = "uagraft ua".to_owned();
-        options.timeout = self.timeout;
-        options.modes = self.modes();
-        if let Some(user) = &self.user {
-            options.login = Some(Login::new(user, &password(user)?));
-        }
-        let mut to_trust = None;
-        match self.trust {
-            Some(Trusted::Any) => options.trust = Trust::Any,
-            Some(Trusted::Thumbprint(thumbprint)) => to_trust = Some(thumbprint),
-            None => {}
-        }
-        Ok(Plan { options, to_trust })
+        let login = match &self.user {
+            Some(user) => Some(Login::new(user, &password(user)?)),
+            None => None,
+        };
+        Ok(Plan {
+            access: self,
+            name,
+            state_dir,
+            login,
+        })
     }
 
     /// Only traffic that stays on this machine goes unencrypted without being told to.
-    fn modes(&self) -> Vec<MessageSecurityMode> {
+    fn modes(&self, url: &Url) -> Vec<MessageSecurityMode> {
         use MessageSecurityMode as Mode;
         let expects_security = self.user.is_some() || self.trust.is_some();
         match self.security {
             Some(Security::None) => vec![Mode::None],
             Some(Security::Sign) => vec![Mode::Sign],
-            None if self.url.is_loopback() && !expects_security => {
+            None if url.is_loopback() && !expects_security => {
                 vec![Mode::SignAndEncrypt, Mode::Sign, Mode::None]
             }
             Some(Security::SignAndEncrypt) | None => vec![Mode::SignAndEncrypt],
@@ -96,26 +94,44 @@ impl Server {
 }
 
 impl Plan {
-    pub(super) async fn connect(&self) -> Result<Client, Failure> {
-        let mut attempt = Client::connect(self.options.clone()).await;
-        if let (Err(Error::Untrusted(certificate)), Some(thumbprint)) = (&attempt, &self.to_trust)
-            && certificate.thumbprint() == thumbprint
+    pub(super) async fn connect(&self, url: &Url) -> Result<Client, Failure> {
+        let mut attempt = Client::connect(self.options(url)).await;
+        if let Err(Error::Untrusted(certificate)) = &attempt
+            && self.to_trust() == Some(certificate.thumbprint())
         {
-            let store = Store::open(&self.options.state_dir);
+            let store = Store::open(&self.state_dir);
             let trusted = store.and_then(|store| store.trust(certificate));
             trusted.map_err(Failure::run)?;
-            attempt = Client::connect(self.options.clone()).await;
+            attempt = Client::connect(self.options(url)).await;
         }
         attempt.map_err(|error| {
             let cure = self.cure(&error).map(|cure| format!("\nhelp: {cure}"));
-            let url = &self.options.url;
             Failure::run(format!("{url}: {error}{}", cure.unwrap_or_default()))
         })
     }
 
+    fn options(&self, url: &Url) -> Options {
+        let mut options = Options::new(url.clone(), &self.state_dir);
+        options.name = self.name.to_owned();
+        options.timeout = self.access.timeout;
+        options.modes = self.access.modes(url);
+        options.login = self.login.clone();
+        if matches!(self.access.trust, Some(Trusted::Any)) {
+            options.trust = Trust::Any;
+        }
+        options
+    }
+
+    fn to_trust(&self) -> Option<&str> {
+        match &self.access.trust {
+            Some(Trusted::Thumbprint(thumbprint)) => Some(thumbprint),
+            _ => None,
+        }
+    }
+
     fn cure(&self, error: &Error) -> Option<String> {
         Some(match error {
-            Error::Untrusted(_) if self.to_trust.is_some() => {
+            Error::Untrusted(_) if self.to_trust().is_some() => {
                 "that is not the thumbprint given with --trust".to_owned()
             }
             Error::Untrusted(certificate) => format!(
@@ -187,8 +203,9 @@ mod tests {
 
     #[derive(Parser)]
     struct Line {
+        url: Url,
         #[command(flatten)]
-        server: Server,
+        access: Access,
     }
 
     #[test]
@@ -203,7 +220,8 @@ mod tests {
             ("plc.example --security none", true),
         ] {
             let words = ["ua"].into_iter().chain(line.split(' '));
-            let modes = Line::parse_from(words).server.modes();
+            let Line { url, access } = Line::parse_from(words);
+            let modes = access.modes(&url);
             let found = modes.contains(&MessageSecurityMode::None);
             assert_eq!(found, may_be_unsecured, "{line}");
         }
