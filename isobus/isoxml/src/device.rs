@@ -4,10 +4,10 @@ use std::collections::HashSet;
 
 use uagraft_input::{Fault, Faults};
 use uagraft_isobus_protocol::pool::{DeviceObject, Pool, PoolWriter, StructureLabel};
-use uagraft_isobus_protocol::{Ddi, ElementNumber, Name};
+use uagraft_isobus_protocol::{ElementNumber, Name};
 
 use crate::StoredPool;
-use crate::element::Element;
+use crate::element::{Element, hex_number};
 
 const OBJECT_ID: &str = "an object id from 0 to 65535";
 const BITS: &str = "a set of bits from 0 to 255";
@@ -95,7 +95,7 @@ impl Objects {
         let kind = object.number("C", "an element type from 1 to 7")?;
         let number = ElementNumber(object.number("E", "an element number")?);
         let parent = object.number("F", OBJECT_ID)?;
-        let references = object.children().filter(|child| child.tag() == "DOR");
+        let references = object.children_named("DOR");
         let values = references.map(|reference| reference.number("A", OBJECT_ID));
         let values: Vec<u16> = values.collect::<Result<_, _>>()?;
         if u16::try_from(values.len()).is_err() {
@@ -111,11 +111,11 @@ impl Objects {
         let id = self.new_id(object, "A")?;
         self.writer.process_data(
             id,
-            ddi(object)?,
+            object.ddi("B")?,
             object.number("C", BITS)?,
             object.number("D", BITS)?,
             object.text("E"),
-            presentation(object, "F")?,
+            object.optional("F", OBJECT_ID)?,
         );
         Ok(())
     }
@@ -124,10 +124,10 @@ impl Objects {
         let id = self.new_id(object, "A")?;
         self.writer.constant(
             id,
-            ddi(object)?,
-            object.parsed("C", "a whole number of 32 bits", raw_value)?,
+            object.ddi("B")?,
+            object.raw_value("C")?,
             object.text("D"),
-            presentation(object, "E")?,
+            object.optional("E", OBJECT_ID)?,
         );
         Ok(())
     }
@@ -138,7 +138,7 @@ impl Objects {
         let scale = |text: &str| text.replace(',', ".").parse().ok();
         self.writer.presentation(
             id,
-            object.parsed("B", "a whole number of 32 bits", raw_value)?,
+            object.raw_value("B")?,
             object.parsed("C", "a number", scale)?,
             object.number("D", "a count of decimals")?,
             object.text("E"),
@@ -155,26 +155,6 @@ impl Objects {
         let message = format!("this device has two objects with the id {id}");
         Err(object.fault_in(letter, message, "remove one, or export the set again"))
     }
-}
-
-fn ddi(object: Element<'_>) -> Result<Ddi, Fault> {
-    let parse = |text: &str| hex_number(text)?.try_into().ok().map(Ddi);
-    object.parsed("B", "a DDI of four hex digits", parse)
-}
-
-fn presentation(object: Element<'_>, letter: &str) -> Result<Option<u16>, Fault> {
-    let id = object.has(letter).then(|| object.number(letter, OBJECT_ID));
-    id.transpose()
-}
-
-/// The bus carries 32 bits, which are written with a sign or without.
-fn raw_value(text: &str) -> Option<i32> {
-    let unsigned = || text.parse().ok().map(u32::cast_signed);
-    text.parse().ok().or_else(unsigned)
-}
-
-fn hex_number(text: &str) -> Option<u64> {
-    u64::from_str_radix(text.trim(), 16).ok()
 }
 
 /// A label is written as one hex number, so its last byte comes first and zeros in front may lack.

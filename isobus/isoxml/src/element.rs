@@ -1,11 +1,17 @@
 //! An XML element, whose attributes are named by letters, and the faults that point at them.
 
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use roxmltree::Node;
 use uagraft_input::{Fault, Text};
+use uagraft_isobus_protocol::Ddi;
+
+use crate::Position;
 
 const LONGEST_QUOTE: usize = 40;
+/// In bytes. The schema allows 32 characters, and programs write more.
+const LONGEST_LABEL: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Element<'a> {
@@ -27,6 +33,20 @@ impl<'a> Element<'a> {
         elements.map(move |node| Self::new(self.text, node))
     }
 
+    pub(crate) fn children_named(self, tag: &str) -> impl Iterator<Item = Self> {
+        self.children().filter(move |child| child.tag() == tag)
+    }
+
+    pub(crate) fn node(self) -> Node<'a, 'a> {
+        self.node
+    }
+
+    /// An id, a reference or a name.
+    pub(crate) fn label(self, letter: &str) -> &'a str {
+        let text = self.text(letter).trim();
+        &text[..text.floor_char_boundary(LONGEST_LABEL)]
+    }
+
     /// An attribute, which is empty if it is absent.
     pub(crate) fn text(self, letter: &str) -> &'a str {
         self.node.attribute(letter).unwrap_or_default()
@@ -40,6 +60,50 @@ impl<'a> Element<'a> {
     /// A decimal attribute that must be there. `meaning` is like "an object id from 0 to 65535".
     pub(crate) fn number<T: FromStr>(self, letter: &str, meaning: &str) -> Result<T, Fault> {
         self.parsed(letter, meaning, |text| text.parse().ok())
+    }
+
+    /// A decimal attribute that may be absent or blank.
+    pub(crate) fn optional<T: FromStr>(
+        self,
+        letter: &str,
+        meaning: &str,
+    ) -> Result<Option<T>, Fault> {
+        let number = self.has(letter).then(|| self.number(letter, meaning));
+        number.transpose()
+    }
+
+    pub(crate) fn ddi(self, letter: &str) -> Result<Ddi, Fault> {
+        let parse = |text: &str| hex_number(text)?.try_into().ok().map(Ddi);
+        self.parsed(letter, "a DDI of four hex digits", parse)
+    }
+
+    /// A value of the bus, which carries 32 bits. They are written with a sign or without.
+    pub(crate) fn raw_value(self, letter: &str) -> Result<i32, Fault> {
+        self.parsed(letter, "a whole number of 32 bits", |text| {
+            let unsigned = || text.parse().ok().map(u32::cast_signed);
+            text.parse().ok().or_else(unsigned)
+        })
+    }
+
+    /// A number with a fraction that must lie in `range`.
+    pub(crate) fn decimal(
+        self,
+        letter: &str,
+        meaning: &str,
+        range: RangeInclusive<f64>,
+    ) -> Result<f64, Fault> {
+        // Some programs write the decimal sign of their user's language.
+        let parse = |text: &str| text.replace(',', ".").parse().ok();
+        self.parsed(letter, meaning, |text| {
+            parse(text).filter(|it| range.contains(it))
+        })
+    }
+
+    pub(crate) fn position(self, north: &str, east: &str) -> Result<Position, Fault> {
+        Ok(Position {
+            latitude: self.decimal(north, "a latitude in degrees", -90.0..=90.0)?,
+            longitude: self.decimal(east, "a longitude in degrees", -180.0..=180.0)?,
+        })
     }
 
     /// An attribute that must be there, and that `parse` must accept.
@@ -75,4 +139,8 @@ impl<'a> Element<'a> {
             None => self.fault(message, cure),
         }
     }
+}
+
+pub(crate) fn hex_number(text: &str) -> Option<u64> {
+    u64::from_str_radix(text.trim(), 16).ok()
 }

@@ -5,18 +5,20 @@
 mod device;
 mod element;
 mod files;
+mod log;
 mod model;
 mod pools;
+mod reading;
 mod recording;
 mod set;
-mod task_set;
 #[cfg(test)]
 mod tests;
 
+pub use log::{LogContent, Logs, Record};
 pub use model::{
     Allocation, Cells, Field, Grid, Ingredient, Polygon, Position, Product, ProductKind, Status,
     Target, Task, TimeLog, Total, Trigger, Zone, ZoneValue,
 };
 pub use pools::{StoredPool, read_pools};
+pub use reading::TaskSet;
 pub use recording::{Device, DeviceElement, DeviceValue, Recording, Sample};
-pub use task_set::TaskSet;

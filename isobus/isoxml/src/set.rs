@@ -7,55 +7,66 @@ use roxmltree::Document;
 use uagraft_input::{Fault, Faults, Text, parse_xml};
 
 use crate::element::Element;
-use crate::files::Files;
+use crate::files::{Files, file_name};
 
-const MAIN_ROOT: &str = "ISO11783_TaskData";
+pub(crate) const MAIN_ROOT: &str = "ISO11783_TaskData";
 const EXTERNAL_ROOT: &str = "XFC";
-const LARGEST_XML: u64 = 64 << 20;
+pub(crate) const LARGEST_XML: u64 = 64 << 20;
 /// The schema nests eight deep.
-const DEEPEST: usize = 32;
+pub(crate) const DEEPEST: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Set {
-    files: Files,
+    pub(crate) files: Files,
+    /// The external files that have been visited.
+    pub(crate) external: HashSet<PathBuf>,
 }
 
 impl Set {
     /// Opens a set's folder, the parent of that, a zip, or the main file under any name.
     pub(crate) fn open(path: &Path) -> Result<Self, Fault> {
-        Files::open(path).map(|files| Self { files })
+        Ok(Self {
+            files: Files::open(path)?,
+            external: HashSet::new(),
+        })
     }
 
     /// Gives `visit` each element under the root, with those of an external file in place of its
     /// XFR. It goes on after a fault.
     pub(crate) fn for_each(
         &mut self,
-        mut visit: impl FnMut(Element<'_>) -> Result<(), Faults>,
+        visit: impl FnMut(Element<'_>) -> Result<(), Faults>,
     ) -> Result<(), Faults> {
+        self.root_and_each(|_| (), visit)
+    }
+
+    /// The same, and gives what `read_root` makes of the root.
+    pub(crate) fn root_and_each<T>(
+        &mut self,
+        read_root: impl FnOnce(Element<'_>) -> T,
+        mut visit: impl FnMut(Element<'_>) -> Result<(), Faults>,
+    ) -> Result<T, Faults> {
         let main = self.files.main().to_owned();
         let text = self.text(&main)?;
         let document = parse_xml(&text, DEEPEST)?;
         // An external file may be looked at by itself.
         let root = root(&text, &document, &[MAIN_ROOT, EXTERNAL_ROOT])?;
-        let (mut faults, mut included) = (Faults::new(), HashSet::new());
+        let mut faults = Faults::new();
+        self.external.clear();
         for element in root.children() {
             if element.tag() != "XFR" {
                 faults.take(visit(element));
             } else if let Some(path) = faults.take(self.external_file(element))
-                && included.insert(path.clone())
+                && self.external.insert(path.clone())
             {
                 faults.take(self.include(&path, &mut visit));
             }
         }
-        faults.or(())
+        faults.or(read_root(root))
     }
 
     fn external_file(&self, reference: Element<'_>) -> Result<PathBuf, Fault> {
-        let stem = reference.text("A").trim();
-        let name = match stem.to_uppercase().ends_with(".XML") {
-            true => stem.to_owned(),
-            false => format!("{stem}.XML"),
-        };
+        let name = file_name(reference.label("A"), "XML");
         self.files.find(&name)?.ok_or_else(|| {
             let message = format!("the set has no file {name:?}");
             reference.fault_in("A", message, "copy the whole folder that was exported")
@@ -81,7 +92,7 @@ impl Set {
         faults.or(())
     }
 
-    fn text(&mut self, path: &Path) -> Result<Text, Fault> {
+    pub(crate) fn text(&mut self, path: &Path) -> Result<Text, Fault> {
         let text = Text::decode(path, &self.files.read(path, LARGEST_XML)?)?;
         Ok(Text::new(path, &without_control_characters(text.as_str())))
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use uagraft_input::Fault;
@@ -57,21 +57,39 @@ impl Archive {
     }
 
     pub(super) fn read(&mut self, path: &Path, limit: u64) -> Result<Vec<u8>, Fault> {
+        let mut file = self.stream(path)?;
+        if file.left > limit {
+            return Err(too_large(path, "expands past", limit));
+        }
+        let mut bytes = Vec::new();
+        let read = file.read_to_end(&mut bytes);
+        read.map_err(|error| damaged(path, error))?;
+        Ok(bytes)
+    }
+
+    pub(super) fn stream(&mut self, path: &Path) -> Result<AsStated<impl Read + use<'_>>, Fault> {
         let number = self.numbers.get(path);
         let number = *number.ok_or_else(|| damaged(path, "it has no such file"))?;
         let file = self.zip.by_index(number);
         let file = file.map_err(|error| damaged(path, error))?;
-        let stated = file.size();
-        if stated > limit {
-            return Err(too_large(path, "expands past", limit));
-        }
-        // The limits were checked against stated sizes, and those may be lies.
-        let mut bytes = Vec::new();
-        let read = file.take(stated + 1).read_to_end(&mut bytes);
-        if read.map_err(|error| damaged(path, error))? as u64 != stated {
-            return Err(damaged(path, "the file has another size than is stated"));
-        }
-        Ok(bytes)
+        let left = file.size();
+        Ok(AsStated { file, left })
+    }
+}
+
+/// A file that is held to its stated size: the limits were checked against that, and it may be a lie.
+pub(super) struct AsStated<R> {
+    file: R,
+    left: u64,
+}
+
+impl<R: Read> Read for AsStated<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.file.read(buffer)?;
+        let ends_early = count == 0 && !buffer.is_empty() && self.left > 0;
+        let left = self.left.checked_sub(count as u64).filter(|_| !ends_early);
+        self.left = left.ok_or_else(|| io::Error::other("it has another size than is stated"))?;
+        Ok(count)
     }
 }
 

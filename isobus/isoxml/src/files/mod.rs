@@ -7,14 +7,14 @@ mod folder;
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use uagraft_input::{Fault, read_bytes};
 
 use archive::Archive;
 
-const MAIN_FILE: &str = "TASKDATA.XML";
+pub(crate) const MAIN_FILE: &str = "TASKDATA.XML";
 const USUAL_FOLDER: &str = "TASKDATA";
 /// In a folder or a zip. A season's export has two for each time log.
 const MOST_FILES: usize = 50_000;
@@ -76,6 +76,26 @@ impl Files {
         }
     }
 
+    /// The path of a file that `owner`, such as "the grid", cannot do without.
+    pub(crate) fn require(&self, name: &str, owner: &str) -> Result<PathBuf, Fault> {
+        self.find(name)?.ok_or_else(|| {
+            let message = format!("the set has no file {name:?}, which holds {owner}");
+            Fault::in_file(
+                &self.main,
+                message,
+                "copy the whole folder that was exported",
+            )
+        })
+    }
+
+    /// Opens a file of any size, by a path from [`Self::find`].
+    pub(crate) fn stream(&mut self, path: &Path) -> Result<Box<dyn Read + '_>, Fault> {
+        Ok(match &mut self.archive {
+            Some(archive) => Box::new(archive.stream(path)?),
+            None => Box::new(File::open(path).map_err(|error| unreadable(path, error))?),
+        })
+    }
+
     /// Reads a file of at most `limit` bytes, by a path from [`Self::main`] or [`Self::find`].
     pub(crate) fn read(&mut self, path: &Path, limit: u64) -> Result<Vec<u8>, Fault> {
         match &mut self.archive {
@@ -96,10 +116,7 @@ pub(crate) fn first_bytes(path: &Path) -> Result<Vec<u8>, Fault> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(ENOUGH).read_to_end(&mut bytes))
-        .map_err(|error| {
-            let message = format!("cannot read the file: {error}");
-            Fault::in_file(path, message, "check the path, and who may read it")
-        })?;
+        .map_err(|error| unreadable(path, error))?;
     Ok(bytes)
 }
 
@@ -139,7 +156,20 @@ fn choose_main_file<'a>(
     }
 }
 
-fn upper_case_name(path: &Path) -> String {
+/// A set names its files without an extension, but some programs add it.
+pub(crate) fn file_name(stem: &str, extension: &str) -> String {
+    match stem.to_uppercase().ends_with(&format!(".{extension}")) {
+        true => stem.to_owned(),
+        false => format!("{stem}.{extension}"),
+    }
+}
+
+pub(crate) fn unreadable(path: &Path, error: io::Error) -> Fault {
+    let message = format!("cannot read the file: {error}");
+    Fault::in_file(path, message, "check the path, and who may read it")
+}
+
+pub(crate) fn upper_case_name(path: &Path) -> String {
     let name = path.file_name().unwrap_or_default();
     name.to_string_lossy().to_uppercase()
 }

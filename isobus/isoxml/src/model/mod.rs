@@ -5,6 +5,7 @@ mod grid;
 mod task;
 mod zone;
 
+pub(crate) use field::area_inside;
 pub use field::{Field, Polygon, Position};
 pub use grid::{Cells, Grid};
 pub use task::{Allocation, Status, Task, TimeLog, Total, Trigger};

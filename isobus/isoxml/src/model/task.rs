@@ -1,5 +1,6 @@
 //! Tasks.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use uagraft_input::Faults;
@@ -38,6 +39,8 @@ pub struct Task {
     pub triggers: Vec<Trigger>,
     /// What has been logged.
     pub time_logs: Vec<TimeLog>,
+    /// The latest totals of each machine that has worked on it.
+    pub totals: BTreeMap<Name, Vec<Total>>,
     /// What is wrong with it or its field. A task with any lacks parts, and must not be carried out.
     pub faults: Faults,
 }

@@ -1,14 +1,18 @@
 mod devices;
+mod fields;
+mod logs;
 mod real;
 mod sets;
+mod tasks;
 
+use std::fmt::Display;
 use std::fs;
 use std::path::Path;
 
 use tempfile::TempDir;
 use uagraft_input::Faults;
 
-use crate::{StoredPool, read_pools};
+use crate::{StoredPool, TaskSet, read_pools};
 
 const DEVICE: &str = r#"<DVC A="DVC-1" B="Säer" D="A00C8000AFE0002A" F="31303030525053" G="FF000000006E65">
 <DET A="DET-1" B="1" C="1" E="0" F="0"><DOR A="2"/><DOR A="3"/></DET>
@@ -45,4 +49,29 @@ fn ids(path: &Path) -> Vec<String> {
 fn assert_refused(path: &Path, words: &str) {
     let faults = read_pools(path).unwrap_err().to_string();
     assert!(faults.contains(words), "{faults}");
+}
+
+#[track_caller]
+fn assert_says(faults: &impl Display, words: &str) {
+    let faults = faults.to_string();
+    assert!(faults.contains(words), "no {words:?} in {faults}");
+}
+
+fn set_of(content: &str, beside: &[(&str, &[u8])]) -> TaskSet {
+    let main = main_file(content);
+    let files = [&[("TASKDATA.XML", main.as_bytes())], beside].concat();
+    TaskSet::read(folder_of(&files).path()).unwrap_or_else(|faults| panic!("{faults}"))
+}
+
+fn zipped_set_of(content: &str, beside: &[(&str, &[u8])]) -> TaskSet {
+    let main = main_file(content);
+    let files = [&[("TASKDATA.XML", main.as_bytes())], beside].concat();
+    TaskSet::read(sets::saved(sets::zipped(&files)).path()).unwrap()
+}
+
+/// A closed LSG of this type, with the same degrees to the north and to the east.
+fn square(kind: u8, from: f64, to: f64) -> String {
+    let corners = [(from, from), (from, to), (to, to), (to, from), (from, from)];
+    let points = corners.map(|(north, east)| format!("<PNT A='2' C='{north}' D='{east}'/>"));
+    format!("<LSG A='{kind}'>{}</LSG>", points.concat())
 }

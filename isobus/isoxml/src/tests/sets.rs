@@ -11,7 +11,7 @@ use zip::write::SimpleFileOptions;
 use super::{DEVICE, assert_refused, folder_of, ids, main_file};
 use crate::read_pools;
 
-fn zipped(files: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
+pub(super) fn zipped(files: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in files {
         zip.start_file(*name, SimpleFileOptions::default()).unwrap();
@@ -20,7 +20,7 @@ fn zipped(files: &[(&str, impl AsRef<[u8]>)]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn saved(bytes: impl AsRef<[u8]>) -> NamedTempFile {
+pub(super) fn saved(bytes: impl AsRef<[u8]>) -> NamedTempFile {
     let file = NamedTempFile::new().unwrap();
     fs::write(&file, bytes).unwrap();
     file
