@@ -33,6 +33,12 @@ pub use supplement::{Setting, Supplement};
 pub use unit::Unit;
 pub use work_state::{StateSource, WorkState};
 
+/// What no pool can say: for each *outlet*, the bin that it draws from.
+///
+/// An outlet is a unit element with a rate, under the boom or the section that it feeds. So a boom
+/// can draw from several bins, and a bin feed several booms, each with a rate of its own.
+pub type Outlets = BTreeMap<ElementNumber, ElementNumber>;
+
 /// An implement as a task controller sees it. Each list is by rising element number.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Implement {

@@ -22,6 +22,8 @@ pub(super) struct Feed<'a> {
     pub(super) holders: Vec<&'a Element>,
     /// The booms that it reaches, each with the setpoints that its sections or sub-booms have.
     pub(super) booms: BTreeMap<usize, Vec<Ddi>>,
+    /// Its outlets, by the element that each feeds. Only a native implement has any.
+    pub(super) outlets: BTreeMap<ElementNumber, &'a Element>,
     /// The setpoints of all of the above.
     setpoints: BTreeSet<Ddi>,
 }
@@ -117,6 +119,7 @@ impl<'a, 'b> Finder<'a, 'b> {
             owns_element: true,
             holders: Vec::new(),
             booms: booms.into_iter().map(|boom| (boom, Vec::new())).collect(),
+            outlets: BTreeMap::new(),
             setpoints: rates(element, Role::SetpointValue).collect(),
         });
         self.feeds.len() - 1

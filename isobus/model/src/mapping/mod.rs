@@ -4,6 +4,7 @@
 mod booms;
 mod data;
 mod feeds;
+mod outlets;
 mod rates;
 mod review;
 mod setpoints;
@@ -13,7 +14,7 @@ use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable};
 
 use crate::container::is_settable;
 use crate::supplement::Parts;
-use crate::{Bin, Boom, Finding, Implement, Part, PartId, Supplement};
+use crate::{Bin, Boom, Finding, Implement, Outlets, Part, PartId, Supplement};
 use data::Data;
 
 const MOST_FINDINGS: usize = 100;
@@ -27,12 +28,22 @@ impl Implement {
     /// The same, with what a supplement adds. A value of the implement's own wins over a supplied
     /// one, but a supplied list of practices wins over DDI 179.
     pub fn supplemented(pool: &Pool, supplement: Option<&Supplement>) -> Self {
+        Self::map(pool, supplement, &Outlets::new())
+    }
+
+    /// The parts of a native implement. A bin that has outlets feeds nothing else.
+    pub fn with_outlets(pool: &Pool, outlets: &Outlets) -> Self {
+        Self::map(pool, None, outlets)
+    }
+
+    fn map(pool: &Pool, supplement: Option<&Supplement>, outlets: &Outlets) -> Self {
         let supplied = supplement.map(|it| it.for_pool(pool.structure_label()));
         let other_pool = matches!(supplied, Some(None)).then_some(Finding::OtherPool);
         let supplied = supplied.flatten().unwrap_or_default();
 
         let booms = booms::find(pool);
-        let feeds = feeds::find(pool, &booms);
+        let mut feeds = feeds::find(pool, &booms);
+        outlets::join(pool, &booms, &mut feeds, outlets);
         let bin = |feed: &feeds::Feed<'_>| Bin {
             element: feed.element.number,
             containers: Vec::new(),
@@ -40,7 +51,7 @@ impl Implement {
         let mut implement = Self {
             bins: feeds.iter().map(bin).collect(),
             connectors: connectors(pool, &supplied),
-            others: others(pool, &booms),
+            others: others(pool, &booms, outlets),
             booms,
             ..Self::default()
         };
@@ -71,10 +82,10 @@ fn connectors(pool: &Pool, supplied: &Parts) -> Vec<Part> {
     connectors
 }
 
-fn others(pool: &Pool, booms: &[Boom]) -> Vec<Part> {
+fn others(pool: &Pool, booms: &[Boom], outlets: &Outlets) -> Vec<Part> {
     let is_other = |element: &&Element| match element.kind {
         ElementKind::Bin | ElementKind::Section | ElementKind::Connector => false,
-        _ => boom_at(booms, element).is_none(),
+        _ => boom_at(booms, element).is_none() && !outlets.contains_key(&element.number),
     };
     pool.elements().iter().filter(is_other).map(part).collect()
 }

@@ -26,12 +26,13 @@ pub(super) fn connect(data: &Data<'_>, implement: &mut Implement, bin: usize, fe
     let mut setpoints = Vec::new();
     for (&at, channel_ddis) in &feed.booms {
         let boom = &mut implement.booms[at];
-        let (channel_of_section, mut way) = match channel_ddis[..] {
-            [] => (
+        let (channel_of_section, mut way) = match feed.outlets.get(&boom.element) {
+            Some(outlet) => (vec![Some(0); boom.sections.len()], data.own(outlet.number)),
+            None if channel_ddis.is_empty() => (
                 reach(data.pool, feed, boom),
                 rates_of_boom(data, feed, boom),
             ),
-            _ => rates_of_channels(data.pool, boom, channel_ddis),
+            None => rates_of_channels(data.pool, feed, boom, channel_ddis),
         };
         if channel_ddis.is_empty() && source.is_some_and(|it| it.number == boom.element) {
             way.clear();
@@ -115,15 +116,18 @@ fn rates_of_boom(data: &Data<'_>, feed: &Feed<'_>, boom: &Boom) -> Vec<Member> {
     members
 }
 
-/// A section's channel is the nearest element below the boom that has the first of `setpoints`.
-fn rates_of_channels(
-    pool: &Pool,
+/// A section's channel is the nearest element below the boom that has the first of `setpoints`, or
+/// whose outlet has.
+fn rates_of_channels<'a>(
+    pool: &'a Pool,
+    feed: &Feed<'a>,
     boom: &Boom,
     setpoints: &[Ddi],
 ) -> (Vec<Option<usize>>, Vec<Member>) {
     let (mut channels, mut indexes) = (Vec::new(), BTreeMap::new());
     let mut channel_of = |section| {
-        let mut below = line(pool, section).take_while(|it| it.number != boom.element);
+        let below = line(pool, section).take_while(|it| it.number != boom.element);
+        let mut below = below.map(|it| feed.outlets.get(&it.number).copied().unwrap_or(it));
         let channel = below.find(|it| it.entry(setpoints[0]).is_some())?;
         Some(*indexes.entry(channel.number).or_insert_with(|| {
             channels.push(channel);
