@@ -25,8 +25,13 @@ impl Machine {
         self.revision += 1;
         if let Some(counter) = self.counters.get_mut(&variable) {
             counter.value = value.into();
-        } else if self.rates.channel(variable).is_some() {
-            self.set_rate(variable, value)?;
+        } else if let Some(channel) = self.rates.channel(variable) {
+            self.check_rates(channel.home, &[(variable, value)])?;
+            if self.obeys(self.model.prescription_control(variable)) {
+                for index in self.rates.under(variable).to_vec() {
+                    self.regulate(index, value);
+                }
+            }
         } else {
             for (index, on) in self.switched_by(variable, value) {
                 if self.obeys(self.sections.all[index].control) {
@@ -36,6 +41,39 @@ impl Machine {
             self.stored.insert(variable, value);
         }
         Ok(())
+    }
+
+    /// Sets values in their order, up to the first that is refused. The outlets of a bin take their
+    /// rates as one, which costs little more for each than a comparison.
+    pub fn set_all(&mut self, mut settings: &[(Variable, i32)]) -> Result<(), Refusal> {
+        while let [(variable, value), rest @ ..] = settings {
+            let Some(row) = self.rates.row(settings).filter(|row| row.len() > 1) else {
+                self.set(*variable, *value)?;
+                settings = rest;
+                continue;
+            };
+            let (rates, rest) = settings.split_at(row.len());
+            let bin = self.rates.all[row.start].home;
+            self.check_rates(bin, rates)?;
+            self.revision += 1;
+            if self.obeys(self.model.prescription_control(*variable)) {
+                let rates = rates.iter().map(|(_, rate)| *rate);
+                self.rates.command(self.rate_time(bin), row.zip(rates));
+            }
+            settings = rest;
+        }
+        Ok(())
+    }
+
+    /// Switches the sections of the boom with this index, in its order, with no variable in between.
+    /// `None` leaves a section as it is.
+    pub fn switch_boom(&mut self, boom: usize, states: impl IntoIterator<Item = Option<bool>>) {
+        self.revision += 1;
+        if self.obeys(self.model.booms[boom].section_control) {
+            for (index, state) in self.sections.booms[boom].clone().zip(states) {
+                state.inspect(|on| self.switch(index, *on));
+            }
+        }
     }
 
     /// Moves the operator's switch. Back in automatic, nothing moves until the next command.
@@ -49,15 +87,16 @@ impl Machine {
         self.switch_whole_width(true);
     }
 
+    /// A task has begun, and every DDI 158 and 160 is set to automatic.
+    pub fn start_automatic_task(&mut self) {
+        self.start_task();
+        self.set_control_states(1);
+    }
+
     /// The task has ended, and with it automatic control.
     pub fn stop_task(&mut self) {
-        self.revision += 1;
         self.switch_whole_width(false);
-        for (variable, value) in &mut self.stored {
-            if variable.ddi.is_control_state() {
-                *value = 0;
-            }
-        }
+        self.set_control_states(0);
     }
 
     /// The task controller is gone. Everything goes off, unless the operator has taken over.
@@ -86,22 +125,25 @@ impl Machine {
         }
     }
 
-    fn set_rate(&mut self, setpoint: Variable, rate: i32) -> Result<(), Refusal> {
+    fn set_control_states(&mut self, state: i32) {
+        self.revision += 1;
+        for (variable, value) in &mut self.stored {
+            if variable.ddi.is_control_state() {
+                *value = state;
+            }
+        }
+    }
+
+    /// Checks rates of one kind against the limits that the element `home` states.
+    fn check_rates(&self, home: ElementNumber, rates: &[(Variable, i32)]) -> Result<(), Refusal> {
         let limit = |place| {
-            let limit = Variable::new(setpoint.element.0, setpoint.ddi.0 + place);
+            let limit = Variable::new(home.0, rates.first()?.0.ddi.0 + place);
             self.stored.get(&limit).copied().filter(|limit| *limit > 0)
         };
         let range = limit(ddi::MINIMUM).unwrap_or(0)..=limit(ddi::MAXIMUM).unwrap_or(i32::MAX);
         // A map gives 0 where nothing is to be applied, whatever the minimum.
-        if rate != 0 && !range.contains(&rate) {
-            return Err(Refusal::OutOfRange);
-        }
-        if self.obeys(self.model.prescription_control(setpoint)) {
-            for index in self.rates.under(setpoint).to_vec() {
-                self.regulate(index, rate);
-            }
-        }
-        Ok(())
+        let is_allowed = rates.iter().all(|(_, it)| *it == 0 || range.contains(it));
+        is_allowed.then_some(()).ok_or(Refusal::OutOfRange)
     }
 
     fn switch_whole_width(&mut self, on: bool) {
@@ -111,23 +153,28 @@ impl Machine {
     }
 
     fn switch(&mut self, index: usize, on: bool) {
-        let latency = if on {
-            ddi::TURN_ON_TIME
-        } else {
-            ddi::TURN_OFF_TIME
-        };
-        let at = self.after(self.sections.all[index].element, latency);
-        self.sections.all[index].on.command(at, on);
+        let section = &self.sections.all[index];
+        if section.on.wanted() != on {
+            let way = usize::from(on);
+            let at = self.after(section.latencies[way], ddi::TURN_TIMES[way]);
+            self.sections.command(index, at, on);
+        }
     }
 
     fn regulate(&mut self, index: usize, rate: i32) {
-        let at = self.after(self.rates.all[index].setpoint.element, ddi::RATE_LATENCY);
-        self.rates.all[index].rate.command(at, rate);
+        let at = self.rate_time(self.rates.all[index].home);
+        self.rates.command(at, [(index, rate)]);
     }
 
-    /// When a command takes effect, given the DDI of the latency that applies.
-    fn after(&self, element: ElementNumber, latency: u16) -> Duration {
-        let stated = inherited(&self.pool, element, latency).map(|it| self.stored[&it]);
+    /// When a rate takes effect that is commanded now.
+    fn rate_time(&self, home: ElementNumber) -> Duration {
+        let stated = inherited(&self.pool, home, ddi::RATE_LATENCY);
+        self.after(stated, ddi::RATE_LATENCY)
+    }
+
+    /// When a command takes effect, given the DDI of the latency that applies and where it is stated.
+    fn after(&self, stated: Option<Variable>, latency: u16) -> Duration {
+        let stated = stated.map(|it| self.stored[&it]);
         let milliseconds = stated.or(plausible::latency(latency)).unwrap_or_default();
         let delay = Duration::from_millis(milliseconds.try_into().unwrap_or_default());
         self.now + delay.min(LONGEST_LATENCY)

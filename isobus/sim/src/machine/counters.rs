@@ -19,6 +19,8 @@ pub(super) struct Counter {
     /// In the units of the bus, with the fraction that the bus does not carry.
     pub(super) value: f64,
     measure: Measure,
+    /// How much of the measure each metre or second brings, as sections and rates are now.
+    pace: f64,
     /// From the measure to the units of the bus.
     factor: f64,
     /// The element whose sections it goes by.
@@ -72,23 +74,32 @@ impl Counter {
         Some(Self {
             value: refill.unwrap_or_default(),
             measure,
+            pace: 0.0,
             factor,
             scope: sections.groups.scope(pool, variable.element),
             refill,
         })
     }
 
-    /// Counts a stretch in which no section and no rate changes.
-    pub(super) fn count(&mut self, seconds: f64, metres: f64, sections: &Sections, rates: &Rates) {
-        let is_working = || sections.under(self.scope).any(|it| it.on.actual());
-        let measured = match self.measure {
-            Measure::SquareMetres => metres * sections.working_width(self.scope),
-            Measure::Metres { working } if working == is_working() => metres,
-            Measure::Seconds { working } if working == is_working() => seconds,
-            Measure::Metres { .. } | Measure::Seconds { .. } => 0.0,
-            Measure::Product(setpoint) => metres * rates.output(setpoint, sections),
+    /// Takes note of the sections and rates, which hold until the next call.
+    pub(super) fn follow(&mut self, sections: &Sections, rates: &Rates) {
+        self.pace = match self.measure {
+            Measure::SquareMetres => sections.working_width(self.scope),
+            Measure::Metres { working } | Measure::Seconds { working } => {
+                let is_working = sections.under(self.scope).any(|it| it.on.actual());
+                (working == is_working).into()
+            }
+            Measure::Product(setpoint) => rates.output(setpoint),
         };
-        self.value += measured * self.factor;
+    }
+
+    /// Counts a stretch in which no section and no rate changes.
+    pub(super) fn count(&mut self, seconds: f64, metres: f64) {
+        let stretch = match self.measure {
+            Measure::Seconds { .. } => seconds,
+            _ => metres,
+        };
+        self.value += stretch * self.pace * self.factor;
         if let Some(refill) = self.refill
             && self.value < 0.0
         {

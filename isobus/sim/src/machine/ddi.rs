@@ -36,6 +36,8 @@ pub(crate) const BIN_INSTANCE: u16 = 178;
 pub(crate) const CULTURAL_PRACTICE: u16 = 179;
 pub(crate) const TURN_ON_TIME: u16 = 205;
 pub(crate) const TURN_OFF_TIME: u16 = 206;
+/// By whether a section is to go on.
+pub(crate) const TURN_TIMES: [u16; 2] = [TURN_OFF_TIME, TURN_ON_TIME];
 pub(crate) const LIFETIME_HOURS: u16 = 215;
 pub(crate) const LIFETIME_MASS: u16 = 266;
 pub(crate) const LIFETIME_COUNT: u16 = 267;

@@ -17,7 +17,7 @@ mod tree;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use uagraft_isobus_model::Implement;
+use uagraft_isobus_model::{Implement, Outlets};
 use uagraft_isobus_protocol::pool::{Entry, EntryKind, Pool};
 use uagraft_isobus_protocol::{ElementNumber, Variable, earliest};
 
@@ -72,9 +72,14 @@ pub enum Refusal {
 impl Machine {
     /// A machine that stands still with everything off, and its tanks four fifths full.
     pub fn new(pool: Pool, now: Duration) -> Self {
-        let model = Implement::from_pool(&pool);
+        Self::with_outlets(pool, &Outlets::new(), now)
+    }
+
+    /// The same for a native machine, whose bins may feed its booms in any way.
+    pub fn with_outlets(pool: Pool, outlets: &Outlets, now: Duration) -> Self {
+        let model = Implement::with_outlets(&pool, outlets);
         let sections = Sections::new(&pool, &model);
-        let rates = Rates::new(&pool, &sections);
+        let rates = Rates::new(&pool, outlets, &sections);
         let (mut counters, mut stored) = (BTreeMap::new(), BTreeMap::new());
         for element in pool.elements() {
             for entry in &element.entries {
@@ -85,7 +90,8 @@ impl Machine {
                 }
                 let value = plausible::value(&pool, element, entry.ddi, &sections, &rates);
                 stored.insert(variable, value);
-                if let Some(counter) = Counter::new(&pool, variable, &sections, &rates) {
+                if let Some(mut counter) = Counter::new(&pool, variable, &sections, &rates) {
+                    counter.follow(&sections, &rates);
                     counters.insert(variable, counter);
                 }
             }
@@ -115,12 +121,21 @@ impl Machine {
         &self.model
     }
 
+    pub(crate) fn model_mut(&mut self) -> &mut Implement {
+        &mut self.model
+    }
+
     /// Lets time pass.
     pub fn advance(&mut self, now: Duration) {
         while let Some(change) = self.next_change().filter(|change| *change <= now) {
             self.count_until(change);
-            self.sections.advance(change);
+            if self.sections.advance(change) {
+                self.rates.follow(&self.sections);
+            }
             self.rates.advance(change);
+            for counter in self.counters.values_mut() {
+                counter.follow(&self.sections, &self.rates);
+            }
             self.revision += 1;
         }
         self.count_until(now);
@@ -141,6 +156,22 @@ impl Machine {
         self.speed = speed;
     }
 
+    /// How fast it is pulled, in m/s.
+    pub fn speed(&self) -> f64 {
+        self.speed
+    }
+
+    /// Where the operator's switch stands.
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// Whether any section is on, or has been told to go on.
+    pub fn is_working(&self) -> bool {
+        let mut sections = self.sections.booms.iter().cloned().flatten();
+        sections.any(|index| self.sections.all[index].on.is_ever(true))
+    }
+
     /// The metres that it has been pulled.
     pub fn distance(&self) -> f64 {
         self.distance
@@ -148,9 +179,14 @@ impl Machine {
 
     /// For each boom, whether each section is working, from left to right.
     pub fn sections(&self) -> Vec<Vec<bool>> {
-        let states = |boom: &[Section]| boom.iter().map(|it| it.on.actual()).collect();
-        let booms = self.sections.booms.iter().cloned();
-        booms.map(|boom| states(&self.sections.all[boom])).collect()
+        let booms = 0..self.sections.booms.len();
+        booms.map(|boom| self.sections_of(boom)).collect()
+    }
+
+    /// The same for the boom with this index.
+    pub fn sections_of(&self, boom: usize) -> Vec<bool> {
+        let sections = &self.sections.all[self.sections.booms[boom].clone()];
+        sections.iter().map(|it| it.on.actual()).collect()
     }
 
     /// Each actual rate. It is what the regulator holds, also while the sections are off.
@@ -160,6 +196,13 @@ impl Machine {
             let actual = Variable::new(element.0, ddi.0 + ddi::ACTUAL);
             (actual, channel.rate.actual())
         })
+    }
+
+    /// The actual rates as in [`rates`](Self::rates), but an outlet's under the number of its bin.
+    pub(crate) fn rates_by_bin(&self) -> impl Iterator<Item = (Variable, i32)> {
+        let homes = self.rates.all.iter().map(|channel| channel.home);
+        let pairs = self.rates().zip(homes);
+        pairs.map(|((actual, rate), element)| (Variable { element, ..actual }, rate))
     }
 
     /// Every value of the pool.
@@ -232,7 +275,7 @@ impl Machine {
         let seconds = (end - self.now).as_secs_f64();
         let metres = seconds * self.speed;
         for counter in self.counters.values_mut() {
-            counter.count(seconds, metres, &self.sections, &self.rates);
+            counter.count(seconds, metres);
         }
         self.distance += metres;
         self.now = end;

@@ -1,10 +1,12 @@
 //! The application rates of a machine, and how much product they put out.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::time::Duration;
 
+use uagraft_isobus_model::Outlets;
 use uagraft_isobus_protocol::pool::Pool;
-use uagraft_isobus_protocol::{ElementNumber, Variable};
+use uagraft_isobus_protocol::{ElementNumber, Variable, earliest};
 
 use super::ddi;
 use super::delayed::Delayed;
@@ -16,8 +18,10 @@ use super::tree::Groups;
 pub(super) struct Channel {
     /// The pool may have only the actual value that goes with it.
     pub(super) setpoint: Variable,
-    /// The element whose sections it feeds.
-    feeds: ElementNumber,
+    /// The element that states its limits and its latency: an outlet's bin, or else its own.
+    pub(super) home: ElementNumber,
+    /// Which of [`Rates::fed`] it feeds. `None` if its product goes through channels further down.
+    feeds: Option<usize>,
     /// In the units of the bus.
     pub(super) rate: Delayed<i32>,
 }
@@ -28,10 +32,13 @@ pub(super) struct Rates {
     pub(super) all: Vec<Channel>,
     /// By the DDI of the setpoint.
     groups: BTreeMap<u16, Groups>,
+    /// The elements whose sections are fed, each with its working width in metres.
+    fed: Vec<(ElementNumber, f64)>,
+    next_change: Option<Duration>,
 }
 
 impl Rates {
-    pub(super) fn new(pool: &Pool, sections: &Sections) -> Self {
+    pub(super) fn new(pool: &Pool, outlets: &Outlets, sections: &Sections) -> Self {
         let mut setpoints = BTreeSet::new();
         for element in pool.elements() {
             for entry in &element.entries {
@@ -44,13 +51,49 @@ impl Rates {
         for (index, setpoint) in setpoints.into_iter().enumerate() {
             let groups = rates.groups.entry(setpoint.ddi.0).or_default();
             groups.add(pool, setpoint.element, index);
+            let bin = outlets.get(&setpoint.element).copied();
+            if let Some(bin) = bin {
+                groups.add_at(bin, index);
+            }
             rates.all.push(Channel {
                 setpoint,
-                feeds: sections.groups.scope(pool, setpoint.element),
+                home: bin.unwrap_or(setpoint.element),
+                feeds: None,
                 rate: Delayed::default(),
             });
         }
+        rates.find_fed(pool, sections);
         rates
+    }
+
+    fn find_fed(&mut self, pool: &Pool, sections: &Sections) {
+        let mut places = BTreeMap::new();
+        for index in 0..self.all.len() {
+            let setpoint = self.all[index].setpoint;
+            // A boom's product goes through its sub-booms, and must not count twice.
+            if self.under(setpoint).len() == 1 {
+                let fed = sections.groups.scope(pool, setpoint.element);
+                self.all[index].feeds = Some(*places.entry(fed).or_insert_with(|| {
+                    self.fed.push((fed, 0.0));
+                    self.fed.len() - 1
+                }));
+            }
+        }
+    }
+
+    /// The outlets of one bin that `settings` begins with, as far as they follow one another.
+    pub(super) fn row(&self, settings: &[(Variable, i32)]) -> Option<Range<usize>> {
+        let (first, _) = settings.first()?;
+        let start = self
+            .all
+            .binary_search_by_key(first, |it| it.setpoint)
+            .ok()?;
+        let bin = Some(self.all[start].home).filter(|home| *home != first.element)?;
+        let pairs = self.all[start..].iter().zip(settings);
+        let row = pairs.take_while(|(channel, (setpoint, _))| {
+            (channel.setpoint, channel.home, setpoint.ddi) == (*setpoint, bin, first.ddi)
+        });
+        Some(start..start + row.count())
     }
 
     pub(super) fn channel(&self, setpoint: Variable) -> Option<&Channel> {
@@ -72,22 +115,40 @@ impl Rates {
     }
 
     /// Rate times working width in metres, over the channels under a setpoint.
-    pub(super) fn output(&self, setpoint: Variable, sections: &Sections) -> f64 {
+    pub(super) fn output(&self, setpoint: Variable) -> f64 {
         let channels = self.under(setpoint).iter().map(|&index| &self.all[index]);
-        // A boom's product goes through its sub-booms, and must not count twice.
-        let lowest = channels.filter(|channel| self.under(channel.setpoint).len() == 1);
-        lowest
-            .map(|it| f64::from(it.rate.actual()) * sections.working_width(it.feeds))
-            .sum()
+        let output = |it: &Channel| Some(f64::from(it.rate.actual()) * self.fed[it.feeds?].1);
+        channels.filter_map(output).sum()
+    }
+
+    /// Takes note of which sections work.
+    pub(super) fn follow(&mut self, sections: &Sections) {
+        for (element, width) in &mut self.fed {
+            *width = sections.working_width(*element);
+        }
+    }
+
+    /// Gives each of these channels its rate at the time `at`.
+    pub(super) fn command(&mut self, at: Duration, rates: impl IntoIterator<Item = (usize, i32)>) {
+        let mut is_new = false;
+        for (index, rate) in rates {
+            is_new |= self.all[index].rate.command(at, rate);
+        }
+        self.next_change = earliest([self.next_change, is_new.then_some(at)]);
     }
 
     pub(super) fn next_change(&self) -> Option<Duration> {
-        self.all.iter().filter_map(|it| it.rate.next_change()).min()
+        self.next_change
     }
 
     pub(super) fn advance(&mut self, now: Duration) {
-        for channel in &mut self.all {
-            channel.rate.advance(now);
+        if self.next_change.is_none_or(|change| now < change) {
+            return;
         }
+        let next = |channel: &mut Channel| {
+            channel.rate.advance(now);
+            channel.rate.next_change()
+        };
+        self.next_change = self.all.iter_mut().filter_map(next).min();
     }
 }

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use uagraft_isobus_model::{Boom, Implement};
 use uagraft_isobus_protocol::pool::{Element, Pool};
-use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable};
+use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable, earliest};
 
 use super::ddi;
 use super::delayed::Delayed;
-use super::tree::{Groups, constant, lineage};
+use super::tree::{Groups, constant, inherited, lineage};
 
 /// Widths in mm, for pools that state none.
 const USUAL_SECTION: i32 = 3000;
@@ -30,6 +30,8 @@ pub(super) struct Section {
     pub(super) control: Option<Variable>,
     /// From its left edge to its right, in mm.
     pub(super) span: Range<i64>,
+    /// Where its turn-off time and its turn-on time are stated.
+    pub(super) latencies: [Option<Variable>; 2],
     pub(super) on: Delayed<bool>,
 }
 
@@ -42,6 +44,7 @@ pub(super) struct Sections {
     pub(super) groups: Groups,
     /// The sections in each condensed state, from the lowest bits on.
     places: BTreeMap<Variable, Vec<usize>>,
+    next_change: Option<Duration>,
 }
 
 impl Sections {
@@ -127,14 +130,27 @@ impl Sections {
         width as f64 / 1000.0
     }
 
-    pub(super) fn next_change(&self) -> Option<Duration> {
-        self.all.iter().filter_map(|it| it.on.next_change()).min()
+    pub(super) fn command(&mut self, index: usize, at: Duration, on: bool) {
+        if self.all[index].on.command(at, on) {
+            self.next_change = earliest([self.next_change, Some(at)]);
+        }
     }
 
-    pub(super) fn advance(&mut self, now: Duration) {
-        for section in &mut self.all {
-            section.on.advance(now);
+    pub(super) fn next_change(&self) -> Option<Duration> {
+        self.next_change
+    }
+
+    /// Says whether any has gone on or off.
+    pub(super) fn advance(&mut self, now: Duration) -> bool {
+        if self.next_change.is_none_or(|change| now < change) {
+            return false;
         }
+        let mut has_changed = false;
+        for section in &mut self.all {
+            has_changed |= section.on.advance(now);
+        }
+        self.next_change = self.all.iter().filter_map(|it| it.on.next_change()).min();
+        has_changed
     }
 }
 
@@ -162,6 +178,7 @@ fn lay_out(pool: &Pool, boom: &Boom) -> Vec<Section> {
             element: element.number,
             control: boom.section_control,
             span: left..edge,
+            latencies: ddi::TURN_TIMES.map(|ddi| inherited(pool, element.number, ddi)),
             on: Delayed::default(),
         }
     };
@@ -177,6 +194,7 @@ fn whole_width(pool: &Pool) -> Option<Section> {
         element: root.number,
         control: None,
         span: -width / 2..width - width / 2,
+        latencies: ddi::TURN_TIMES.map(|ddi| inherited(pool, root.number, ddi)),
         on: Delayed::default(),
     })
 }

@@ -33,8 +33,13 @@ impl Groups {
     /// Adds the item `index`, which is at the element `number`.
     pub(super) fn add(&mut self, pool: &Pool, number: ElementNumber, index: usize) {
         for element in lineage(pool, number) {
-            self.0.entry(element.number).or_default().push(index);
+            self.add_at(element.number, index);
         }
+    }
+
+    /// Counts the item `index` as under the element `number`, but not for those above that.
+    pub(super) fn add_at(&mut self, number: ElementNumber, index: usize) {
+        self.0.entry(number).or_default().push(index);
     }
 
     pub(super) fn under(&self, number: ElementNumber) -> &[usize] {

@@ -24,11 +24,7 @@ impl Journal {
         let earlier = std::mem::replace(self, Self::new(machine));
         for (boom, (states, before)) in (1..).zip(self.sections.iter().zip(&earlier.sections)) {
             if states != before {
-                let states: String = states
-                    .iter()
-                    .map(|&on| if on { '1' } else { '0' })
-                    .collect();
-                tracing::info!("the sections of boom {boom} are {states}");
+                tracing::info!("the sections of boom {boom} are {}", digits(states));
             }
         }
         for (&(variable, rate), (_, before)) in self.rates.iter().zip(earlier.rates) {
@@ -40,8 +36,13 @@ impl Journal {
     }
 }
 
+pub(crate) fn digits(states: &[bool]) -> String {
+    let digit = |&on: &bool| if on { '1' } else { '0' };
+    states.iter().map(digit).collect()
+}
+
 /// In a farmer's units where there are any, and else in the dictionary's.
-fn show(actual: Variable, raw: i32) -> String {
+pub(crate) fn show(actual: Variable, raw: i32) -> String {
     let meaning = dictionary::lookup(actual.ddi).map(|definition| &definition.meaning);
     match (actual.ddi.0 - ddi::ACTUAL, meaning) {
         (ddi::VOLUME_RATE, _) => format!("{} L/ha", f64::from(raw) / 10_000.0),

@@ -1,6 +1,6 @@
 //! An implement, perhaps behind a tractor, as one node of a bus.
 
-mod journal;
+pub(crate) mod journal;
 mod live;
 #[cfg(test)]
 mod tests;
