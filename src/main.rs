@@ -13,7 +13,6 @@ use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::Parser;
-use tracing::Level;
 use tracing_subscriber::EnvFilter;
 
 /// OPC UA for legacy PLCs and ISOBUS implements.
@@ -26,7 +25,7 @@ struct Cli {
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
-    start_logging(cli.command.log_level());
+    start_logging(cli.command.log_filter());
     match cli.command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
@@ -38,9 +37,9 @@ fn main() -> ExitCode {
     }
 }
 
-fn start_logging(level: Level) {
+fn start_logging(usual: &str) {
     // The OPC UA stack logs every retry and every refused request; we state each change once.
-    let default = || format!("off,uagraft={level}").into();
+    let default = || format!("off,{usual}").into();
     let filter = EnvFilter::try_from_env("UAGRAFT_LOG").unwrap_or_else(|_| default());
     tracing_subscriber::fmt()
         .with_env_filter(filter)

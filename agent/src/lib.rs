@@ -8,6 +8,7 @@ mod executor;
 pub mod images;
 pub mod link;
 pub mod models;
+pub mod native;
 pub mod security;
 pub mod server;
 pub mod source;

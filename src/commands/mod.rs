@@ -18,7 +18,6 @@ mod ua;
 mod user;
 
 use clap::Subcommand;
-use tracing::Level;
 
 use crate::failure::Failure;
 
@@ -52,11 +51,13 @@ pub(crate) enum Command {
 
 impl Command {
     /// How much is logged unless `UAGRAFT_LOG` says otherwise.
-    pub(crate) fn log_level(&self) -> Level {
+    pub(crate) fn log_filter(&self) -> &'static str {
         match self {
             // A line for each of the press's writes would push the greeting off the screen.
-            Self::Demo(_) => Level::WARN,
-            _ => Level::INFO,
+            Self::Demo(_) => "uagraft=warn",
+            // A task controller writes many times a second. The machine logs what comes of it.
+            Self::Sim(_) => "uagraft=info,uagraft_agent::server::command=warn",
+            _ => "uagraft=info",
         }
     }
 

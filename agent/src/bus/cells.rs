@@ -38,7 +38,7 @@ pub(super) fn fill(
     }
 }
 
-fn word(variable: Variable, raw: i32) -> u64 {
+pub(super) fn word(variable: Variable, raw: i32) -> u64 {
     match meaning(variable.ddi) {
         Meaning::Quantity(scale) => scale.apply(raw).to_bits(),
         Meaning::State => raw.cast_unsigned().into(),

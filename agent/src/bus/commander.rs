@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use opcua::types::StatusCode;
+use futures::future::join_all;
+use opcua::types::{StatusCode, Variant};
 use tokio::sync::mpsc::error::TrySendError;
 use tokio::sync::{mpsc, oneshot};
 pub(crate) use uagraft_isobus_control::Action;
@@ -10,7 +11,10 @@ use uagraft_isobus_control::Refusal;
 use uagraft_isobus_protocol::Name;
 use uagraft_isobus_protocol::pool::Pool;
 
-use crate::source::Caller;
+use super::layout::Layout;
+use super::members::Readings;
+use super::orders;
+use crate::source::{Caller, Write};
 
 /// As many as one request may hold.
 const MOST_WAITING: usize = 10_000;
@@ -63,7 +67,63 @@ impl Commander {
     }
 }
 
-fn status(outcome: Result<(), Refusal>) -> StatusCode {
+/// The way to command one implement.
+pub(super) struct Control {
+    commander: Commander,
+    name: Name,
+    pool: Arc<Pool>,
+}
+
+impl Control {
+    /// There is none to an implement whose NAME or pool is not known.
+    pub(super) fn of(commander: Option<&Commander>, layout: &Layout) -> Option<Self> {
+        Some(Self {
+            commander: commander?.clone(),
+            name: layout.identity.name()?,
+            pool: layout.pool.clone()?,
+        })
+    }
+
+    /// All are queued before any is awaited, so that a request takes no longer than its slowest.
+    pub(super) async fn write(
+        &self,
+        source: &(dyn Readings + Sync),
+        writes: &[Write],
+        caller: &Caller,
+    ) -> Vec<StatusCode> {
+        let outcomes = writes.iter().map(|write| {
+            let order = orders::of_write(source, write).map(|it| self.order(it, caller));
+            async {
+                match order {
+                    Ok(order) => order.await,
+                    Err(status) => status,
+                }
+            }
+        });
+        let outcomes: Vec<_> = outcomes.collect();
+        join_all(outcomes).await
+    }
+
+    pub(super) async fn call(
+        &self,
+        source: &(dyn Readings + Sync),
+        method: u32,
+        inputs: &[Variant],
+        caller: &Caller,
+    ) -> Result<(), StatusCode> {
+        let action = orders::of_call(source, method, inputs)?;
+        match self.order(action, caller).await {
+            status if status.is_good() => Ok(()),
+            status => Err(status),
+        }
+    }
+
+    fn order(&self, action: Action, caller: &Caller) -> impl Future<Output = StatusCode> + use<> {
+        self.commander.order(self.name, &self.pool, action, caller)
+    }
+}
+
+pub(crate) fn status(outcome: Result<(), Refusal>) -> StatusCode {
     match outcome {
         Ok(()) => StatusCode::Good,
         Err(Refusal::Locked) => StatusCode::BadLocked,

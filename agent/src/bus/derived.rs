@@ -4,6 +4,8 @@
 use uagraft_isobus_model::{Container, Implement, Member, PartId, Quantity, Role, Value, si_scale};
 use uagraft_isobus_protocol::Variable;
 
+use super::orders::Target;
+
 #[derive(Debug)]
 pub(crate) struct Derived {
     /// `None` for the implement as a whole.
@@ -11,6 +13,8 @@ pub(crate) struct Derived {
     /// What follows `<NAME>.TC.` in its NodeId.
     pub(crate) path: String,
     pub(crate) item: Item,
+    /// What a write to it sets, or its method if that gives a setpoint a value.
+    pub(super) targets: Vec<Target>,
 }
 
 #[derive(Debug)]
@@ -39,7 +43,18 @@ pub(super) fn all(implement: &Implement) -> Vec<Derived> {
     let mut points = Vec::new();
     let mut add = |part: Option<PartId>, name: &str, item| {
         let path = part.map_or_else(|| name.to_owned(), |part| format!("{part}.{name}"));
-        points.push(Derived { part, path, item });
+        let variables = match &item {
+            Item::Member(member) if member.is_writable => member.targets(),
+            Item::Method(Method::SetRate { setpoint, .. }) => setpoint.targets(),
+            _ => Vec::new(),
+        };
+        let targets = variables.into_iter().map(|it| Target::new(implement, it));
+        points.push(Derived {
+            part,
+            path,
+            item,
+            targets: targets.collect(),
+        });
     };
     let mut all_totals = Vec::new();
     for part in implement.parts() {

@@ -89,12 +89,25 @@ impl Layout {
         layout
     }
 
+    /// That of a native implement, which has only the task-controller view and no image.
+    pub(crate) fn native(name: Name, pool: Pool, parts: model::Implement) -> Self {
+        let states = (0..parts.booms.len()).map(Point::ActualState);
+        Self {
+            identity: Identity::Named(name),
+            pool: Some(Arc::new(pool)),
+            points: [Point::Connected].into_iter().chain(states).collect(),
+            derived: derived::all(&parts),
+            dependents: BTreeMap::new(),
+            parts,
+        }
+    }
+
     pub(crate) fn points(&self) -> impl Iterator<Item = (u32, Point)> {
         (0..).zip(self.points.iter().copied())
     }
 
     /// `None` for a point that is no cell.
-    pub(super) fn point(&self, number: u32) -> Option<Point> {
+    pub(crate) fn point(&self, number: u32) -> Option<Point> {
         self.points.get(number as usize).copied()
     }
 
@@ -102,7 +115,7 @@ impl Layout {
         (count(self.points.len())..).zip(&self.derived)
     }
 
-    pub(super) fn derived(&self, number: u32) -> Option<&Derived> {
+    pub(crate) fn derived(&self, number: u32) -> Option<&Derived> {
         let at = (number as usize).checked_sub(self.points.len())?;
         self.derived.get(at)
     }
@@ -184,7 +197,7 @@ impl Layout {
     }
 
     /// How many points there are, of both kinds.
-    pub(super) fn next_number(&self) -> u32 {
+    pub(crate) fn next_number(&self) -> u32 {
         count(self.points.len() + self.derived.len())
     }
 

@@ -5,11 +5,18 @@ use uagraft_isobus_model::{Member, Practice, Practices, Quantity, Value, si_scal
 use uagraft_isobus_protocol::Variable;
 use uagraft_isobus_protocol::dictionary::Meaning;
 
-use super::layout::meaning;
-use super::source::ImplementSource;
+use super::layout::{Layout, meaning};
 use crate::source::Sample;
 
-pub(super) fn read(source: &ImplementSource, member: &Member) -> Sample {
+/// What is known of an implement, be it on a bus or native.
+pub(crate) trait Readings {
+    fn layout(&self) -> &Layout;
+    /// A variable as the ISOBUS view shows it.
+    fn read_variable(&self, variable: Variable) -> Sample;
+    fn is_connected(&self) -> bool;
+}
+
+pub(crate) fn read(source: &dyn Readings, member: &Member) -> Sample {
     let quantities = member.value.quantities();
     let samples = || quantities.iter().map(|it| of_quantity(source, it));
     match &member.value {
@@ -29,7 +36,7 @@ pub(super) fn read(source: &ImplementSource, member: &Member) -> Sample {
 }
 
 /// A variable in its SI unit, with the status that it has in the ISOBUS view.
-pub(super) fn in_si(source: &ImplementSource, variable: Variable) -> Sample {
+pub(super) fn in_si(source: &dyn Readings, variable: Variable) -> Sample {
     let mut sample = source.read_variable(variable);
     if let Variant::Double(value) = &mut sample.value
         && let Meaning::Quantity(scale) = meaning(variable.ddi)
@@ -40,14 +47,14 @@ pub(super) fn in_si(source: &ImplementSource, variable: Variable) -> Sample {
     sample
 }
 
-fn of_quantity(source: &ImplementSource, quantity: &Quantity) -> Sample {
+fn of_quantity(source: &dyn Readings, quantity: &Quantity) -> Sample {
     match *quantity {
         Quantity::Constant(variable, _) | Quantity::Live(variable) => in_si(source, variable),
         Quantity::Supplied(number) => supplied(source, number.into()),
     }
 }
 
-fn first_known(source: &ImplementSource, quantities: &[Quantity]) -> Sample {
+fn first_known(source: &dyn Readings, quantities: &[Quantity]) -> Sample {
     let mut unknown = None;
     for quantity in quantities {
         let mut sample = of_quantity(source, quantity);
@@ -97,7 +104,7 @@ fn joined(samples: &[Sample], value: Variant, is_true_of_all: bool) -> Sample {
 }
 
 /// Like the rest, it is no longer Good once the implement has left: it may come back set up anew.
-fn supplied(source: &ImplementSource, value: Variant) -> Sample {
+fn supplied(source: &dyn Readings, value: Variant) -> Sample {
     let status = match source.is_connected() {
         true => StatusCode::Good,
         false => StatusCode::UncertainNoCommunicationLastUsableValue,

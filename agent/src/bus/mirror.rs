@@ -12,10 +12,9 @@ use uagraft_isobus_protocol::pool::Pool;
 use uagraft_process_image::Writer;
 
 use super::cells;
-use super::commander::Commander;
+use super::commander::{Commander, Control};
 use super::implement::Implement;
 use super::layout::{Layout, Supplements};
-use super::orders::Control;
 use super::pulse::Pulse;
 use super::source::ImplementSource;
 use crate::images::{self, EXTENSION};

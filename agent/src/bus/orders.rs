@@ -1,87 +1,39 @@
 //! From a client's write or call to raw settings. What cannot be right is refused here, whole, and
-//! never reaches the bus.
+//! never reaches the implement.
 
-use std::sync::Arc;
+use std::iter;
 
-use futures::future::join_all;
 use opcua::types::{StatusCode, Variant};
-use uagraft_isobus_model::{Member, Value, may_be_written, si_scale};
+use uagraft_isobus_model::{Implement, Member, may_be_written, si_scale};
+use uagraft_isobus_protocol::Variable;
 use uagraft_isobus_protocol::dictionary::{Meaning, Scale};
-use uagraft_isobus_protocol::pool::{EntryKind, Pool};
-use uagraft_isobus_protocol::{Name, Variable};
+use uagraft_isobus_protocol::pool::EntryKind;
 
-use super::commander::{Action, Commander};
+use super::commander::Action;
 use super::derived::{Item, Method};
 use super::layout::{Layout, Point, meaning};
-use super::members;
-use super::source::ImplementSource;
-use crate::source::{Caller, Slice, Write};
+use super::members::{self, Readings};
+use crate::source::{Slice, Write};
 
 type Settings = Vec<(Variable, i32)>;
 
-/// The way to command one implement.
-pub(super) struct Control {
-    commander: Commander,
-    name: Name,
-    pool: Arc<Pool>,
+/// A variable that a write sets, and where its limits are. Looking those up for each element of
+/// each array would be most of a write's work.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Target {
+    variable: Variable,
+    limits: [Option<Variable>; 2],
 }
 
-impl Control {
-    /// There is none to an implement whose NAME or pool is not known.
-    pub(super) fn of(commander: Option<&Commander>, layout: &Layout) -> Option<Self> {
-        Some(Self {
-            commander: commander?.clone(),
-            name: layout.identity.name()?,
-            pool: layout.pool.clone()?,
-        })
+impl Target {
+    pub(super) fn new(parts: &Implement, variable: Variable) -> Self {
+        let setpoint = parts.setpoints.get(&variable).copied().unwrap_or_default();
+        let limits = [setpoint.minimum, setpoint.maximum];
+        Self { variable, limits }
     }
 
-    /// All are queued before any is awaited, so that a request takes no longer than its slowest.
-    pub(super) async fn write(
-        &self,
-        source: &ImplementSource,
-        writes: &[Write],
-        caller: &Caller,
-    ) -> Vec<StatusCode> {
-        let outcomes = writes.iter().map(|write| {
-            let order = settings(source, write).map(|it| self.order(Action::Set(it), caller));
-            async {
-                match order {
-                    Ok(order) => order.await,
-                    Err(status) => status,
-                }
-            }
-        });
-        let outcomes: Vec<_> = outcomes.collect();
-        join_all(outcomes).await
-    }
-
-    pub(super) async fn call(
-        &self,
-        source: &ImplementSource,
-        method: &Method,
-        inputs: &[Variant],
-        caller: &Caller,
-    ) -> Result<(), StatusCode> {
-        let action = match method {
-            Method::SetSections(boom) => Action::Switch {
-                boom: *boom,
-                states: states(inputs, source.layout.sections(*boom))?,
-            },
-            Method::ResetTotals(totals) => Action::Set(totals.iter().map(|it| (*it, 0)).collect()),
-            Method::SetRate { setpoint, to } => Action::Set(rate_from(source, setpoint, to)?),
-            Method::TakeControl => Action::TakeControl,
-            Method::KeepControl => Action::KeepControl,
-            Method::ReleaseControl => Action::ReleaseControl,
-        };
-        match self.order(action, caller).await {
-            status if status.is_good() => Ok(()),
-            status => Err(status),
-        }
-    }
-
-    fn order(&self, action: Action, caller: &Caller) -> impl Future<Output = StatusCode> + use<> {
-        self.commander.order(self.name, &self.pool, action, caller)
+    fn is_like(&self, other: &Self) -> bool {
+        (self.variable.ddi, self.limits) == (other.variable.ddi, other.limits)
     }
 }
 
@@ -92,96 +44,134 @@ pub(crate) fn is_writable(layout: &Layout, variable: Variable) -> bool {
         && may_be_written(variable.ddi)
 }
 
-fn settings(source: &ImplementSource, write: &Write) -> Result<Settings, StatusCode> {
-    let layout = &source.layout;
-    let item = layout.derived(write.point).map(|derived| &derived.item);
-    match (layout.point(write.point), item) {
+pub(crate) fn of_write(source: &dyn Readings, write: &Write) -> Result<Action, StatusCode> {
+    let layout = source.layout();
+    let settings = match (layout.point(write.point), layout.derived(write.point)) {
         (Some(Point::Reported { variable, .. }), _) if is_writable(layout, variable) => {
             let scale = match meaning(variable.ddi) {
                 Meaning::Quantity(scale) => Some(scale),
                 Meaning::State | Meaning::Raw => None,
             };
-            Ok(vec![setting(source, variable, &write.value, scale)?])
+            let intake = Intake::new(source, Target::new(&layout.parts, variable), scale);
+            vec![(variable, intake.raw(&write.value)?)]
         }
-        (_, Some(Item::Member(member))) if member.is_writable => {
-            of_member(source, member, &write.value, write.slice.as_ref())
+        (_, Some(derived)) if matches!(&derived.item, Item::Member(it) if it.is_writable) => {
+            let targets = chosen(&derived.targets, write.slice.as_ref())?;
+            in_si(source, targets, &write.value)?
         }
-        _ => Err(StatusCode::BadNotWritable),
-    }
+        _ => return Err(StatusCode::BadNotWritable),
+    };
+    Ok(Action::Set(settings))
 }
 
-/// An array gives each channel, or each in `slice`, its own value. A scalar goes to them all.
-fn of_member(
-    source: &ImplementSource,
-    member: &Member,
+pub(crate) fn of_call(
+    source: &dyn Readings,
+    point: u32,
+    inputs: &[Variant],
+) -> Result<Action, StatusCode> {
+    let derived = source.layout().derived(point);
+    let Some((Item::Method(method), targets)) = derived.map(|it| (&it.item, &it.targets)) else {
+        return Err(StatusCode::BadNotExecutable);
+    };
+    Ok(match method {
+        Method::SetSections(boom) => Action::Switch {
+            boom: *boom,
+            states: states(inputs, source.layout().sections(*boom))?,
+        },
+        Method::ResetTotals(totals) => Action::Set(totals.iter().map(|it| (*it, 0)).collect()),
+        Method::SetRate { to, .. } => Action::Set(in_si(source, targets, &certain(source, to)?)?),
+        Method::TakeControl => Action::TakeControl,
+        Method::KeepControl => Action::KeepControl,
+        Method::ReleaseControl => Action::ReleaseControl,
+    })
+}
+
+/// No member has more than one dimension.
+fn chosen<'a>(targets: &'a [Target], slice: Option<&Slice>) -> Result<&'a [Target], StatusCode> {
+    match slice.and_then(|slice| slice.ranges().next()) {
+        Some(range) => targets.get(*range.start() as usize..=*range.end() as usize),
+        None => Some(targets),
+    }
+    .ok_or(StatusCode::BadIndexRangeNoData)
+}
+
+/// An array gives each target its own value. A scalar goes to them all.
+fn in_si(
+    source: &dyn Readings,
+    targets: &[Target],
     value: &Variant,
-    slice: Option<&Slice>,
 ) -> Result<Settings, StatusCode> {
-    let mut targets = member.targets();
-    if let Some(slice) = slice {
-        let chosen = slice
-            .offsets()
-            .into_iter()
-            .map(|at| targets.get(at).copied());
-        let chosen: Option<Vec<Variable>> = chosen.collect();
-        targets = chosen.ok_or(StatusCode::BadIndexRangeNoData)?;
+    match value {
+        Variant::Array(array) if array.values.len() == targets.len() => {
+            one_each(source, targets, array.values.iter())
+        }
+        Variant::Array(_) => Err(StatusCode::BadTypeMismatch),
+        scalar => one_each(source, targets, iter::repeat(scalar)),
     }
-    let values: Vec<&Variant> = match (&member.value, value) {
-        (Value::PerChannel(_), Variant::Array(array)) => array.values.iter().collect(),
-        _ => vec![value; targets.len()],
-    };
-    if values.len() != targets.len() {
-        return Err(StatusCode::BadTypeMismatch);
-    }
-    let pairs = targets.into_iter().zip(values);
-    let settings =
-        pairs.map(|(target, value)| setting(source, target, value, si_scale(target.ddi)));
-    settings.collect()
 }
 
-/// `scale` is that of the unit in which a quantity is given.
-fn setting(
-    source: &ImplementSource,
-    variable: Variable,
-    value: &Variant,
-    scale: Option<&Scale>,
-) -> Result<(Variable, i32), StatusCode> {
-    let raw = match (value, scale) {
-        (Variant::Double(value), Some(scale)) => scale.to_raw(*value),
-        (Variant::UInt32(state), None) => Some(state.cast_signed()),
-        (Variant::Int32(raw), None) => Some(*raw),
-        _ => return Err(StatusCode::BadTypeMismatch),
-    };
-    let raw = raw.filter(|raw| is_within_limits(source, variable, *raw));
-    Ok((variable, raw.ok_or(StatusCode::BadOutOfRange)?))
+fn one_each<'a>(
+    source: &dyn Readings,
+    targets: &[Target],
+    mut values: impl Iterator<Item = &'a Variant>,
+) -> Result<Settings, StatusCode> {
+    let mut settings = Vec::with_capacity(targets.len());
+    for alike in targets.chunk_by(Target::is_like) {
+        let intake = Intake::new(source, alike[0], si_scale(alike[0].variable.ddi));
+        for (target, value) in alike.iter().zip(&mut values) {
+            settings.push((target.variable, intake.raw(value)?));
+        }
+    }
+    Ok(settings)
 }
 
-/// A rate of 0 is how a prescription says "nothing here", whatever the least is that the implement
-/// can meter. A maximum of 0 is one that nobody has entered.
-fn is_within_limits(source: &ImplementSource, variable: Variable, raw: i32) -> bool {
-    let setpoint = source.layout.parts.setpoints.get(&variable);
-    let Some((setpoint, scale)) = setpoint.zip(si_scale(variable.ddi)) else {
-        return true;
-    };
-    let known = |limit: Option<Variable>| {
-        let sample = members::in_si(source, limit?);
-        sample.value.as_f64().filter(|_| sample.status.is_good())
-    };
-    let rate = scale.apply(raw);
-    let is_too_low = known(setpoint.minimum).is_some_and(|least| rate < least);
-    let is_too_high = known(setpoint.maximum).is_some_and(|most| most > 0.0 && rate > most);
-    raw == 0 || !(is_too_low || is_too_high)
+/// How a client's values for a target become raw ones.
+struct Intake {
+    /// That of the unit in which a quantity is given.
+    scale: Option<&'static Scale>,
+    /// Raw, where they are known.
+    least: Option<i32>,
+    most: Option<i32>,
+}
+
+impl Intake {
+    fn new(source: &dyn Readings, target: Target, scale: Option<&'static Scale>) -> Self {
+        let known = |limit: Option<Variable>| {
+            let sample = members::in_si(source, limit?);
+            let number = sample.value.as_f64().filter(|_| sample.status.is_good())?;
+            si_scale(target.variable.ddi)?.to_raw(number)
+        };
+        let [least, most] = target.limits.map(known);
+        // A maximum of 0 is one that nobody has entered.
+        let most = most.filter(|most| *most > 0);
+        Self { scale, least, most }
+    }
+
+    fn raw(&self, value: &Variant) -> Result<i32, StatusCode> {
+        let raw = match (value, self.scale) {
+            (Variant::Double(value), Some(scale)) => scale.to_raw(*value),
+            (Variant::UInt32(state), None) => Some(state.cast_signed()),
+            (Variant::Int32(raw), None) => Some(*raw),
+            _ => return Err(StatusCode::BadTypeMismatch),
+        };
+        let raw = raw.filter(|raw| self.is_within_limits(*raw));
+        raw.ok_or(StatusCode::BadOutOfRange)
+    }
+
+    /// A rate of 0 is how a prescription says "nothing here", whatever the least is that the
+    /// implement can meter.
+    fn is_within_limits(&self, raw: i32) -> bool {
+        let is_too_low = self.least.is_some_and(|least| raw < least);
+        let is_too_high = self.most.is_some_and(|most| raw > most);
+        raw == 0 || !(is_too_low || is_too_high)
+    }
 }
 
 /// A machine is not run on a value that may be out of date.
-fn rate_from(
-    source: &ImplementSource,
-    setpoint: &Member,
-    to: &Member,
-) -> Result<Settings, StatusCode> {
-    let sample = members::read(source, to);
+fn certain(source: &dyn Readings, member: &Member) -> Result<Variant, StatusCode> {
+    let sample = members::read(source, member);
     match sample.status {
-        status if status.is_good() => of_member(source, setpoint, &sample.value, None),
+        status if status.is_good() => Ok(sample.value),
         StatusCode::BadNoCommunication | StatusCode::UncertainNoCommunicationLastUsableValue => {
             Err(StatusCode::BadNoCommunication)
         }

@@ -8,11 +8,12 @@ use uagraft_isobus_protocol::Variable;
 use uagraft_isobus_protocol::dictionary::Meaning;
 use uagraft_process_image::{Quality, Reader};
 
+use super::cells;
+use super::commander::Control;
 use super::derived::Item;
 use super::implement::is_actual;
 use super::layout::{Layout, Point, meaning};
-use super::members;
-use super::orders::Control;
+use super::members::{self, Readings};
 use super::pulse::Pulse;
 use crate::source::{Caller, Sample, Source, Write};
 
@@ -45,24 +46,32 @@ impl Source for ImplementSource {
         inputs: Vec<Variant>,
         caller: &Caller,
     ) -> Result<Vec<Variant>, StatusCode> {
-        let item = self.layout.derived(number).map(|derived| &derived.item);
-        let (Some(control), Some(Item::Method(method))) = (&self.control, item) else {
-            return Err(StatusCode::BadNotExecutable);
-        };
-        control.call(self, method, &inputs, caller).await?;
+        let control = self.control.as_ref().ok_or(StatusCode::BadNotExecutable)?;
+        control.call(self, number, &inputs, caller).await?;
         Ok(Vec::new())
     }
 }
 
-impl ImplementSource {
-    /// What the ISOBUS view shows of a variable.
-    pub(super) fn read_variable(&self, variable: Variable) -> Sample {
+impl Readings for ImplementSource {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn read_variable(&self, variable: Variable) -> Sample {
         match self.layout.reported(variable) {
             Some(number) => self.read_cell(number),
             None => Sample::bad(StatusCode::BadNoData),
         }
     }
 
+    fn is_connected(&self) -> bool {
+        let mut words = Vec::new();
+        self.image.read(Layout::CONNECTED as usize, &mut words);
+        words != [0]
+    }
+}
+
+impl ImplementSource {
     fn read_cell(&self, number: u32) -> Sample {
         let sample = self.sample(number);
         match self.layout.point(number) {
@@ -104,12 +113,12 @@ impl ImplementSource {
         let time = DateTime::from(chrono::DateTime::from(stamp.time));
         self.pulse.judge(Sample::new(value, status, time))
     }
+}
 
-    pub(super) fn is_connected(&self) -> bool {
-        let mut words = Vec::new();
-        self.image.read(Layout::CONNECTED as usize, &mut words);
-        words != [0]
-    }
+/// What the ISOBUS view makes of a raw value that is up to date.
+pub(crate) fn current(variable: Variable, raw: i32, time: DateTime) -> Sample {
+    let (value, status) = scalar(variable, cells::word(variable, raw));
+    Sample::new(value, status, time)
 }
 
 /// One value, and what its number alone says of its status.

@@ -1,16 +1,17 @@
-//! `uagraft sim implement`: an old CAN implement on a bus, perhaps behind a tractor.
+//! `uagraft sim implement`: an old CAN implement on a bus, perhaps behind a tractor. With
+//! `--serve` it is a native one.
 
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-use uagraft_agent::config::{DurationError, parse_duration};
+use uagraft_agent::config::{DurationError, parse_duration, parse_listen};
 use uagraft_isobus_link::CanAddress;
 use uagraft_isobus_protocol::{Address, Name};
 use uagraft_isobus_sim::implement::{CanImplement, Settings, Version};
 use uagraft_isobus_sim::rig::Rig;
 use uagraft_isobus_sim::tractor::{FASTEST, Tractor};
 
-use super::{machine, operator};
+use super::{machine, native, operator};
 use crate::failure::Failure;
 use crate::runtime::{block_on, stop_signal};
 
@@ -20,12 +21,23 @@ Type a line to act as the operator: `manual` and `auto` move the implement's swi
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = OPERATOR)]
+#[command(group(clap::ArgGroup::new("way").args(["link", "serve"]).required(true)))]
+#[command(group(clap::ArgGroup::new("pulled").args(["tractor", "serve"])))]
 pub(super) struct Args {
     /// A pool file, an ISOXML set, or a built-in machine: sprayer, old-sprayer or old-spreader.
+    /// With --serve also seed-drill or three-booms.
     machine: PathBuf,
-    /// The bus: socketcan://INTERFACE or socketcand://HOST:PORT/CHANNEL.
+    /// Be an old implement on this bus: socketcan://INTERFACE or socketcand://HOST:PORT/CHANNEL.
     #[arg(long, value_name = "LINK")]
-    link: CanAddress,
+    link: Option<CanAddress>,
+    /// Be a native implement, with an unsecured OPC UA server here. Port 0 picks a free one.
+    #[arg(
+        long,
+        value_name = "HOST:PORT",
+        value_parser = parse_listen,
+        conflicts_with_all = ["version", "address", "start_delay"]
+    )]
+    serve: Option<String>,
     /// Which device of an ISOXML set: its id (DVC-1), its NAME or its designator.
     #[arg(long, value_name = "DEVICE")]
     device: Option<String>,
@@ -44,19 +56,30 @@ pub(super) struct Args {
     /// Also run a tractor with a GNSS receiver, which drives up and down a field.
     #[arg(long)]
     tractor: bool,
-    /// The tractor's speed.
+    /// The tractor's speed, or the one that a native implement starts with.
     #[arg(
         long,
         value_name = "M_PER_S",
         default_value = "2",
         value_parser = speed,
         allow_negative_numbers = true,
-        requires = "tractor"
+        requires = "pulled"
     )]
     speed: f64,
 }
 
-pub(super) fn run(args: Args) -> Result<(), Failure> {
+pub(super) fn run(mut args: Args) -> Result<(), Failure> {
+    match (args.link.take(), args.serve.take()) {
+        (Some(link), _) => run_on_bus(link, &args),
+        (None, listen) => {
+            let machine = machine::load_native(&args.machine, args.device.as_deref())?;
+            let listen = listen.expect("one of the two options is required");
+            native::serve(machine, listen, args.name, args.speed)
+        }
+    }
+}
+
+fn run_on_bus(link: CanAddress, args: &Args) -> Result<(), Failure> {
     let (pool, version) = machine::load(&args.machine, args.device.as_deref())?;
     let settings = Settings::new(&pool, args.version.unwrap_or(version));
     let mut settings = settings.expect("a pool that is loaded has its device");
@@ -74,7 +97,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let rig = Rig::new(implement, args.tractor.then(tractor));
     block_on(async {
         let stop = stop_signal()?;
-        rig.run(args.link, operator::listen()?, stop).await;
+        rig.run(link, operator::listen()?, stop).await;
         Ok(())
     })
 }

@@ -4,6 +4,7 @@ mod bus;
 mod implement;
 mod listen;
 mod machine;
+mod native;
 mod plc;
 mod program;
 mod values;
@@ -23,7 +24,7 @@ pub(crate) struct Args {
 enum Machine {
     /// Run a virtual CAN bus that speaks socketcand's raw mode.
     Bus(bus::Args),
-    /// Run an old CAN implement, and a tractor if asked.
+    /// Run an old CAN implement and perhaps a tractor, or a native Ethernet implement.
     Implement(implement::Args),
     /// Run a program on a simulated legacy controller.
     Plc(plc::Args),

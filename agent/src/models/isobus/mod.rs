@@ -40,27 +40,17 @@ impl Namespaces {
 
 /// The nodes of an implement, under DeviceSet. They are read-only unless it `is_controlled`.
 pub(crate) fn implement(namespaces: Namespaces, layout: &Layout, is_controlled: bool) -> Nodes {
-    let mut model = Model {
-        nodes: Nodes::new(),
-        namespaces,
-        layout,
-        is_controlled,
-    };
-    model.add_device();
+    let mut model = Model::of_device(namespaces, layout, is_controlled);
     model.add_elements();
-    model.add_task_controller_view();
-    for (number, point) in layout.points() {
-        let id = model.id(layout.path(point));
-        match point {
-            Point::Connected => model.add_connected(id, number),
-            Point::Reported { variable, .. } => model.add_reported(&id, variable, number),
-            Point::Commanded(variable) => model.add_commanded(id, variable, number),
-            Point::ActualState(boom) => model.add_actual_state(id, boom, number),
-        }
-    }
-    for (number, point) in layout.derived_points() {
-        model.add_derived(point, number);
-    }
+    model.add_points();
+    model.nodes
+}
+
+/// The nodes of a native implement: no ISOBUS view, but its speed at the point `ground_speed`.
+pub(crate) fn native(namespaces: Namespaces, layout: &Layout, ground_speed: u32) -> Nodes {
+    let mut model = Model::of_device(namespaces, layout, true);
+    model.add_points();
+    model.add_ground_speed(ground_speed);
     model.nodes
 }
 
@@ -72,6 +62,35 @@ struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
+    fn of_device(namespaces: Namespaces, layout: &'a Layout, is_controlled: bool) -> Self {
+        let mut model = Self {
+            nodes: Nodes::new(),
+            namespaces,
+            layout,
+            is_controlled,
+        };
+        model.add_device();
+        model
+    }
+
+    /// The task-controller view, and every variable and method of either view.
+    fn add_points(&mut self) {
+        let layout = self.layout;
+        self.add_task_controller_view();
+        for (number, point) in layout.points() {
+            let id = self.id(layout.path(point));
+            match point {
+                Point::Connected => self.add_connected(id, number),
+                Point::Reported { variable, .. } => self.add_reported(&id, variable, number),
+                Point::Commanded(variable) => self.add_commanded(id, variable, number),
+                Point::ActualState(boom) => self.add_actual_state(id, boom, number),
+            }
+        }
+        for (number, point) in layout.derived_points() {
+            self.add_derived(point, number);
+        }
+    }
+
     /// Browse names hold no designator: that changes with the terminal's language, and may repeat.
     fn add_device(&mut self) {
         let (id, name) = (self.device_id(), self.layout.identity.to_string());

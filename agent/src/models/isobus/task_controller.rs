@@ -6,6 +6,7 @@ use uagraft_isobus_protocol::pool::{Element, ElementKind};
 
 use super::{Model, types};
 use crate::bus::{Derived, Item, Method};
+use crate::models::unit::engineering_units;
 use crate::source::{Node, argument, child_id};
 
 /// The DeviceElementType that the task-controller paper adds to those of ISO 11783-10.
@@ -56,6 +57,16 @@ impl Model<'_> {
                 self.nodes.add_method(node, states.as_slice(), &[]);
             }
         }
+    }
+
+    pub(super) fn add_ground_speed(&mut self, point: u32) {
+        let (view, name) = (self.view_id(None), "GroundSpeed");
+        let id = child_id(&view, name);
+        let node = Node::variable(&id, self.namespaces.name(name), DataTypeId::Double, point)
+            .description("How fast it is pulled, which its totals go by")
+            .writable(true);
+        self.nodes.add(node.component_of(view));
+        self.nodes.add(engineering_units(&id, "m/s"));
     }
 
     fn add_part(&mut self, id: &NodeId, part: PartView<'_>) {
