@@ -46,19 +46,15 @@ impl Fix {
             satellites,
             hdop,
         } = self.quality;
-        match method {
-            Method::NoFix => Some(Doubt::NoFix),
-            _ if !is_placed => Some(Doubt::NoFix),
-            Method::Estimated => Some(Doubt::Estimated),
-            Method::Manual => Some(Doubt::Manual),
-            Method::Simulated => Some(Doubt::Simulated),
-            Method::Unsafe => Some(Doubt::Unsafe),
-            _ => {
-                let few = satellites.filter(|&count| count < MIN_SATELLITES);
-                let high = hdop.filter(|&hdop| hdop > MAX_HDOP);
-                few.map(Doubt::FewSatellites).or(high.map(Doubt::HighHdop))
-            }
+        if !is_placed {
+            return Some(Doubt::NoFix);
         }
+        let few = satellites.filter(|&count| count < MIN_SATELLITES);
+        let high = hdop.filter(|&hdop| hdop > MAX_HDOP);
+        method
+            .doubt()
+            .or(few.map(Doubt::FewSatellites))
+            .or(high.map(Doubt::HighHdop))
     }
 }
 
@@ -140,6 +136,17 @@ impl Method {
             Self::Manual => 7,
             Self::Simulated => 8,
             Self::Unstated => 15,
+        }
+    }
+
+    pub(crate) fn doubt(self) -> Option<Doubt> {
+        match self {
+            Self::NoFix => Some(Doubt::NoFix),
+            Self::Estimated => Some(Doubt::Estimated),
+            Self::Manual => Some(Doubt::Manual),
+            Self::Simulated => Some(Doubt::Simulated),
+            Self::Unsafe => Some(Doubt::Unsafe),
+            _ => None,
         }
     }
 }

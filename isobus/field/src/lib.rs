@@ -2,12 +2,20 @@
 //!
 //! Nothing here does I/O or reads a clock. Geometry is in metres, on the [`Plane`] of the field.
 
+mod drive;
+mod farm_unit;
 mod fix;
 mod machine;
+mod map;
+pub mod nmea;
 mod plane;
 mod status;
 
+pub use drive::{Drive, DriveError, Footprint, Pattern};
+pub use farm_unit::FarmUnit;
 pub use fix::{Doubt, Fix, Method, Quality};
 pub use machine::{Boom, Commands, Feed, Machine, Offset, Report, Section, Settings};
-pub use plane::{Extent, Plane, Point, Position};
+pub use map::{Layer, LayerKind, Map, MapError, Place, Prescribed, Spot};
+pub use plane::{Extent, Plane, Point};
 pub use status::{Alarm, Progress, Summary, Totals, Travel};
+pub use uagraft_isobus_isoxml::Position;

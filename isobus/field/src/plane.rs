@@ -2,14 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-/// A place on the WGS 84 ellipsoid, in degrees.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Position {
-    /// North is positive.
-    pub latitude: f64,
-    /// East is positive.
-    pub longitude: f64,
-}
+use crate::Position;
 
 /// The equator's radius in WGS 84, in metres.
 const RADIUS: f64 = 6_378_137.0;
@@ -205,11 +198,23 @@ impl Plane {
 
     /// The position of `point`. It is not a number if `point` is beyond the globe's rim.
     pub fn position(&self, point: Point) -> Position {
-        let offset = self.degrees_at(point);
+        self.position_by(self.degrees_at(point))
+    }
+
+    /// The position that is so many degrees east and north of the origin.
+    pub(crate) fn position_by(&self, degrees: Point) -> Position {
         Position {
-            latitude: self.origin.latitude + offset.north,
-            longitude: wrapped(self.origin.longitude + offset.east),
+            latitude: self.origin.latitude + degrees.north,
+            longitude: wrapped(self.origin.longitude + degrees.east),
         }
+    }
+
+    /// How many degrees `position` is east and north of the origin.
+    pub(crate) fn degrees_to(&self, position: Position) -> Point {
+        Point::new(
+            wrapped(position.longitude - self.origin.longitude),
+            position.latitude - self.origin.latitude,
+        )
     }
 
     /// How many degrees `point` is east and north of the origin.
@@ -237,7 +242,7 @@ impl Plane {
 }
 
 /// The same longitude, from -180 to 180.
-pub(crate) fn wrapped(longitude: f64) -> f64 {
+fn wrapped(longitude: f64) -> f64 {
     longitude - 360.0 * (longitude / 360.0).round()
 }
 

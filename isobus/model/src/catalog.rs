@@ -80,6 +80,12 @@ pub fn si_scale(ddi: Ddi) -> Option<&'static Scale> {
     slot(ddi)?.scale.as_ref()
 }
 
+/// The unit that [`si_scale`] gives values in.
+pub fn si_unit(ddi: Ddi) -> Option<Unit> {
+    let slot = slot(ddi)?;
+    slot.scale.is_some().then_some(slot.unit)
+}
+
 /// The place of a DDI.
 #[derive(Debug)]
 pub(crate) struct Slot {
