@@ -1,6 +1,6 @@
 //! An XML element, whose attributes are named by letters, and the faults that point at them.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::str::FromStr;
 
 use roxmltree::Node;
@@ -39,6 +39,11 @@ impl<'a> Element<'a> {
 
     pub(crate) fn node(self) -> Node<'a, 'a> {
         self.node
+    }
+
+    /// A stretch of the file that it stands in.
+    pub(crate) fn source(self, bytes: Range<usize>) -> &'a str {
+        &self.text.as_str()[bytes]
     }
 
     /// An id, a reference or a name.

@@ -3,6 +3,7 @@
 //! A *set* is `TASKDATA.XML` and the files beside it, in a folder or a zip.
 
 mod device;
+mod disk;
 mod element;
 mod files;
 mod log;

@@ -8,7 +8,7 @@ mod folder;
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 
 use uagraft_input::{Fault, read_bytes};
 
@@ -17,7 +17,7 @@ use archive::Archive;
 pub(crate) const MAIN_FILE: &str = "TASKDATA.XML";
 const USUAL_FOLDER: &str = "TASKDATA";
 /// In a folder or a zip. A season's export has two for each time log.
-const MOST_FILES: usize = 50_000;
+pub(crate) const MOST_FILES: usize = 50_000;
 
 /// The main file of a set, and those beside it.
 #[derive(Debug)]
@@ -60,6 +60,18 @@ impl Files {
     /// The path of `TASKDATA.XML`. That of a file in a zip goes on from the zip's own.
     pub(crate) fn main(&self) -> &Path {
         &self.main
+    }
+
+    /// The main file and those beside it, in no order.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        self.by_upper_case_name.values().flatten()
+    }
+
+    /// Whether they are the set's alone, as those in a folder of downloads are not.
+    pub(crate) fn are_by_themselves(&self) -> bool {
+        let main = path::absolute(&self.main).unwrap_or_default();
+        let folder = main.parent().map(upper_case_name);
+        self.archive.is_some() || folder.is_some_and(|name| name == USUAL_FOLDER)
     }
 
     /// The path of the file with this name, if the set has one.

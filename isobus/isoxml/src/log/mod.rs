@@ -2,6 +2,7 @@
 
 mod records;
 mod template;
+mod writer;
 
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
@@ -14,6 +15,7 @@ use crate::files::{Files, file_name, unreadable};
 use crate::set::Set;
 pub use records::Record;
 use template::Template;
+pub(crate) use writer::{MOST_COLUMNS, Writer, cut_torn_tail};
 
 /// The time logs of a set.
 #[derive(Debug)]

@@ -2,6 +2,7 @@ mod devices;
 mod fields;
 mod logs;
 mod real;
+mod recordings;
 mod sets;
 mod tasks;
 
