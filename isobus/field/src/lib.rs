@@ -2,15 +2,20 @@
 //!
 //! Nothing here does I/O or reads a clock. Geometry is in metres, on the [`Plane`] of the field.
 
+mod controller;
+mod coverage;
 mod drive;
 mod farm_unit;
 mod fix;
 mod machine;
 mod map;
+mod motion;
 pub mod nmea;
 mod plane;
 mod status;
 
+pub use controller::{Controller, MachineError};
+pub use coverage::{Coverage, JournalError};
 pub use drive::{Drive, DriveError, Footprint, Pattern};
 pub use farm_unit::FarmUnit;
 pub use fix::{Doubt, Fix, Method, Quality};
