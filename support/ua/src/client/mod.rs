@@ -16,6 +16,7 @@ mod session;
 mod structures;
 mod subscription;
 mod supervisor;
+mod survey;
 mod transport;
 mod url;
 mod view;
@@ -37,6 +38,7 @@ pub use self::subscription::{
     Deadband, Granted, Item, Notice, Publishing, Sampling, Sink, StableName, Subscription, Target,
     Update,
 };
+pub use self::survey::References;
 pub use self::url::{Url, UrlError};
 pub use self::view::Browsing;
 pub use self::watch::{Change, Watch};

@@ -21,6 +21,8 @@ pub struct OperationLimits {
     pub paths: usize,
     /// Monitored items to create, modify or delete.
     pub monitored_items: usize,
+    /// Nodes to browse.
+    pub browses: usize,
 }
 
 impl Default for OperationLimits {
@@ -30,6 +32,7 @@ impl Default for OperationLimits {
             writes: limits::OPERATIONS,
             paths: limits::OPERATIONS,
             monitored_items: limits::OPERATIONS,
+            browses: limits::OPERATIONS,
         }
     }
 }
@@ -43,6 +46,7 @@ impl OperationLimits {
             V::Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite,
             V::Server_ServerCapabilities_OperationLimits_MaxNodesPerTranslateBrowsePathsToNodeIds,
             V::Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall,
+            V::Server_ServerCapabilities_OperationLimits_MaxNodesPerBrowse,
         ];
         let nodes = nodes.map(|node| ReadValueId::new_value(node.into()));
         match session.read(nodes.to_vec()).await {
@@ -51,6 +55,7 @@ impl OperationLimits {
                 writes: limit(&values[1]),
                 paths: limit(&values[2]),
                 monitored_items: limit(&values[3]),
+                browses: limit(&values[4]),
             }),
             Err(Error::Status(_)) => Ok(Self::default()),
             Err(error) => Err(error),
