@@ -86,6 +86,22 @@ pub fn si_unit(ddi: Ddi) -> Option<Unit> {
     slot.scale.is_some().then_some(slot.unit)
 }
 
+/// The DDI of a container's member, from the browse names of both and the container's unit. Where
+/// several differ only in resolution, it is the lowest. [`si_scale`] leads to its raw value.
+pub fn ddi_of(container: &str, unit: Unit, role: &str) -> Option<Ddi> {
+    type Places = BTreeMap<(&'static str, u32, String), Ddi>;
+    static PLACES: LazyLock<Places> = LazyLock::new(|| {
+        let ddis = dictionary::all().iter().rev().map(|it| it.ddi);
+        let place = |ddi| {
+            let slot = slot(ddi)?;
+            Some(((&*slot.name, slot.unit.id, slot.role.to_string()), ddi))
+        };
+        ddis.filter_map(place).collect()
+    });
+    let subject = container.split('_').next()?;
+    PLACES.get(&(subject, unit.id, role.to_owned())).copied()
+}
+
 /// The place of a DDI.
 #[derive(Debug)]
 pub(crate) struct Slot {

@@ -23,7 +23,7 @@ use std::collections::BTreeMap;
 use uagraft_isobus_protocol::pool::ElementKind;
 use uagraft_isobus_protocol::{ElementNumber, Variable};
 
-pub use catalog::{Definition, Role, si_scale, si_unit};
+pub use catalog::{Definition, Role, ddi_of, si_scale, si_unit};
 pub use container::{Container, Member, Quantity, Value};
 pub use control::{Setpoint, Switch, may_be_written};
 pub use finding::Finding;

@@ -60,6 +60,12 @@ impl Unit {
     /// For a state, a code or a plain number.
     pub const UNDEFINED: Self = Self { id: 0, symbol: "" };
 
+    /// The unit with this DataUnitId.
+    pub fn with_id(id: u32) -> Option<Self> {
+        let known = UNITS.iter().map(|&(id, symbol, _)| Self { id, symbol });
+        known.chain([Self::UNDEFINED]).find(|unit| unit.id == id)
+    }
+
     /// The SI unit for a scale of the dictionary, and the scale that gives values in it.
     pub(crate) fn of(scale: &Scale) -> (Self, Scale) {
         for &(id, symbol, multiples) in UNITS {

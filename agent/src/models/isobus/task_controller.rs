@@ -84,6 +84,11 @@ impl Model<'_> {
         }
         let code = element_type(part.id, element);
         self.add_parameter(id, "DeviceElementType", DataTypeId::Byte, code);
+        if let PartId::Boom(boom) = part.id {
+            let mut sections = self.layout.parts.booms[boom].sections.iter();
+            let is_switchable = sections.all(|section| section.switch.is_some());
+            self.add_parameter(id, "Switchable", DataTypeId::Boolean, is_switchable);
+        }
     }
 
     fn add_resource_connector(&mut self, id: &NodeId, boom: usize, bin: usize) {
