@@ -3,4 +3,5 @@
 //! It is a client and nothing else. Whether the implement is a native one, or an old one behind the
 //! agent, it cannot tell.
 
+pub mod fit;
 pub mod implement;

@@ -28,8 +28,23 @@ pub struct Description {
     pub loggables: Vec<Loggable>,
     /// What its server says that it lacks.
     pub findings: Vec<String>,
-    /// Whether this user may take control of it.
-    pub is_controllable: bool,
+    /// Whether we may take control of it.
+    pub access: Access,
+}
+
+/// Whether a client may take control of an implement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// It may.
+    Open,
+    /// The server lets nobody.
+    Disabled,
+    /// The server does not let this user.
+    Denied,
+    /// Another client has control.
+    Taken,
+    /// The implement does not take its commands from this server.
+    NotConnected,
 }
 
 /// Sections that are switched together.
@@ -84,6 +99,8 @@ pub struct Bin {
     pub designator: String,
     /// What it can do, if it says.
     pub practices: Vec<Practice>,
+    /// Which of the bins of its practice it is, if it says.
+    pub instance: Option<i32>,
     /// The rates that can be set for the bin as a whole, one for each unit.
     pub rates: Vec<Rate>,
     /// From a new setpoint until the rate is reached.
