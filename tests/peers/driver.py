@@ -4,6 +4,7 @@ Each line begins with the name of a Session, which is opened when it is first na
 command of client.py, or one of these:
 
     call NODE [DIGITS]     the status of a call. DIGITS such as 110 are its array of Booleans
+    patch NODE RANGE JSON  the status of a write of Doubles to an index range such as 2:4
     keep NODE              calls it five times a second from now on, until that fails
     flood NODE FIRST LAST  writes these Doubles without waiting for answers, and gives the
                            distinct statuses
@@ -51,6 +52,16 @@ class Driver(Peer):
         except ua.UaStatusCodeError as error:
             return ua.StatusCode(error.code).name
         return "Good"
+
+    async def patch(self, text: str, index_range: str, *values: str) -> str:
+        write = ua.WriteValue(
+            NodeId=(await self.node(text)).nodeid,
+            AttributeId=ua.AttributeIds.Value,
+            IndexRange=index_range,
+            Value=ua.DataValue(ua.Variant(json.loads(" ".join(values)), ua.VariantType.Double)),
+        )
+        [status] = await self.client.uaclient.write(ua.WriteParameters(NodesToWrite=[write]))
+        return status.name
 
     async def keep(self, text: str) -> str:
         async def repeat() -> None:

@@ -1,10 +1,11 @@
-//! Implements over OPC UA: recorded ones, and live ones on python-can.
+//! Implements over OPC UA: recorded ones, live ones on python-can, and native ones.
 
 mod ddop;
 mod driving;
 mod ending;
 #[cfg(unix)]
 mod freezing;
+mod native;
 mod recordings;
 mod rig;
 mod roles;

@@ -1,5 +1,6 @@
 //! Every way in which a lease begins and ends, on virtual time.
 
+mod direct;
 mod rig;
 
 use uagraft_isobus_fixtures::sprayer::PAIR;
