@@ -116,6 +116,8 @@ class Peer:
 
     async def children(self, nodes: list[ua.NodeId]) -> set[ua.NodeId]:
         request = ua.BrowseParameters()
+        # asyncua's default is the present time, which would ask for a view.
+        request.View.Timestamp = ua.get_win_epoch()
         request.NodesToBrowse = [
             ua.BrowseDescription(
                 NodeId=node,
