@@ -11,6 +11,7 @@ mod machine;
 mod map;
 mod motion;
 pub mod nmea;
+pub mod picture;
 mod plane;
 mod status;
 

@@ -138,6 +138,15 @@ impl Extent {
         (self.min + self.max) * 0.5
     }
 
+    /// The middles of its parts, when it is cut into `side` by `side`.
+    pub(crate) fn lattice(self, side: u32) -> impl Iterator<Item = Point> {
+        let share = move |number: u32| (f64::from(number) + 0.5) / f64::from(side);
+        (0..side * side).map(move |number| {
+            let (east, north) = (share(number % side), share(number / side));
+            self.min + Point::new(east * self.width(), north * self.height())
+        })
+    }
+
     /// Whether `point` is in it or on its edge.
     pub fn contains(self, point: Point) -> bool {
         (self.min.east..=self.max.east).contains(&point.east)
@@ -260,5 +269,52 @@ fn angle(opposite: f64, adjacent: f64) -> f64 {
         (tangent - tangent * tangent * tangent * (1.0 / 3.0)).to_degrees()
     } else {
         opposite.atan2(adjacent).to_degrees()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// An origin, a position, and its metres east and north by the length and azimuth of PROJ's geodesic.
+    const BY_PROJ: [([f64; 2], [f64; 2], [f64; 2]); 6] = [
+        ([52.35, 8.02], [52.3634, 8.0431], [1573.5838, 1491.3244]),
+        (
+            [-14.77, -50.51],
+            [-14.7812, -50.5237],
+            [-1474.9293, -1239.2861],
+        ),
+        ([-16.8, 179.995], [-16.79, -179.989], [1705.6594, 1106.6016]),
+        ([69.6, -179.99], [69.588, 179.97], [-1557.5746, -1338.1726]),
+        ([0.001, -0.002], [-0.012, 0.011], [1447.1534, -1437.4656]),
+        ([41.85, -93.82], [41.92, -93.9], [-6636.3570, 7778.0661]),
+    ];
+
+    fn at([latitude, longitude]: [f64; 2]) -> Position {
+        Position {
+            latitude,
+            longitude,
+        }
+    }
+
+    #[test]
+    fn points_are_where_proj_has_them_and_lead_back() {
+        for (origin, position, [east, north]) in BY_PROJ {
+            let plane = Plane::at(at(origin));
+            let point = plane.point(at(position));
+            assert!(
+                (point - Point::new(east, north)).length() < 0.005,
+                "{point:?}"
+            );
+            let back = plane.position(point);
+            assert!((back.latitude - position[0]).abs() < 1e-11, "{back:?}");
+            assert!((back.longitude - position[1]).abs() < 1e-11, "{back:?}");
+        }
+    }
+
+    #[test]
+    fn the_antipodes_are_far_away() {
+        let plane = Plane::at(at([0.0, 8.0]));
+        assert!(plane.point(at([0.0, -172.0])).length() > RADIUS);
     }
 }

@@ -57,11 +57,7 @@ fn crossings(map: &Map, figure: &Figure, side: u32) -> Vec<Point> {
     }
     .grown(500.0);
     let extent = map.extent().unwrap_or(endless);
-    let share = |number: u32| (f64::from(number) + 0.5) / f64::from(side);
-    let lattice = (0..side * side).map(|number| {
-        let (east, north) = (share(number % side), share(number / side));
-        extent.min + Point::new(east * extent.width(), north * extent.height())
-    });
+    let lattice = extent.lattice(side);
     // A lattice may miss every one of a few small patches.
     let known = map
         .layers()

@@ -27,7 +27,11 @@ impl Mesh {
             Cells::Values { layers, values, .. } => (layers.len(), values.len()),
         };
         let is_full = cells.and_then(|cells| cells.checked_mul(depth)) == Some(stored);
-        if !(is_full && stored > 0 && grid.cell_north > 0.0 && grid.cell_east > 0.0) {
+        // One that went round the globe would have its corners close together.
+        let has_size = grid.cell_north > 0.0
+            && grid.cell_east > 0.0
+            && grid.cell_east * (grid.columns as f64) < 180.0;
+        if !(is_full && stored > 0 && has_size) {
             return Err(MapError::BadGrid(grid.file.clone()));
         }
         let corners = [(0, 0), (0, 1), (1, 1), (1, 0)].map(|(north, east)| Position {

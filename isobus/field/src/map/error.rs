@@ -46,8 +46,10 @@ pub enum MapError {
     /// Its zones set too many things.
     #[error("it sets more than {MAX_LAYERS} different rates and settings; split it")]
     TooManyLayers,
-    /// The grid of this name has no size, or not that of its cells.
-    #[error("the size of grid {0} is zero, or is not that of its cells; export the task again")]
+    /// The grid of this name has an impossible size, or not that of its cells.
+    #[error(
+        "the size of grid {0} is impossible, or is not that of its cells; export the task again"
+    )]
     BadGrid(String),
     /// Its map is of this, and of nothing that an implement can be told.
     #[error("it maps {0}, which is not a setpoint; export it with a setpoint rate")]
