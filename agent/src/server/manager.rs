@@ -14,12 +14,13 @@ use opcua_server::node_manager::{
 use tokio::task::coop::consume_budget;
 use uagraft_ua::limits::MESSAGE_SIZE;
 
+use super::command_log::CommandLog;
 use super::graph::Graph;
 use super::limits::REFERENCES_PER_ANSWER;
 use super::read::{Reader, data_value};
 use super::server_object::ServerObject;
 use super::subscriptions::{Subscriptions, install_filter_loader};
-use super::{browse, call, command, range, write};
+use super::{browse, call, range, write};
 use crate::security::{Access, Grant, Role};
 use crate::source::{Caller, Sample, Space};
 
@@ -28,6 +29,7 @@ pub(super) struct Manager {
     access: Arc<Access>,
     server: Arc<ServerObject>,
     subscriptions: Arc<Subscriptions>,
+    log: CommandLog,
 }
 
 impl Manager {
@@ -48,6 +50,7 @@ impl Manager {
             access,
             server,
             subscriptions: Arc::new(subscriptions),
+            log: CommandLog::default(),
         }
     }
 
@@ -173,7 +176,8 @@ impl NodeManager for Manager {
                 request.status(),
             )
         });
-        command::log(Access::holder(&context.token), "asked to write", outcomes);
+        let user = Access::holder(&context.token);
+        self.log.add(user, "asked to write", outcomes);
         Ok(())
     }
 
@@ -199,7 +203,7 @@ impl NodeManager for Manager {
         let outcomes = requests
             .iter()
             .map(|r| (r.method_id(), r.arguments(), r.status()));
-        command::log(grant.user(), "asked to call", outcomes);
+        self.log.add(grant.user(), "asked to call", outcomes);
         Ok(())
     }
 

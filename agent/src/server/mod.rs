@@ -6,6 +6,7 @@ mod address;
 mod browse;
 mod call;
 mod command;
+mod command_log;
 mod conform;
 pub(crate) mod graph;
 mod limits;

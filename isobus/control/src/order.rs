@@ -27,7 +27,7 @@ pub enum Action {
     Switch {
         /// The index of their boom.
         boom: usize,
-        /// From left to right. `None` leaves a section as it is.
+        /// By rising element number. `None` leaves a section as it is.
         states: Vec<Option<bool>>,
     },
     /// Takes the lease, also after an earlier one has ended.

@@ -74,7 +74,7 @@ impl<'a> Mapper<'a> {
             .unwrap_or(section)
     }
 
-    /// Must be asked once for each section, from left to right.
+    /// Must be asked once for each section, by rising element number.
     fn section(&mut self, element: &'a Element) -> Section {
         let actual = self.condensed(element, ACTUAL_CONDENSED);
         let setpoint = self.condensed(element, SETPOINT_CONDENSED);

@@ -84,7 +84,8 @@ impl Connection {
     /// Under another pool, an element number may stand for another part.
     fn agrees_with(&self, other: &Self) -> bool {
         let label = Pool::structure_label;
-        self.pool.as_deref().map(label) == other.pool.as_deref().map(label)
+        self.parties == other.parties
+            || self.pool.as_deref().map(label) == other.pool.as_deref().map(label)
     }
 }
 

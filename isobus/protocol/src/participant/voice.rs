@@ -201,10 +201,10 @@ impl Voice {
                         office.handle_rival(now, sender);
                     }
                 }
-                Some(Message::Request(Request::KeepAlive { .. })) => {
-                    if listener.addresses().name_at(frame.destination()).is_none() {
-                        office.handle_orphan();
-                    }
+                Some(Message::Request(Request::KeepAlive { .. }))
+                    if listener.addresses().name_at(frame.destination()).is_none() =>
+                {
+                    office.handle_orphan();
                 }
                 _ => {}
             },

@@ -62,6 +62,7 @@ pub struct Server {
 
 impl Server {
     /// Sets a variable as soon as the limits of the bus allow. A client that is not active gets nothing.
+    /// Each variable has its own pace, so one may overtake another that was set before it.
     pub fn set(&mut self, client: Name, setting: Setting) {
         if let Some(active) = self.active(client) {
             active.setpoints.set(setting);

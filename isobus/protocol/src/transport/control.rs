@@ -64,7 +64,7 @@ pub(super) enum Control {
 
 /// Why a transfer was given up, as the code that crosses the bus.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the transfer was aborted with reason {0}")]
+#[error("the transfer was aborted: {} (reason {})", self.meaning(), self.0)]
 pub struct AbortReason(pub u8);
 
 impl AbortReason {
@@ -76,6 +76,17 @@ impl AbortReason {
     pub(super) const BAD_SEQUENCE: Self = Self(7);
     pub(super) const BAD_OFFSET: Self = Self(12);
     pub(super) const OTHER: Self = Self(250);
+
+    fn meaning(self) -> &'static str {
+        match self.0 {
+            1 => "the receiver is busy",
+            2 => "the receiver has no room for it",
+            3 => "the other side fell silent",
+            5 => "too many packets had to be sent again",
+            4 | 6..=8 | 10..=12 | 14 | 15 => "a frame came out of order",
+            _ => "one side gave up",
+        }
+    }
 }
 
 /// Data frames carry no PGN, so there is one transfer at a time on each route.

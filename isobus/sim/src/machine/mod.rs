@@ -177,7 +177,7 @@ impl Machine {
         self.distance
     }
 
-    /// For each boom, whether each section is working, from left to right.
+    /// For each boom, whether each section is working, by rising element number.
     pub fn sections(&self) -> Vec<Vec<bool>> {
         let booms = 0..self.sections.booms.len();
         booms.map(|boom| self.sections_of(boom)).collect()
