@@ -2,12 +2,17 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use uagraft_agent::config::Config;
 use uagraft_agent::controller::{ControllerSettings, LineLoad};
+use uagraft_agent::security::{Role, UsersFile};
 use uagraft_agent::server::{Anonymous, SecurityMode, Settings};
 
 use crate::failure::Failure;
+
+/// At a working speed, a sprayer covers some tens of metres in this time.
+const LONG_LEASE: Duration = Duration::from_secs(10);
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -31,7 +36,8 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         writeln!(out, "{bus}{}", bus.preview()?)?;
     }
     let passwords = (config.controllers.iter()).flat_map(ControllerSettings::missing_passwords);
-    for warning in lines.iter().filter_map(LineLoad::warning).chain(passwords) {
+    let loads = lines.iter().filter_map(LineLoad::warning);
+    for warning in loads.chain(passwords).chain(control_warnings(&config)?) {
         writeln!(out, "warning: {warning}")?;
     }
     writeln!(out, "{} has no faults", args.config.display())?;
@@ -52,4 +58,32 @@ fn describe_server(out: &mut impl Write, server: &Settings) -> io::Result<()> {
     writeln!(out, "server at {}", server.listen)?;
     writeln!(out, "  endpoints: {}", modes.collect::<Vec<_>>().join(", "))?;
     writeln!(out, "  {admitted}")
+}
+
+fn control_warnings(config: &Config) -> Result<Vec<String>, Failure> {
+    let mut warnings = Vec::new();
+    for bus in &config.buses {
+        let (name, Some(lease)) = (bus.name(), bus.lease()) else {
+            continue;
+        };
+        if lease > LONG_LEASE {
+            warnings.push(format!(
+                "on bus {name}, sections stay on for {lease:?} after their client has died; \
+                 shorten `lease`"
+            ));
+        }
+        if !may_anyone_write(config)? {
+            warnings.push(format!(
+                "nobody may write, so nobody can control bus {name}; \
+                 add a login with `uagraft user add NAME --role write`"
+            ));
+        }
+    }
+    Ok(warnings)
+}
+
+fn may_anyone_write(config: &Config) -> Result<bool, Failure> {
+    let users = UsersFile::new(&config.state_dir).load()?;
+    let has_writer = users.iter().any(|(_, role)| role >= Role::Write);
+    Ok(has_writer || config.server.anonymous == Anonymous::Write)
 }

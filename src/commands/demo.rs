@@ -174,10 +174,8 @@ Connect with your OPC UA client, or try these in another terminal:
 
   Watch the sprayer's sections, and the millilitres in its tank:
     {uagraft} ua watch {url} {sprayer}.TC.Boom1.WorkState.ActualState {sprayer}.3.72
-  Set its rate to 150 L/ha, in cubic metres for each square metre:
-    {uagraft} ua write {url} {sprayer}.TC.Bin1.ApplicationRate.SetpointValue 1.5e-5
-  Then spray with three sections, until you stop this command:
-    {uagraft} ua call {url} {sprayer}.TC.Boom1.SetSections '[true,true,true,false,false]' --hold {sprayer}.TC.KeepControl
+  Spray 150 L/ha, which is 1.5e-5 m3/m2, with three sections, until you stop this command:
+    {uagraft} ua call {url} {sprayer}.TC.Boom1.SetSections '[true,true,true,false,false]' --write {sprayer}.TC.Bin1.ApplicationRate.SetpointValue 1.5e-5 --hold {sprayer}.TC.KeepControl
 
 Ctrl-C stops the demo."
     )

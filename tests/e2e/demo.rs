@@ -73,7 +73,7 @@ fn suggestions<const N: usize>(demo: &Running) -> [Command; N] {
 fn what_it_suggests_for_the_press_works() {
     let (demo, _) = demo();
     let shown = ["press/Main.setpoint", "Good", "Good"];
-    for (mut command, text) in suggestions::<6>(&demo).into_iter().zip(shown) {
+    for (mut command, text) in suggestions::<5>(&demo).into_iter().zip(shown) {
         Running::start(&mut command).wait_for_text(text);
     }
 }
@@ -83,10 +83,9 @@ fn what_it_suggests_for_the_press_works() {
 fn the_sprayer_works_for_as_long_as_the_suggested_call_is_held() {
     const ALL_OFF: &str = "[false, false, false, false, false]\tGood";
     let (demo, _) = demo();
-    let [_, _, _, mut watch, mut set_rate, mut spray] = suggestions(&demo);
+    let [_, _, _, mut watch, mut spray] = suggestions(&demo);
     let mut watch = Running::start(&mut watch);
     watch.wait_for_text(ALL_OFF);
-    run(&mut set_rate).success();
 
     let spray = Running::start(&mut spray);
     watch.wait_for_text("[true, true, true, false, false]\tGood");

@@ -196,6 +196,8 @@ fn nothing_is_written_that_could_not_be_held() {
         let write = desk.ua("write", &[LEVEL, "7", "--hold", method]);
         assert_has(&write.failure(status), message);
     }
+    let two_writes = [LEVEL, "7", "--write", LEVEL, "-8", "--write", LEVEL, "high"];
+    assert_has(&desk.ua("write", &two_writes).failure(2), "`high` is no");
     assert_has(&desk.ua("read", &[LEVEL]).success(), "\t1.5\t");
 }
 

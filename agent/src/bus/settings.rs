@@ -76,6 +76,11 @@ impl BusSettings {
         self.role.is_some()
     }
 
+    /// How long a client keeps control after its last command, if clients may control at all.
+    pub fn lease(&self) -> Option<Duration> {
+        self.lease
+    }
+
     /// Lists the pools that are known beforehand, and what would be served at the end of a
     /// recording. Each line has a line break before it.
     pub fn preview(&self) -> Result<String, Faults> {

@@ -26,6 +26,16 @@ pub struct StoredPool {
     pub warnings: Vec<Fault>,
 }
 
+impl From<Pool> for StoredPool {
+    fn from(pool: Pool) -> Self {
+        Self {
+            id: None,
+            pool,
+            warnings: Vec::new(),
+        }
+    }
+}
+
 /// Reads a binary pool, or the devices of an ISOXML set in their order, which may be none.
 ///
 /// A set is named by its folder, the parent of that, a zip, or `TASKDATA.XML`. A file's content
@@ -38,11 +48,8 @@ pub fn read_pools(path: &Path) -> Result<Vec<StoredPool>, Faults> {
             return Err(Fault::in_file(path, "the file is empty", cure).into());
         }
         if is_start_of_pool(&start) {
-            return Ok(vec![StoredPool {
-                id: None,
-                pool: Pool::parse(&read_bytes(path, LARGEST_POOL_FILE)?),
-                warnings: Vec::new(),
-            }]);
+            let pool = Pool::parse(&read_bytes(path, LARGEST_POOL_FILE)?);
+            return Ok(vec![pool.into()]);
         }
         if !is_start_of_zip(&start) && !is_start_of_xml(&start) {
             return Err(unknown_kind(path).into());

@@ -68,6 +68,7 @@ fn sprayer() -> Description {
         .element(FUNCTION, "Boom", 2, Some(0));
     pool.settable(1, "Rate wanted")
         .reported(2, "Rate")
+        .constant(5, 50_000_000, "Greatest rate")
         .reported(72, "Content")
         .constant(73, 3_000_000, "Capacity")
         .total(80, "Volume applied")

@@ -11,6 +11,7 @@ use uagraft_input::Fault;
 use uagraft_isobus_isoxml::{StoredPool, read_pools};
 use uagraft_isobus_model::{Implement, Supplement};
 use uagraft_isobus_protocol::pool::{Device, ElementKind, Pool};
+use uagraft_isobus_sim::BuiltIn;
 use uagraft_ua::printable;
 
 use super::devices;
@@ -18,7 +19,7 @@ use crate::failure::Failure;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
-    /// A binary pool, or an ISOXML set: its folder, its zip or its TASKDATA.XML
+    /// A binary pool, an ISOXML set (its folder, its zip or its TASKDATA.XML), or a built-in machine
     file: PathBuf,
     /// Only the devices with this id, NAME or designator
     #[arg(long, value_name = "WHICH")]
@@ -35,7 +36,12 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Result<(), Failure> {
-    let stored = devices::called(&args.file, read_pools(&args.file)?, args.device.as_deref())?;
+    let mut built_in = BuiltIn::ALL.into_iter();
+    let all = match built_in.find(|it| args.file.as_os_str() == it.name && !args.file.exists()) {
+        Some(built_in) => vec![built_in.pool().into()],
+        None => read_pools(&args.file)?,
+    };
+    let stored = devices::called(&args.file, all, args.device.as_deref())?;
     let text = if args.outline {
         outline(&args.file, &devices::only(&args.file, stored)?.pool)?
     } else {

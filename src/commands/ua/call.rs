@@ -112,7 +112,11 @@ fn refusal(method: &Node, inputs: &[Declared], result: &CallMethodResult) -> Fai
         .iter()
         .zip(result.input_argument_results.iter().flatten());
     for (input, status) in verdicts.filter(|(_, status)| status.is_bad()) {
-        lines.push(format!("  {}: {}", name(input), describe(*status)));
+        let remark = match input.kind.dimensions[..] {
+            [length] if length > 0 => format!("; it is declared with {length} elements"),
+            _ => String::new(),
+        };
+        lines.push(format!("  {}: {}{remark}", name(input), describe(*status)));
     }
     Failure::run(lines.join("\n"))
 }

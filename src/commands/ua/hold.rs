@@ -1,5 +1,5 @@
-//! `--first` and `--hold`: more calls in the Session of a write or a call, for a server that ties a
-//! lease to it.
+//! `--first`, `--write` and `--hold`: more commands in the Session of a write or a call, for a
+//! server that ties a lease to it.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ use uagraft_agent::config::{DurationError, parse_duration};
 use uagraft_ua::client::{Client, Session, describe};
 
 use super::node::Node;
-use super::{call, command_failure};
+use super::{call, command_failure, write};
 use crate::failure::Failure;
 
 #[derive(Debug, clap::Args)]
@@ -18,6 +18,14 @@ pub(super) struct Args {
     /// First call this method in the same Session, such as an implement's TakeControl
     #[arg(long = "first", value_name = "METHOD")]
     opening: Option<Node>,
+    /// Before the command, also write this variable in the same Session, such as an implement's rate
+    #[arg(
+        long = "write",
+        num_args = 2,
+        value_names = ["VARIABLE", "VALUE"],
+        allow_negative_numbers = true
+    )]
+    writes: Vec<String>,
     /// Then keep the Session until Ctrl-C, and call this method in it again and again, such as an
     /// implement's KeepControl
     #[arg(long, value_name = "METHOD")]
@@ -54,8 +62,16 @@ impl Args {
             let (method, every) = (Method::find(client, node).await?, self.every);
             hold = Some(Hold { method, every });
         }
+        let mut writes = Vec::new();
+        for [node, value] in self.writes.as_chunks().0 {
+            let node = node.parse().map_err(Failure::usage)?;
+            writes.push(write::Prepared::new(client, node, value).await?);
+        }
         if let Some(node) = self.opening {
             Method::find(client, node).await?.call().await?;
+        }
+        for write in writes {
+            write.send().await?;
         }
         Ok(hold)
     }

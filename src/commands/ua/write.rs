@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use opcua::types::{NodeId, StatusCode, WriteValue};
+use opcua::types::{NodeId, StatusCode, Variant, WriteValue};
 use uagraft_ua::client::{Client, Encoding, Session, VariableType, describe};
 
 use super::node::Node;
@@ -19,25 +19,56 @@ pub(super) struct Args {
     value: String,
 }
 
-pub(super) async fn run(client: &Client, Args { node, value }: Args) -> Result<(), Failure> {
-    let session = client.session()?;
-    let id = node.id(&session)?;
-    let refused = |status| match status {
-        StatusCode::BadAttributeIdInvalid => Failure::run(format!("{node} is not a variable")),
-        status => Failure::run(format!("{node}: {}", describe(status))),
-    };
-    let wanted = variable_type(&session, &id).await?.map_err(refused)?;
-    let value = parse::value(&value, &wanted);
-    let value = value.map_err(|problem| Failure::usage(format!("{node}: {problem}")))?;
+/// A write whose variable and value have been checked.
+pub(super) struct Prepared {
+    session: Session,
+    node: Node,
+    id: NodeId,
+    value: Variant,
+}
 
-    let shown = Printer::new(&session).value(&value).await;
-    let written = session.write(vec![WriteValue::value_attr(id, value)]).await;
-    let status = written.map_err(command_failure)?[0];
-    if !status.is_good() {
-        return Err(refused(status));
+pub(super) async fn run(client: &Client, Args { node, value }: Args) -> Result<(), Failure> {
+    Prepared::new(client, node, &value).await?.send().await
+}
+
+impl Prepared {
+    pub(super) async fn new(client: &Client, node: Node, text: &str) -> Result<Self, Failure> {
+        let session = client.session()?;
+        let id = node.id(&session)?;
+        let wanted = variable_type(&session, &id).await?;
+        let value = parse::value(text, &wanted.map_err(|status| refusal(&node, status))?);
+        let value = value.map_err(|problem| Failure::usage(format!("{node}: {problem}")))?;
+        Ok(Self {
+            session,
+            node,
+            id,
+            value,
+        })
     }
-    writeln!(io::stdout(), "{node}\t{shown}\t{}", show::status(status))?;
-    Ok(())
+
+    pub(super) async fn send(self) -> Result<(), Failure> {
+        let Self {
+            session,
+            node,
+            id,
+            value,
+        } = self;
+        let shown = Printer::new(&session).value(&value).await;
+        let written = session.write(vec![WriteValue::value_attr(id, value)]).await;
+        let status = written.map_err(command_failure)?[0];
+        if !status.is_good() {
+            return Err(refusal(&node, status));
+        }
+        writeln!(io::stdout(), "{node}\t{shown}\t{}", show::status(status))?;
+        Ok(())
+    }
+}
+
+fn refusal(node: &Node, status: StatusCode) -> Failure {
+    Failure::run(match status {
+        StatusCode::BadAttributeIdInvalid => format!("{node} is not a variable"),
+        status => format!("{node}: {}", describe(status)),
+    })
 }
 
 /// A variable that admits several types keeps the one that it has.

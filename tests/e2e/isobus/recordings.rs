@@ -167,3 +167,20 @@ fn check_lists_the_implements_of_a_recording() {
     let lines = "urn:uagraft:isobus\n  serves A00C800000000001, \"Made-up sprayer 15 m\":\n";
     assert!(printed.contains(lines), "{printed}");
 }
+
+#[test]
+fn check_warns_of_a_long_lease_and_of_control_that_nobody_may_use() {
+    let site = Site::new();
+    let check = |anonymous: &str, lease: &str| {
+        let config = format!(
+            "[server]\nanonymous = '{anonymous}'\n[[bus]]\nname = 'isobus'\n\
+             link = 'socketcand://127.0.0.1:1/vcan0'\nrole = 'task-controller'\n\
+             control = true\nlease = '{lease}'\n"
+        );
+        site.write("site.toml", &config);
+        let printed = run(&mut site.uagraft(&["check", "site.toml"])).success();
+        ["nobody may write", "shorten `lease`"].map(|it| printed.contains(it))
+    };
+    assert_eq!(check("read", "3s"), [true, false]);
+    assert_eq!(check("write", "1h"), [false, true]);
+}

@@ -274,9 +274,12 @@ impl Listener {
                 self.connections.activate(&mut self.events, parties, pool);
             }
             Reply::Activation { accepted: false } => {
+                let notice = match upload.finish() {
+                    Err(broken @ Notice::PoolBroken(_)) => broken,
+                    _ => Notice::PoolRefused,
+                };
                 connection.deactivate(&mut self.events);
-                let notice = Event::Notice(parties.client, Notice::PoolRefused);
-                self.events.push_back(notice);
+                self.events.push_back(Event::Notice(parties.client, notice));
             }
             _ => {}
         }

@@ -210,6 +210,11 @@ fn a_pool_that_was_not_heard_in_full_or_is_broken_is_not_used() {
         story(&broken),
         ["it activated", "it PoolBroken(Truncated(0))"]
     );
+
+    let mut refused = claimed();
+    refused.ask_label(PAIR, &[]).upload(PAIR, &pool()[..20]);
+    refused.request(PAIR, &[0x81, 0xFF]).reply(PAIR, &[0x91, 1]);
+    assert_eq!(story(&refused), ["it PoolBroken(Truncated(0))"]);
 }
 
 #[test]
