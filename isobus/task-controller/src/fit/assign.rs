@@ -147,7 +147,10 @@ impl Assigner<'_> {
 
     /// `open` has the layers that are bound to no bin, and the boom to which each is.
     fn share_out(&mut self, open: &[(usize, Option<usize>)], free: &[usize]) {
-        let teams = teams(free, open, self.implement);
+        let teams = match open.iter().any(|(_, boom)| boom.is_some()) {
+            true => free.iter().map(|&bin| vec![bin]).collect(),
+            false => suit::teams(free, self.implement),
+        };
         let options = open
             .iter()
             .map(|&(at, boom)| self.options(at, boom, &teams));
@@ -160,20 +163,24 @@ impl Assigner<'_> {
                 continue;
             };
             self.give(at, &self.ways(layer, &teams[team], boom));
-            if let Some(&other) = options.iter().find(|it| **it != team) {
-                let others = options.iter().filter(|it| **it != team);
-                self.remarks.note(format!(
-                    "{} could apply {:?} too. To choose, add --bin {}=Bin{}.",
-                    words::list(
-                        others.map(|it| words::bins(self.implement, teams[*it].clone())),
-                        "or"
-                    ),
-                    layer.label,
-                    at + 1,
-                    teams[other][0] + 1
-                ));
-            }
+            let others = options.iter().skip_while(|it| **it != team).skip(1);
+            self.note_others(at, &Vec::from_iter(others.map(|it| &teams[*it][..])));
         }
+    }
+
+    fn note_others(&mut self, at: usize, teams: &[&[usize]]) {
+        let Some(first) = teams.first() else { return };
+        let names = teams
+            .iter()
+            .map(|it| words::bins(self.implement, it.iter().copied()));
+        let choice: Vec<String> = first.iter().map(|bin| format!("Bin{}", bin + 1)).collect();
+        self.remarks.note(format!(
+            "{} could apply {:?} too. To choose, add --bin {}={}.",
+            words::list(names, "or"),
+            self.layers[at].label,
+            at + 1,
+            choice.join(",")
+        ));
     }
 
     /// The teams that can apply a layer, the best first.
@@ -212,12 +219,7 @@ impl Assigner<'_> {
             ),
             false => String::new(),
         };
-        let unchecked = match (suit::practice_of(layer), &suit::practices(ways[0].bin, implement)[..]) {
-            (Some(_), [_, ..]) => String::new(),
-            (None, []) => " Neither the task nor the implement names its kind of work, so only the unit was checked.".to_owned(),
-            (Some(work), []) => format!(" The implement does not say whether it is for {}, so only the unit was checked.", words::general_practice(work)),
-            (None, offered) => format!(" The task does not say whether it is for {}, so only the unit was checked.", words::practices(offered)),
-        };
+        let unchecked = suit::unchecked(layer, ways[0].bin, implement);
         self.remarks.note(format!(
             "{:?} comes from {bins}{through}.{unchecked}",
             layer.label
@@ -249,30 +251,4 @@ impl Assigner<'_> {
         };
         self.remarks.refuse(text);
     }
-}
-
-/// Bins that are alike and lie side by side, such as the halves of a spreader, work as one. If
-/// they did not, two products could end up on half of the width each.
-fn teams(
-    bins: &[usize],
-    open: &[(usize, Option<usize>)],
-    implement: &Description,
-) -> Vec<Vec<usize>> {
-    let is_by_boom = open.iter().any(|(_, boom)| boom.is_some());
-    let kind = |bin| (suit::units(bin, implement), suit::practices(bin, implement));
-    let are_mates = |one: usize, other: usize| {
-        let others = Way::all_from(other, implement);
-        let is_beside = |way: Way| others.iter().all(|it| it.lies_beside(way, implement));
-        kind(one) == kind(other) && Way::all_from(one, implement).into_iter().all(is_beside)
-    };
-    let mut teams: Vec<Vec<usize>> = Vec::new();
-    for &bin in bins {
-        let takes =
-            |team: &&mut Vec<usize>| !is_by_boom && team.iter().all(|it| are_mates(*it, bin));
-        match teams.iter_mut().find(takes) {
-            Some(team) => team.push(bin),
-            None => teams.push(vec![bin]),
-        }
-    }
-    teams
 }

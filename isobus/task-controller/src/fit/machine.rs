@@ -115,8 +115,8 @@ impl Builder<'_> {
                 _ => format!("{lacking} of the {} sections", sections.len()),
             };
             self.remarks.refuse(format!(
-                "The implement does not give the {what} of {whose} of {name}, so it is not known \
-                 where they work. Enter it on the implement, or give {key} {SUPPLEMENT}."
+                "The implement does not give the {what} of {whose} of {name}, so the place of its \
+                 work is not known. Enter it on the implement, or give {key} {SUPPLEMENT}."
             ));
         }
     }

@@ -81,25 +81,24 @@ fn of_spare_bin(
     remarks: &mut Remarks,
 ) {
     let is_opened = |it: &Switch| Some(it.boom) == way.boom() && it.in_machine.is_some();
-    let bin = words::bin(implement, way.bin);
-    if !plan.switches.iter().any(is_opened) {
-        let is_idle = way.boom().is_some_and(|it| !plan.booms.contains(&Some(it)));
-        if !is_idle && !way.rates(implement).is_empty() {
-            remarks.note(format!(
-                "{bin} is not in the task, and keeps the rate that is set on the implement."
-            ));
-        }
-    } else if !wishes.operators_bins.contains(&way.bin) && zero(plan, way, implement) {
-        remarks.note(format!(
-            "{bin} is not in the task, so its rate is set to zero. To keep the rate that is set on \
-             the implement, add --bin operator=Bin{}.",
+    let is_opened = plan.switches.iter().any(is_opened);
+    let is_on_other_boom = way.boom().is_some_and(|it| !plan.booms.contains(&Some(it)));
+    let is_kept = wishes.operators_bins.contains(&way.bin);
+    let fate = if is_opened && !is_kept && zero(plan, way, implement) {
+        format!(
+            "its rate is set to zero. To keep the rate that is set on the implement, add \
+             --bin operator=Bin{}",
             way.bin + 1
-        ));
+        )
+    } else if is_opened {
+        "it runs at the rate that is set on the implement whenever the sections are on".to_owned()
+    } else if is_on_other_boom || way.rates(implement).is_empty() {
+        return;
     } else {
-        remarks.note(format!(
-            "{bin} is not in the task, and keeps the rate that is set on the implement."
-        ));
-    }
+        "it keeps the rate that is set on the implement".to_owned()
+    };
+    let bin = words::bin(implement, way.bin);
+    remarks.note(format!("{bin} is not in the task, so {fate}."));
 }
 
 /// Sets a way's own rates to zero, or else those of its bin. `false` if it has none that can be.

@@ -7,9 +7,10 @@ use crate::implement::Description;
 
 /// Such as `Bin2 (Front tank)`.
 pub(super) fn bin(implement: &Description, bin: usize) -> String {
-    match implement.bins[bin].designator.as_str() {
-        "" => format!("Bin{}", bin + 1),
-        designator => format!("Bin{} ({designator})", bin + 1),
+    let (name, designator) = (format!("Bin{}", bin + 1), &implement.bins[bin].designator);
+    match designator.is_empty() || designator.replace(' ', "") == name {
+        true => name,
+        false => format!("{name} ({designator})"),
     }
 }
 

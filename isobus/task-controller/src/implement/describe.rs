@@ -13,6 +13,7 @@ use super::{Access, Bin, Boom, Connector, Description, Limits, Rate, Resource, S
 
 // Values of DeviceElementType.
 pub(super) const DEVICE: u8 = 1;
+const FUNCTION: u8 = 2;
 const BIN: u8 = 3;
 const CONNECTOR: u8 = 6;
 pub(super) const BOOM: u8 = 8;
@@ -166,8 +167,13 @@ impl Reader<'_> {
         if !feeds_a_boom && !described.rates.is_empty() {
             let parts = self.parts.iter().copied();
             let same = parts.clone().filter(|it| it.element() == bin.element());
+            // The view does not say what is above a bin. Where there is one function, it is that.
+            let functions = parts
+                .clone()
+                .filter(|it| it.element_type() == Some(FUNCTION));
+            let function = functions.clone().take(usize::from(functions.count() == 1));
             let root = parts.filter(|it| it.element_type() == Some(DEVICE));
-            let line = || same.clone().chain(root.clone());
+            let line = || same.clone().chain(function.clone()).chain(root.clone());
             described.width = line().find_map(|it| self.gaps.width(it));
             described.x = line().find_map(|it| self.gaps.measure(it, OFFSET_X));
             described.y = line().find_map(|it| self.gaps.measure(it, OFFSET_Y));

@@ -51,7 +51,7 @@ pub enum FindError {
         there: Vec<String>,
     },
     /// All of these may be meant.
-    #[error("there are several implements: {}; choose one with --device and its name or number", .0.join(", "))]
+    #[error("there are several implements: {}; choose one with --device and its designator or NAME", .0.join(", "))]
     Several(Vec<String>),
 }
 
@@ -113,8 +113,9 @@ impl Implement {
 
     fn awaited(&self, gaps: &Gaps, is_quiet: bool) -> Option<String> {
         let what = match self.description.access {
-            Access::Disabled | Access::Denied => return None,
             Access::NotConnected => "connect",
+            // An agent that only listens may never hear them.
+            Access::Disabled | Access::Denied if is_quiet => return None,
             _ if gaps.of_geometry > 0 => "report its widths and offsets",
             _ if gaps.others > 0 && !is_quiet => "report its limits and delays",
             _ => return None,

@@ -17,7 +17,8 @@ use self::setpoint::Setpoint;
 use super::Loss;
 use crate::fit::Plan;
 
-/// KeepControl is answered at once, so it also shows that the lease and the link still stand.
+/// After so long without an answer to a command, KeepControl asks whether the lease and the link
+/// still stand. The server answers that by itself, however slow the implement is.
 const KEEP_PERIOD: Duration = Duration::from_millis(250);
 /// After so long without a step, the sections are as they were wanted somewhere else.
 const STALL: Duration = Duration::from_secs(2);
@@ -35,6 +36,8 @@ pub(super) enum Request {
 pub(super) enum Lane {
     Lease,
     Rates,
+    /// The lane of the rates, when it carries only the speed. That does not extend the lease.
+    Speed,
     Boom(usize),
 }
 
@@ -42,13 +45,13 @@ pub(super) enum Lane {
 pub(super) struct Dispatcher {
     setpoints: Vec<Setpoint>,
     booms: Vec<Boom>,
-    /// The ground speed that is yet to be sent, and the last that was given.
-    speed: (Option<f64>, Option<f64>),
+    speed: Option<f64>,
+    unsent_speed: Option<f64>,
     writes_sent: u64,
     writes_taken: u64,
     last_step: Option<Duration>,
-    /// `None` while one is in flight.
-    next_keep: Option<Duration>,
+    next_keep: Duration,
+    is_keeping: bool,
     /// Nothing more is sent. A release has no loss.
     end: Option<Option<Loss>>,
 }
@@ -67,10 +70,11 @@ struct Boom {
 
 impl Request {
     pub(super) fn lane(&self) -> Lane {
-        match *self {
+        match self {
             Self::Keep => Lane::Lease,
+            Self::Write(changes, _) if changes.is_empty() => Lane::Speed,
             Self::Write(..) => Lane::Rates,
-            Self::Switch(boom, _) => Lane::Boom(boom),
+            Self::Switch(boom, _) => Lane::Boom(*boom),
         }
     }
 }
@@ -88,11 +92,13 @@ impl Dispatcher {
         Self {
             setpoints: plan.outlets.iter().map(Setpoint::new).collect(),
             booms: booms.collect(),
-            speed: (None, None),
+            speed: None,
+            unsent_speed: None,
             writes_sent: 0,
             writes_taken: 0,
             last_step: None,
-            next_keep: Some(Duration::ZERO),
+            next_keep: Duration::ZERO,
+            is_keeping: false,
             end: None,
         }
     }
@@ -120,20 +126,25 @@ impl Dispatcher {
     }
 
     pub(super) fn handle_speed(&mut self, speed: f64) {
-        if speed.is_finite() && self.speed.1 != Some(speed) {
-            self.speed = (Some(speed), Some(speed));
+        if speed.is_finite() && self.speed.replace(speed) != Some(speed) {
+            self.unsent_speed = Some(speed);
         }
     }
 
     pub(super) fn handle_answer(&mut self, now: Duration, lane: Lane, answer: Result<(), Loss>) {
-        match (answer, lane) {
-            (Err(loss), _) => self.lose(loss),
-            (Ok(()), Lane::Lease) => self.next_keep = Some(now + KEEP_PERIOD),
-            (Ok(()), Lane::Rates) => self.writes_taken = self.writes_sent,
-            (Ok(()), Lane::Boom(at)) => {
+        if let Err(loss) = answer {
+            return self.lose(loss);
+        }
+        match lane {
+            Lane::Lease => self.is_keeping = false,
+            Lane::Rates | Lane::Speed => self.writes_taken = self.writes_sent,
+            Lane::Boom(at) => {
                 let booms = self.booms.iter_mut().filter(|it| it.in_description == at);
                 booms.for_each(|boom| boom.is_busy = false);
             }
+        }
+        if lane != Lane::Speed {
+            self.next_keep = now + KEEP_PERIOD;
         }
     }
 
@@ -160,16 +171,21 @@ impl Dispatcher {
             return None;
         }
         let command = self.poll_write().or_else(|| self.poll_switch());
-        command.or_else(|| {
-            self.next_keep
-                .take_if(|due| *due <= now)
-                .and(Some(Request::Keep))
-        })
+        command.or_else(|| self.poll_keep(now))
     }
 
     pub(super) fn poll_timeout(&self) -> Option<Duration> {
         let stall = self.last_step? + STALL;
-        Some(self.next_keep.map_or(stall, |keep| keep.min(stall)))
+        Some(match self.is_keeping {
+            true => stall,
+            false => stall.min(self.next_keep),
+        })
+    }
+
+    fn poll_keep(&mut self, now: Duration) -> Option<Request> {
+        let is_due = !self.is_keeping && self.next_keep <= now;
+        self.is_keeping |= is_due;
+        is_due.then_some(Request::Keep)
     }
 
     fn poll_write(&mut self) -> Option<Request> {
@@ -180,7 +196,7 @@ impl Dispatcher {
         let changes: Vec<Change> = setpoints
             .filter_map(|(at, it)| it.take_change(at))
             .collect();
-        let speed = self.speed.0.take();
+        let speed = self.unsent_speed.take();
         if changes.is_empty() && speed.is_none() {
             // The rate for which a boom waits has gone back to one that was already taken.
             let waits = self

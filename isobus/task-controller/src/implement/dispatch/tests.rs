@@ -137,6 +137,20 @@ fn the_speed_is_sent_when_it_changes() {
 }
 
 #[test]
+fn an_answered_command_puts_off_the_sign_of_life_but_a_speed_does_not() {
+    for (lane, is_due) in [
+        (Lane::Rates, false),
+        (Lane::Boom(0), false),
+        (Lane::Speed, true),
+    ] {
+        let mut dispatcher = working();
+        dispatcher.handle_answer(KEEP_PERIOD / 2, lane, Ok(()));
+        let expected = Vec::from_iter(is_due.then_some(Request::Keep));
+        assert_eq!(requests(&mut dispatcher, KEEP_PERIOD), expected);
+    }
+}
+
+#[test]
 fn the_lease_is_kept_only_while_the_caller_steps() {
     let mut dispatcher = working();
     assert_eq!(dispatcher.poll_timeout(), Some(KEEP_PERIOD));
