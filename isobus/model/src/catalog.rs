@@ -87,7 +87,7 @@ pub fn si_unit(ddi: Ddi) -> Option<Unit> {
 }
 
 /// The DDI of a container's member, from the browse names of both and the container's unit. Where
-/// several differ only in resolution, it is the lowest. [`si_scale`] leads to its raw value.
+/// several mean the same, it is the lowest. [`si_scale`] leads to its raw value.
 pub fn ddi_of(container: &str, unit: Unit, role: &str) -> Option<Ddi> {
     type Places = BTreeMap<(&'static str, u32, String), Ddi>;
     static PLACES: LazyLock<Places> = LazyLock::new(|| {

@@ -1,5 +1,6 @@
 //! Implements over OPC UA: recorded ones, live ones on python-can, and native ones.
 
+mod client;
 mod ddop;
 mod driving;
 mod ending;

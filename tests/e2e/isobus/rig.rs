@@ -53,6 +53,12 @@ impl Bus {
         }
     }
 
+    /// One of our own simulated implements.
+    pub(super) fn simulate(&self, machine: &str) -> Running {
+        let arguments = ["sim", "implement", machine, "--link", &self.link];
+        Running::start(&mut self.site.uagraft(&arguments))
+    }
+
     /// `tests/peers/terminal.py`, switched off.
     pub(super) fn terminal(&self) -> Running {
         start_peer("terminal.py", &[&self.link])

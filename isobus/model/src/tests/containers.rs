@@ -168,3 +168,30 @@ fn the_form_of_the_product_makes_a_practice_concrete() {
     assert_eq!(names(1, None), "liquid-fertilizing granular-fertilizing");
     assert_eq!([names(4, None), names(0, None)], ["tillage", ""]);
 }
+
+#[test]
+fn the_names_of_a_member_lead_back_to_its_ddi_or_to_one_that_means_the_same() {
+    let twins = [
+        (351, 80),
+        (352, 81),
+        (588, 1),
+        (589, 2),
+        (590, 4),
+        (591, 5),
+        (592, 3),
+        (682, 523),
+        (683, 522),
+        (686, 525),
+        (687, 524),
+    ];
+    for ddi in dictionary::all().iter().map(|it| it.ddi) {
+        let Some(slot) = catalog::slot(ddi) else {
+            continue;
+        };
+        let container = format!("{}_2", slot.definition().name);
+        let unit = Unit::with_id(slot.unit.id).unwrap();
+        let twin = twins.iter().find(|it| it.0 == ddi.0).map(|it| Ddi(it.1));
+        let found = crate::ddi_of(&container, unit, &slot.role.to_string());
+        assert_eq!(found, twin.or(Some(ddi)));
+    }
+}
