@@ -7,6 +7,7 @@ mod ddop;
 mod demo;
 mod devices;
 mod image;
+mod isoxml;
 mod operator;
 mod probe;
 mod run;
@@ -35,6 +36,8 @@ pub(crate) enum Command {
     Probe(probe::Args),
     /// Show an implement's descriptor pool, or the devices of an ISOXML set
     Ddop(ddop::Args),
+    /// Show the tasks of an ISOXML set: fields, products, rates and time logs
+    Isoxml(isoxml::Args),
     /// Translate Structured Text for a numeric-only controller
     Translate(translate::Args),
     /// Simulate a machine
@@ -68,6 +71,7 @@ impl Command {
             Self::Check(args) => check::run(&args),
             Self::Probe(args) => probe::run(&args),
             Self::Ddop(args) => ddop::run(&args),
+            Self::Isoxml(args) => isoxml::run(&args),
             Self::Tags(args) => tags::run(args),
             Self::Translate(args) => translate::run(args),
             Self::Sim(args) => sim::run(args),

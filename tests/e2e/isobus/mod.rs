@@ -6,6 +6,7 @@ mod driving;
 mod ending;
 #[cfg(unix)]
 mod freezing;
+mod isoxml;
 mod native;
 mod recordings;
 mod rig;

@@ -2,6 +2,7 @@
 
 mod cable;
 mod modbus_device;
+mod npm;
 mod peer_server;
 mod peers;
 mod process;
@@ -14,6 +15,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use cable::Cable;
 pub(crate) use modbus_device::{ModbusDevice, ModbusWire};
+pub(crate) use npm::npm_isoxml;
 pub(crate) use peer_server::PeerServer;
 pub(crate) use peers::python;
 pub(crate) use process::{Finished, Running, run};

@@ -40,6 +40,18 @@ pub struct Field {
     pub obstacles: Vec<Polygon>,
 }
 
+impl Field {
+    /// Of its boundary in square metres, without holes but with obstacles.
+    pub fn area(&self) -> Option<f64> {
+        self.boundary.iter().map(Polygon::area).reduce(|a, b| a + b)
+    }
+
+    /// How many holes its boundary has.
+    pub fn holes(&self) -> usize {
+        self.boundary.iter().map(|part| part.holes.len()).sum()
+    }
+}
+
 /// In square metres. Over a field, the ellipsoid is as good as flat.
 pub(crate) fn area_inside(ring: &[Position]) -> f64 {
     const POLAR_RADIUS: f64 = 6_356_752.314;

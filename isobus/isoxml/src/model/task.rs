@@ -39,7 +39,7 @@ pub struct Task {
     pub triggers: Vec<Trigger>,
     /// What has been logged.
     pub time_logs: Vec<TimeLog>,
-    /// The latest totals of each machine that has worked on it.
+    /// The latest totals of each machine that has worked on it, by element and DDI.
     pub totals: BTreeMap<Name, Vec<Total>>,
     /// What is wrong with it or its field. A task with any lacks parts, and must not be carried out.
     pub faults: Faults,

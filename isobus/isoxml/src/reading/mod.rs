@@ -65,6 +65,7 @@ impl TaskSet {
         for time_log in tasks.iter().flat_map(|task| &task.time_logs) {
             warnings.take(log::paths(&set.files, time_log));
         }
+        let warnings = warnings.finish(set.files.main(), &tasks);
         Ok(Self {
             main: set.files.main().to_owned(),
             version,
@@ -72,7 +73,7 @@ impl TaskSet {
             fields: catalog.fields,
             devices: catalog.devices,
             external_files: set.external.len(),
-            warnings: warnings.finish(set.files.main()),
+            warnings,
         })
     }
 }
@@ -116,11 +117,16 @@ impl Warnings {
         result.map_err(Into::into).map_err(warn).ok()
     }
 
-    fn finish(self, main: &Path) -> Vec<Fault> {
+    fn finish(self, main: &Path, tasks: &[Task]) -> Vec<Fault> {
         let mut kept = Vec::from_iter(self.0.iter().cloned());
         if let more @ 1.. = self.0.len() - kept.len() {
             let message = format!("{more} more warnings are not shown");
             kept.push(Fault::in_file(main, message, "mend those above first").into_warning());
+        }
+        // What is wrong with a field is a warning only while no task needs the field.
+        for fault in tasks.iter().flat_map(|task| task.faults.iter()) {
+            let twin = fault.clone().into_warning();
+            kept.retain(|warning| *warning != twin);
         }
         kept
     }

@@ -36,7 +36,7 @@ pub(super) fn make(folder: &Path, source: &Path, task: &str, status: Status) -> 
     Ok(made?)
 }
 
-/// All but the XML that is now in the main file. Names become upper case, as the standard has them.
+/// All but the XML that is now in the main file.
 fn copy_files(set: &mut Set, names: &Names, draft: &Path) -> Result<(), Fault> {
     let is_merged = |path: &PathBuf| {
         let is_main = path.file_name() == set.files.main().file_name();
@@ -46,10 +46,7 @@ fn copy_files(set: &mut Set, names: &Names, draft: &Path) -> Result<(), Fault> {
     let paths = set.files.paths().filter(|path| !is_merged(path));
     let paths = Vec::from_iter(paths.filter(|it| takes_all || names.is_named(it)).cloned());
     for path in paths {
-        let target = match names.is_named(&path) {
-            true => draft.join(upper_case_name(&path)),
-            false => draft.join(path.file_name().unwrap_or_default()),
-        };
+        let target = draft.join(path.file_name().unwrap_or_default());
         let mut content = set.files.stream(&path)?;
         let mut copy = || {
             let mut file = File::create_new(&target)?;

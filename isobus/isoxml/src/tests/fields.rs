@@ -82,7 +82,10 @@ fn a_point_that_cannot_be_read_stops_the_tasks_of_its_field() {
         let set = with_field(&format!("<PLN A='1'><LSG A='1'><PNT {point}/></LSG></PLN>"));
         assert_says(&set.tasks[0].faults, words);
         assert!(set.tasks[1].faults.is_empty() && set.fields.is_empty());
+        assert_eq!(set.warnings, []);
     }
+    let unused = set_of("<PFD A='PFD1'><PLN/></PFD>", &[]);
+    assert_says(&unused.warnings[0], "a type of polygon");
     let twice = with_field("</PFD><PFD A='PFD1'>");
     assert_says(&twice.tasks[0].faults, "two fields have the id");
 }

@@ -268,9 +268,9 @@ fn all_of_the_source_is_carried_over_and_nothing_collides_with_it() {
         ] {
             assert_says(&xml, words);
         }
-        let names = "Settings.ini TASKDATA.XML TLG00001.BIN TLG00001.XML TLG00002.BIN TLG00002.XML";
+        let names = "Settings.ini TASKDATA.XML TLG00002.BIN TLG00002.XML tlg00001.bin tlg00001.xml";
         assert!(written.keys().eq(names.split(' ')), "{:?}", written.keys());
-        assert_eq!(written["TLG00001.BIN"], b"torn");
+        assert_eq!(written["tlg00001.bin"], b"torn");
         let statuses = Vec::from_iter(results.set().tasks.iter().map(|it| it.status));
         assert_eq!(statuses, [Status::Running, Status::Completed]);
     }
