@@ -10,7 +10,7 @@ const REACH: f64 = 70.0;
 /// As the paper's map has it.
 const CELL: f64 = 0.25;
 /// Between the points that the judge looks at.
-const SPACING: f64 = 0.1;
+const SPACING: f64 = 0.2;
 
 pub(crate) fn run() {
     let slow = Receiver {

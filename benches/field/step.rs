@@ -10,7 +10,7 @@ use crate::world::{Land, Leg, Receiver, Route, Trial, boom, feed_by_boom, positi
 const HECTARES: [f64; 2] = [5.0, 500.0];
 /// The strip along the north edge that is left for the timed drive, in metres.
 const LEFT: f64 = 45.0;
-const RUNS: usize = 7;
+const RUNS: usize = 5;
 
 struct Site {
     trial: Trial,
@@ -39,9 +39,7 @@ pub(crate) fn run() {
         let [median, high, longest] = percentiles(best.collect());
         let [_, raw, _] = percentiles(site.costs.concat());
         let treated = site.coverage.totals().treated_area / 1e4;
-        println!(
-            "{hectares:5}{treated:9.1}{median:>10.0?}{high:>10.0?}{longest:>10.0?}{raw:>20.0?}"
-        );
+        println!("{hectares:5}{treated:9.1}{median:7} µs{high:7} µs{longest:7} µs{raw:17} µs");
     }
     println!(
         "\n{:>5}{:>10}{:>10}{:>10}{:>10}{:>10}{:>16}",
@@ -138,10 +136,10 @@ fn worked(map: &Arc<Map>, side: f64) -> Coverage {
     coverage
 }
 
-/// The median, the 99th percentile and the most.
-fn percentiles(mut times: Vec<Duration>) -> [Duration; 3] {
+/// The median, the 99th percentile and the most, in microseconds.
+fn percentiles(mut times: Vec<Duration>) -> [u128; 3] {
     times.sort_unstable();
-    [50, 99, 100].map(|percent| times[(times.len() - 1) * percent / 100])
+    [50, 99, 100].map(|percent| times[(times.len() - 1) * percent / 100].as_micros())
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {

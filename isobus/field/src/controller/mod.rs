@@ -134,6 +134,11 @@ impl Controller {
 
     /// What the implement is to be told now.
     pub fn step(&mut self, now: Duration) -> &Commands {
+        if self.last_step.is_none() {
+            for (valve, outlet) in self.valves.iter_mut().zip(&self.layout.outlets) {
+                valve.begin(now.as_secs_f64() + outlet.closing.seconds);
+            }
+        }
         let seconds = self.tick(now);
         let now = self.now();
         let lost = self.watch.alarm(now);
@@ -147,7 +152,7 @@ impl Controller {
             Travel::Forward => None,
         };
         self.decide(now, halt);
-        self.meter(now, seconds);
+        self.meter(now, seconds, halt.is_none());
         let (stuck, astray) = (self.check_valves(now), self.check_meters());
         self.alarm = is_full
             .then_some(Alarm::CoverageFull)
@@ -269,8 +274,12 @@ impl Controller {
         }
     }
 
-    fn meter(&mut self, now: f64, seconds: f64) {
-        let is_open: Vec<bool> = self.valves.iter().map(|it| it.is_open_at(now)).collect();
+    fn meter(&mut self, now: f64, seconds: f64, is_at_work: bool) {
+        let is_open: Vec<bool> = self
+            .valves
+            .iter()
+            .map(|it| is_at_work && it.is_open_at(now))
+            .collect();
         let lines = self.layout.lines.iter().zip(&self.commands.rates);
         for (meter, (line, rates)) in self.meters.iter_mut().zip(lines) {
             let is_working = |channel: usize| {

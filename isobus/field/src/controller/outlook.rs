@@ -66,7 +66,8 @@ impl<'a> Sight<'a> {
         let (map, centre) = (self.outlook.map, self.outlet.section.y);
         let mut spot = map.at(self.point(centre));
         if !spot.is_inside() {
-            let inside = self.outlet.probes.offsets().filter(|&y| self.is_inside(y));
+            let others = self.outlet.probes.offsets().filter(|&y| y != centre);
+            let inside = others.filter(|&y| self.is_inside(y));
             let nearest = inside.min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs()));
             spot = map.at(self.point(nearest?));
         }

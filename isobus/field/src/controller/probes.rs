@@ -49,6 +49,10 @@ impl Probes {
         }
     }
 
+    pub(super) fn is_single(&self) -> bool {
+        self.count == 1
+    }
+
     /// How far beside the section it may feel.
     pub(super) fn reach(&self) -> f64 {
         self.band

@@ -41,7 +41,15 @@ pub(super) fn decide(
     if is_plain || line.kind == LayerKind::Setting || is_shut_by_rate {
         return rate.or(nothing);
     }
-    nearest_working(outlook, switches, line, channel).or(rate)
+    let own = rate.or(spot.is_inside().then_some(0.0));
+    // A single narrow section has no other place, which saves a drill thousands of look-ups.
+    if let [index] = channel.outlets[..]
+        && !switches[index].is_on
+        && outlook.layout.outlets[index].probes.is_single()
+    {
+        return own;
+    }
+    nearest_working(outlook, switches, line, channel).or(own)
 }
 
 fn when_lost(map: &Map, line: &Line, channel: &Channel) -> Option<f64> {

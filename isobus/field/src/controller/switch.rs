@@ -7,6 +7,8 @@ use super::outlook::{Outlook, Sight};
 const MIN_STRIP: f64 = 0.25;
 /// On the inside of a turn a section goes off when it stops, and comes on above this share of the implement's speed.
 const MIN_PACE: f64 = 0.1;
+/// It must seem to have stopped for so many seconds, since the curvature overshoots as a turn begins.
+const STALL_TIME: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Switch {
@@ -15,6 +17,8 @@ pub(super) struct Switch {
     pub(super) effect: f64,
     /// It went off at the boundary, and may be running along it.
     is_grazing: bool,
+    /// When it was last seen to move forward.
+    moved: f64,
 }
 
 impl Switch {
@@ -22,6 +26,7 @@ impl Switch {
         is_on: false,
         effect: f64::NEG_INFINITY,
         is_grazing: false,
+        moved: f64::NEG_INFINITY,
     };
 
     pub(super) fn set(&mut self, now: f64, outlet: &Outlet, is_on: bool) {
@@ -43,8 +48,9 @@ impl Switch {
         let sight = outlook.sight(outlet, delay.horizon);
         let pace = if self.is_on { 0.0 } else { MIN_PACE };
         if sight.speed() <= pace * outlook.poses[delay.horizon].speed.abs() {
-            return false;
+            return self.is_on && outlook.now - self.moved < STALL_TIME;
         }
+        self.moved = outlook.now;
         // If the two times differ, the other one may still point to ground that has been decided on.
         if (outlook.now + delay.seconds - self.effect) * sight.speed() < MIN_STRIP {
             return self.is_on;

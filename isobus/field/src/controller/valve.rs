@@ -14,9 +14,15 @@ pub(super) struct Valve {
     overruled: Timeline<Option<bool>>,
     reported: Option<bool>,
     reported_since: f64,
+    begun: f64,
 }
 
 impl Valve {
+    /// The first command, to be shut, takes effect at `time`. Until then it may be anything.
+    pub(super) fn begin(&mut self, time: f64) {
+        self.begun = time;
+    }
+
     /// A command takes effect at `time`.
     pub(super) fn expect(&mut self, time: f64, is_open: bool) {
         self.expected.set(time, is_open);
@@ -51,7 +57,7 @@ impl Valve {
             self.overruled
                 .set(effect.max(self.reported_since), Some(reported));
         }
-        Some(reported)
+        (since >= self.begun).then_some(reported)
     }
 
     /// For a section that we do not switch, the report is all there is.

@@ -70,7 +70,8 @@ impl Raster {
         }
         let tile = &mut self.pool[index as usize];
         tile[within(row)] |= bits;
-        if before | bits == u32::MAX && *tile == [u32::MAX; LENGTH] {
+        // A sweep goes from south to north, so the last row mostly settles it.
+        if before | bits == u32::MAX && tile.iter().rev().all(|&word| word == u32::MAX) {
             self.free.push(index);
             index = FULL;
         }

@@ -11,6 +11,8 @@ use super::lattice::{Edge, Vertex};
 
 /// A square with more edges is cut up. Eight meet where four square zones do.
 const FEW_EDGES: usize = 8;
+/// So many cuts are made even for one edge, so that most of a plain field has none to test.
+const MIN_CUTS: u32 = 3;
 /// No square is cut that is 2 to this power wide, which is about 5 cm.
 const FINEST: u32 = 12;
 /// Edges that run together, such as those of one zone given fifty times, cannot be parted. So cutting
@@ -161,7 +163,7 @@ impl Index {
         self.nodes.push(Node::Whole(0..0));
         let mut crowded = VecDeque::from([root]);
         while let Some(draft) = crowded.pop_front() {
-            if budget == 0 || !draft.is_crowded() {
+            if budget == 0 || !draft.is_crowded(self.bounds) {
                 self.keep(draft);
                 continue;
             }
@@ -170,7 +172,7 @@ impl Index {
                 let part = self.narrowed(&draft, draft.square.part(part));
                 self.nodes.push(Node::Whole(0..0));
                 budget = budget.saturating_sub(1 + part.members.len() + part.near.len());
-                match part.is_crowded() {
+                match part.is_crowded(self.bounds) {
                     true => crowded.push_back(part),
                     false => self.keep(part),
                 }
@@ -217,8 +219,10 @@ impl Index {
 }
 
 impl Draft {
-    fn is_crowded(&self) -> bool {
-        self.near.len() > FEW_EDGES && self.square.power > FINEST
+    fn is_crowded(&self, bounds: Square) -> bool {
+        let is_large = self.square.power + 2 * MIN_CUTS > bounds.power;
+        let allowed = if is_large { 0 } else { FEW_EDGES };
+        self.near.len() > allowed && self.square.power > FINEST
     }
 }
 

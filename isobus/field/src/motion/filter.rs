@@ -44,6 +44,11 @@ const MANOEUVRE: Wander = Wander {
     curvature: 0.15,
 };
 
+/// After a surprise the filter calms down in about this many seconds. At once, it would be stuck with its first guess.
+const CALMING: f64 = 0.3;
+/// How far the heading may have fallen behind by then, in radians. Put down to the last moment's steering, it would overshoot.
+const HEADING_LAG: f64 = 0.05;
+
 type Vector = [f64; STATES];
 
 #[derive(Clone, Copy, Debug)]
@@ -51,18 +56,21 @@ pub(super) struct Filter {
     state: Vector,
     covariance: [Vector; STATES],
     antenna: Offset,
+    /// 1 after a surprise, and falling.
+    alertness: f64,
 }
 
 impl Filter {
     /// `noise` is that of the position, and `heading_noise` that of the rig's heading.
     pub(super) fn new(rig: &Rig, antenna: Offset, noise: f64, heading_noise: f64) -> Self {
-        let spread = [noise, noise, heading_noise, 0.5, 0.02];
+        let spread = [noise, noise, heading_noise, 0.5, 0.03];
         let diagonal = |row: usize, column| if row == column { spread[row] } else { 0.0 };
         let Point { east, north } = rig.axle;
         Self {
             state: [east, north, rig.heading, rig.speed, rig.curvature],
             covariance: from_fn(|row| from_fn(|column| diagonal(row, column).powi(2))),
             antenna,
+            alertness: 0.0,
         }
     }
 
@@ -80,9 +88,16 @@ impl Filter {
     /// Takes in a fix that came `seconds` after the last.
     pub(super) fn update(&mut self, seconds: f64, sighting: &Sighting) {
         let before = *self;
-        self.predict(seconds, STEADY);
+        self.alertness *= (-seconds / CALMING).exp();
+        let wander = Wander {
+            speed: STEADY.speed.max(MANOEUVRE.speed * self.alertness),
+            curvature: STEADY.curvature.max(MANOEUVRE.curvature * self.alertness),
+        };
+        self.predict(seconds, wander);
         if self.correct(sighting) > SURPRISE {
             *self = before;
+            self.alertness = 1.0;
+            self.covariance[HEADING][HEADING] += HEADING_LAG.powi(2);
             // The change may have come at any time since the last fix, and so at its very start.
             self.loosen(seconds / 2.0, MANOEUVRE);
             self.predict(seconds, MANOEUVRE);

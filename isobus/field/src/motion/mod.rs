@@ -8,7 +8,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use self::filter::{Filter, VELOCITY_NOISE};
 pub(crate) use self::rig::{Linkage, Pose};
-use self::rig::{Rig, turned, wrapped};
+use self::rig::{Rig, direction, turned, wrapped};
 pub(crate) use self::watch::Watch;
 use crate::{Fix, Method, Offset, Point, Travel};
 
@@ -26,6 +26,8 @@ const MEMORY: (f64, f64) = (5.0, 5.0);
 const MAX_BACKING: f64 = 30.0;
 /// No more of the forward distance than this counts against that.
 const MAX_CREDIT: f64 = 70.0;
+/// Nor does anyone back faster than this, in m/s.
+const MAX_BACKING_SPEED: f64 = 5.0;
 
 /// A good fix on the plane.
 #[derive(Clone, Copy, Debug)]
@@ -112,6 +114,9 @@ impl Motion {
             self.start_over(&last, &sighting);
         }
         self.has_strayed = false;
+        if self.is_sideways(&last, &sighting) {
+            self.credit = self.credit.min(0.0);
+        }
         match self.phase {
             Phase::Standing { anchor } => self.stand(anchor, &last, &sighting),
             Phase::Moving(_) => self.follow(seconds, &sighting),
@@ -179,6 +184,14 @@ impl Motion {
         (sighting.point - expected).length() > slack
     }
 
+    /// Whether it has turned so sharply between two fixes that front and back may have been mixed up.
+    fn is_sideways(&self, last: &Sighting, sighting: &Sighting) -> bool {
+        let step = sighting.point - last.point;
+        let ahead = self.rig.map_or(step, |rig| direction(rig.heading));
+        let across = step.dot(ahead.to_right()).abs();
+        across > step.dot(ahead).abs().max(6.0 * sighting.noise)
+    }
+
     fn start_over(&mut self, last: &Sighting, sighting: &Sighting) {
         let seconds = sighting.time - last.time;
         let distance = (sighting.point - last.point).length();
@@ -225,7 +238,8 @@ impl Motion {
             heading: course,
             ..Rig::default()
         });
-        let is_backing = wrapped(course - rig.heading).abs() > FRAC_PI_2;
+        let is_opposed = wrapped(course - rig.heading).abs() > FRAC_PI_2;
+        let is_backing = is_opposed && speed < MAX_BACKING_SPEED;
         let heading = if is_backing { course + PI } else { course };
         let mut noise = course_noise;
         if self.rig.is_some() && wrapped(heading - rig.heading).abs() < 3.0 * course_noise {
@@ -233,9 +247,12 @@ impl Motion {
         } else {
             rig.heading = heading;
         }
-        if self.rig.is_none() {
+        if self.rig.is_none() || is_opposed != is_backing {
+            rig.bend = 0.0;
             self.leg += 1;
         }
+        // The wheels may have been turned while it stood.
+        rig.curvature = 0.0;
         rig.axle = sighting.point - turned(self.antenna, rig.heading);
         rig.speed = if is_backing { -speed } else { speed };
         let filter = Filter::new(&rig, self.antenna, sighting.noise, noise);
@@ -258,7 +275,7 @@ impl Motion {
             self.phase = Phase::Standing { anchor: None };
         }
         self.rig = Some(rig);
-        if self.credit < -MAX_BACKING {
+        if self.credit < -MAX_BACKING || rig.speed < -MAX_BACKING_SPEED {
             self.rig = None;
             self.phase = Phase::Standing { anchor: None };
             self.credit = 0.0;

@@ -7,6 +7,7 @@ mod lasting;
 mod motion;
 mod position;
 mod rates;
+mod real_tracks;
 mod reports;
 mod sections;
 mod world;

@@ -45,9 +45,8 @@ fn a_trailed_implement_cuts_the_corner_and_a_mounted_one_swings_out() {
             .clone()
             .filter(|&place| run.doses(0, place) > 0)
             .count();
-        let wrong = places.filter(|&place| {
-            run.doses(0, place).min(1) != run.recorded_passes(place).min(1).into()
-        });
+        let wrong =
+            places.filter(|&place| (run.doses(0, place) > 0) != (run.recorded_passes(place) > 0));
         assert!(
             treated > 700 && wrong.clone().count() < treated / 100,
             "{} of {treated}",
@@ -159,5 +158,21 @@ fn the_record_has_no_gaps_at_any_speed() {
             "{speed} m/s"
         );
         assert_near(run.controller.coverage().totals().overlap_area, 0.0, 0.5);
+    }
+}
+
+#[test]
+fn a_sudden_turn_leaves_on_the_inner_sections_that_still_move_forward() {
+    for straight in [40.0, 40.1, 40.2] {
+        let mut trial = plain();
+        trial.machine = machine(vec![boom(-3.0, 12, 2.0)]);
+        (trial.settings.antenna, trial.settings.hitch) = Default::default();
+        trial.route.legs = vec![Leg::Straight(straight), Leg::Turn(60.0, 14.0)];
+        let run = trial.run();
+        assert!(
+            run.switchings[0].iter().all(|times| times.len() == 1),
+            "{straight}: {:?}",
+            run.switchings
+        );
     }
 }

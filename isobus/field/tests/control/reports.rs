@@ -123,3 +123,13 @@ fn an_implement_that_only_ever_reports_zero_is_not_believed() {
     .run();
     assert_near(run.controller.coverage().totals().products[0], 7.2, 0.05);
 }
+
+#[test]
+fn sections_that_were_on_before_the_task_get_time_to_close() {
+    let run = Trial {
+        forced: |time, _| (time < 0.5).then_some(true),
+        ..plain()
+    }
+    .run();
+    assert!(run.steps.iter().all(|step| step.alarm.is_none()));
+}
