@@ -163,15 +163,12 @@ impl Actuators for Simulated {
         if sections.iter().any(|section| section.switch.is_none()) {
             return Err(Refusal::Unsupported);
         }
-        self.machine.switch_boom(boom, states.iter().copied());
+        self.machine.switch_boom(boom, states);
         Ok(())
     }
 
     fn switch_off(&mut self) {
-        for boom in 0..self.machine.model().booms.len() {
-            self.machine
-                .switch_boom(boom, std::iter::repeat(Some(false)));
-        }
+        self.machine.switch_off();
     }
 
     fn is_working(&self) -> bool {

@@ -35,7 +35,7 @@ impl Machine {
         } else {
             for (index, on) in self.switched_by(variable, value) {
                 if self.obeys(self.sections.all[index].control) {
-                    self.switch(index, on);
+                    self.switch([index], on);
                 }
             }
             self.stored.insert(variable, value);
@@ -67,12 +67,23 @@ impl Machine {
 
     /// Switches the sections of the boom with this index, in its order, with no variable in between.
     /// `None` leaves a section as it is.
-    pub fn switch_boom(&mut self, boom: usize, states: impl IntoIterator<Item = Option<bool>>) {
+    pub fn switch_boom(&mut self, boom: usize, states: &[Option<bool>]) {
         self.revision += 1;
-        if self.obeys(self.model.booms[boom].section_control) {
-            for (index, state) in self.sections.booms[boom].clone().zip(states) {
-                state.inspect(|on| self.switch(index, *on));
-            }
+        if !self.obeys(self.model.booms[boom].section_control) {
+            return;
+        }
+        for on in [false, true] {
+            let sections = self.sections.booms[boom].clone().zip(states);
+            let meant = sections.filter(|(_, state)| **state == Some(on));
+            self.switch(meant.map(|(index, _)| index), on);
+        }
+    }
+
+    /// Tells every section to go off, unless the operator has taken over.
+    pub fn switch_off(&mut self) {
+        if self.mode == Mode::Automatic {
+            self.revision += 1;
+            self.switch(0..self.sections.all.len(), false);
         }
     }
 
@@ -105,9 +116,7 @@ impl Machine {
         if self.mode == Mode::Manual {
             return;
         }
-        for index in 0..self.sections.all.len() {
-            self.switch(index, false);
-        }
+        self.switch_off();
         for index in 0..self.rates.all.len() {
             self.regulate(index, 0);
         }
@@ -148,16 +157,18 @@ impl Machine {
 
     fn switch_whole_width(&mut self, on: bool) {
         if self.sections.booms.is_empty() && !self.sections.all.is_empty() {
-            self.switch(0, on);
+            self.switch([0], on);
         }
     }
 
-    fn switch(&mut self, index: usize, on: bool) {
-        let section = &self.sections.all[index];
-        if section.on.wanted() != on {
-            let way = usize::from(on);
-            let at = self.after(section.latencies[way], ddi::TURN_TIMES[way]);
-            self.sections.command(index, at, on);
+    fn switch(&mut self, indexes: impl IntoIterator<Item = usize>, on: bool) {
+        let (all, way) = (&self.sections.all, usize::from(on));
+        let new = indexes.into_iter().filter(|&it| all[it].on.wanted() != on);
+        let new: Vec<_> = new.map(|it| (it, all[it].latencies[way])).collect();
+        for alike in new.chunk_by(|(_, one), (_, next)| one == next) {
+            let at = self.after(alike[0].1, ddi::TURN_TIMES[way]);
+            let indexes = alike.iter().map(|(index, _)| *index);
+            self.sections.command(at, indexes, on);
         }
     }
 

@@ -1,16 +1,33 @@
-//! A state that follows its commands late, as a valve does.
+//! States that follow their commands late, as valves do.
 
-use std::collections::VecDeque;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-/// The most commands that are on their way. Beyond it, a new one replaces the last.
-const MOST_PENDING: usize = 256;
+/// The most values that are on their way, which 2,400 channels reach with 1,700 commands within
+/// their latency. Beyond it, the next to come are carried out early.
+const MOST_PENDING: usize = 4_000_000;
+/// What a command takes of that room beyond its values.
+const OVERHEAD: usize = 8;
+
+/// The number of a command. A later one has a higher number.
+type Serial = u64;
 
 #[derive(Debug, Default)]
 pub(super) struct Delayed<T> {
     actual: T,
-    /// By rising time.
-    pending: VecDeque<(Duration, T)>,
+    wanted: T,
+    /// The command that it last followed.
+    followed: Serial,
+}
+
+/// The commands that are on their way to a list of states. They are kept together, so that the work
+/// grows with the values that change, and not with the list.
+#[derive(Debug, Default)]
+pub(super) struct Agenda<T> {
+    /// For each, the indexes of its states and their values.
+    pending: BTreeMap<(Duration, Serial), Vec<(usize, T)>>,
+    last_serial: Serial,
+    size: usize,
 }
 
 impl<T: Copy + PartialEq> Delayed<T> {
@@ -20,36 +37,53 @@ impl<T: Copy + PartialEq> Delayed<T> {
 
     /// What it will be in the end.
     pub(super) fn wanted(&self) -> T {
-        self.pending.back().map_or(self.actual, |(_, value)| *value)
+        self.wanted
     }
 
-    /// Whether it is `value` now, or is going to be for a while.
-    pub(super) fn is_ever(&self, value: T) -> bool {
-        self.actual == value || self.pending.iter().any(|(_, it)| *it == value)
+    /// Says whether that is anything new, which must then go on the agenda.
+    pub(super) fn want(&mut self, value: T) -> bool {
+        std::mem::replace(&mut self.wanted, value) != value
     }
 
-    /// Takes `value` at the time `at`. An earlier command that would come later is overtaken.
-    /// Says whether that is anything new.
-    pub(super) fn command(&mut self, at: Duration, value: T) -> bool {
-        if value == self.wanted() {
+    /// Says whether it has changed. A command that a later one has overtaken is passed over.
+    pub(super) fn follow(&mut self, serial: Serial, value: T) -> bool {
+        if serial < self.followed {
             return false;
         }
-        while self.pending.pop_back_if(|(due, _)| at <= *due).is_some() {}
-        self.pending.truncate(MOST_PENDING - 1);
-        self.pending.push_back((at, value));
-        true
+        self.followed = serial;
+        std::mem::replace(&mut self.actual, value) != value
+    }
+}
+
+impl<T: Copy> Agenda<T> {
+    /// The states with these indexes take these values at the time `at`.
+    pub(super) fn add(&mut self, at: Duration, values: Vec<(usize, T)>) {
+        if !values.is_empty() {
+            self.last_serial += 1;
+            self.size += OVERHEAD + values.len();
+            self.pending.insert((at, self.last_serial), values);
+        }
     }
 
     pub(super) fn next_change(&self) -> Option<Duration> {
-        self.pending.front().map(|(due, _)| *due)
+        let (&(due, _), _) = self.pending.first_key_value()?;
+        Some(if self.size > MOST_PENDING {
+            Duration::ZERO
+        } else {
+            due
+        })
     }
 
-    /// Says whether the actual state has changed.
-    pub(super) fn advance(&mut self, now: Duration) -> bool {
-        let before = self.actual;
-        while let Some((_, value)) = self.pending.pop_front_if(|(due, _)| *due <= now) {
-            self.actual = value;
-        }
-        self.actual != before
+    /// The next command, if it is due.
+    pub(super) fn take(&mut self, now: Duration) -> Option<(Serial, Vec<(usize, T)>)> {
+        self.next_change().filter(|due| *due <= now)?;
+        let ((_, serial), values) = self.pending.pop_first()?;
+        self.size -= OVERHEAD + values.len();
+        Some((serial, values))
+    }
+
+    /// Every value that is on its way.
+    pub(super) fn values(&self) -> impl Iterator<Item = T> {
+        self.pending.values().flatten().map(|(_, value)| *value)
     }
 }

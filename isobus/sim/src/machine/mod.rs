@@ -129,12 +129,14 @@ impl Machine {
     pub fn advance(&mut self, now: Duration) {
         while let Some(change) = self.next_change().filter(|change| *change <= now) {
             self.count_until(change);
-            if self.sections.advance(change) {
+            let has_switched = self.sections.advance(change);
+            if has_switched {
                 self.rates.follow(&self.sections);
             }
-            self.rates.advance(change);
-            for counter in self.counters.values_mut() {
-                counter.follow(&self.sections, &self.rates);
+            if self.rates.advance(change) || has_switched {
+                for counter in self.counters.values_mut() {
+                    counter.follow(&self.sections, &self.rates);
+                }
             }
             self.revision += 1;
         }
@@ -168,8 +170,7 @@ impl Machine {
 
     /// Whether any section is on, or has been told to go on.
     pub fn is_working(&self) -> bool {
-        let mut sections = self.sections.booms.iter().cloned().flatten();
-        sections.any(|index| self.sections.all[index].on.is_ever(true))
+        self.sections.is_working()
     }
 
     /// The metres that it has been pulled.

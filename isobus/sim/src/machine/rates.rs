@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use uagraft_isobus_model::Outlets;
 use uagraft_isobus_protocol::pool::Pool;
-use uagraft_isobus_protocol::{ElementNumber, Variable, earliest};
+use uagraft_isobus_protocol::{ElementNumber, Variable};
 
 use super::ddi;
-use super::delayed::Delayed;
+use super::delayed::{Agenda, Delayed};
 use super::sections::Sections;
 use super::tree::Groups;
 
@@ -34,7 +34,7 @@ pub(super) struct Rates {
     groups: BTreeMap<u16, Groups>,
     /// The elements whose sections are fed, each with its working width in metres.
     fed: Vec<(ElementNumber, f64)>,
-    next_change: Option<Duration>,
+    agenda: Agenda<i32>,
 }
 
 impl Rates {
@@ -130,25 +130,23 @@ impl Rates {
 
     /// Gives each of these channels its rate at the time `at`.
     pub(super) fn command(&mut self, at: Duration, rates: impl IntoIterator<Item = (usize, i32)>) {
-        let mut is_new = false;
-        for (index, rate) in rates {
-            is_new |= self.all[index].rate.command(at, rate);
-        }
-        self.next_change = earliest([self.next_change, is_new.then_some(at)]);
+        let mut rates = Vec::from_iter(rates);
+        rates.retain(|&(index, rate)| self.all[index].rate.want(rate));
+        self.agenda.add(at, rates);
     }
 
     pub(super) fn next_change(&self) -> Option<Duration> {
-        self.next_change
+        self.agenda.next_change()
     }
 
-    pub(super) fn advance(&mut self, now: Duration) {
-        if self.next_change.is_none_or(|change| now < change) {
-            return;
+    /// Says whether any has changed.
+    pub(super) fn advance(&mut self, now: Duration) -> bool {
+        let mut has_changed = false;
+        while let Some((serial, rates)) = self.agenda.take(now) {
+            for (index, rate) in rates {
+                has_changed |= self.all[index].rate.follow(serial, rate);
+            }
         }
-        let next = |channel: &mut Channel| {
-            channel.rate.advance(now);
-            channel.rate.next_change()
-        };
-        self.next_change = self.all.iter_mut().filter_map(next).min();
+        has_changed
     }
 }

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use uagraft_isobus_model::{Boom, Implement};
 use uagraft_isobus_protocol::pool::{Element, Pool};
-use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable, earliest};
+use uagraft_isobus_protocol::{Ddi, ElementNumber, Variable};
 
 use super::ddi;
-use super::delayed::Delayed;
+use super::delayed::{Agenda, Delayed};
 use super::tree::{Groups, constant, inherited, lineage};
 
 /// Widths in mm, for pools that state none.
@@ -44,7 +44,7 @@ pub(super) struct Sections {
     pub(super) groups: Groups,
     /// The sections in each condensed state, from the lowest bits on.
     places: BTreeMap<Variable, Vec<usize>>,
-    next_change: Option<Duration>,
+    agenda: Agenda<bool>,
 }
 
 impl Sections {
@@ -130,26 +130,30 @@ impl Sections {
         width as f64 / 1000.0
     }
 
-    pub(super) fn command(&mut self, index: usize, at: Duration, on: bool) {
-        if self.all[index].on.command(at, on) {
-            self.next_change = earliest([self.next_change, Some(at)]);
-        }
+    /// Switches these at the time `at`.
+    pub(super) fn command(&mut self, at: Duration, indexes: impl Iterator<Item = usize>, on: bool) {
+        let new = indexes.filter(|&index| self.all[index].on.want(on));
+        self.agenda.add(at, new.map(|index| (index, on)).collect());
+    }
+
+    /// Whether any of a boom is on, or an order to go on is on its way.
+    pub(super) fn is_working(&self) -> bool {
+        let is_on = self.all.iter().any(|section| section.on.actual());
+        !self.booms.is_empty() && (is_on || self.agenda.values().any(|on| on))
     }
 
     pub(super) fn next_change(&self) -> Option<Duration> {
-        self.next_change
+        self.agenda.next_change()
     }
 
     /// Says whether any has gone on or off.
     pub(super) fn advance(&mut self, now: Duration) -> bool {
-        if self.next_change.is_none_or(|change| now < change) {
-            return false;
-        }
         let mut has_changed = false;
-        for section in &mut self.all {
-            has_changed |= section.on.advance(now);
+        while let Some((serial, states)) = self.agenda.take(now) {
+            for (index, on) in states {
+                has_changed |= self.all[index].on.follow(serial, on);
+            }
         }
-        self.next_change = self.all.iter().filter_map(|it| it.on.next_change()).min();
         has_changed
     }
 }

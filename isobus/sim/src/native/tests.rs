@@ -48,7 +48,8 @@ fn set_rates(
 
 /// Switches on as many from the left, and the others off.
 fn switch_on(machine: &mut Machine, boom: usize, count: usize) {
-    machine.switch_boom(boom, (0..).map(|at| Some(at < count)));
+    let states: Vec<_> = (0..400).map(|at| Some(at < count)).collect();
+    machine.switch_boom(boom, &states);
 }
 
 fn working(machine: &Machine, boom: usize) -> usize {
@@ -155,6 +156,20 @@ fn rates_that_are_sent_again_make_no_work() {
         set_rates(&mut drill, "Boom1.Bin1", 1000..).unwrap();
         assert_eq!(drill.next_change(), (time < 300).then_some(ms(300)));
     }
+}
+
+#[test]
+fn a_flood_of_rates_is_followed_early_and_ends_with_the_last() {
+    let mut drill = automatic(Native::SEED_DRILL);
+    let targets = member(&drill, "Bin1", "ApplicationRate", Role::SetpointValue).targets();
+    for rate in 1..=10_000 {
+        let settings: Vec<_> = targets.iter().map(|it| (*it, rate)).collect();
+        drill.set_all(&settings).unwrap();
+    }
+    drill.advance(Duration::ZERO);
+    assert!((1..1000).contains(&actual_rates(&drill, "Boom1.Bin1")[0]));
+    drill.advance(ms(300));
+    assert_eq!(actual_rates(&drill, "Boom1.Bin1"), [10_000; 400]);
 }
 
 #[test]
