@@ -7,6 +7,7 @@
 
 mod commands;
 mod failure;
+mod progress;
 mod runtime;
 
 use std::io::IsTerminal;
@@ -45,6 +46,6 @@ fn start_logging(usual: &str) {
         .with_env_filter(filter)
         .with_target(false)
         .with_ansi(std::io::stderr().is_terminal())
-        .with_writer(std::io::stderr)
+        .with_writer(|| progress::Log)
         .init();
 }

@@ -6,6 +6,8 @@ pub const SPRAYER_CONFIG: &str = include_str!("../sprayer/uagraft.toml");
 pub const SPRAYER_RECORDING: &str = include_str!("../sprayer/sprayer.log");
 /// A configuration that is the task controller at [`BUS_LINK`], and lets clients control.
 pub const LIVE_SPRAYER_CONFIG: &str = include_str!("../sprayer/live.toml");
+/// The `TASKDATA.XML` of a spraying task, on a field where the simulated tractor drives.
+pub const SPRAYING_TASK: &str = include_str!("../task/TASKDATA/TASKDATA.XML");
 /// The text to replace in a configuration, for it to use another bus.
 pub const BUS_LINK: &str = "socketcand://127.0.0.1:29536/vcan0";
 

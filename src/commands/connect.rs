@@ -17,7 +17,7 @@ use crate::failure::Failure;
 const PASSWORD_VARIABLE: &str = "UAGRAFT_PASSWORD";
 
 /// Flatten it into a command that is an OPC UA client.
-#[derive(Debug, clap::Args)]
+#[derive(Clone, Debug, clap::Args)]
 pub(super) struct Access {
     /// How messages are secured [default: sign-and-encrypt; on loopback, the best on offer]
     #[arg(long, value_name = "MODE")]

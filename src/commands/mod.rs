@@ -14,6 +14,7 @@ mod run;
 mod sim;
 mod state_dir;
 mod tags;
+mod tc;
 mod translate;
 mod ua;
 mod user;
@@ -38,6 +39,8 @@ pub(crate) enum Command {
     Ddop(ddop::Args),
     /// Show the tasks of an ISOXML set: fields, products, rates and time logs
     Isoxml(isoxml::Args),
+    /// Apply an ISOXML task with an implement: the Ethernet task controller
+    Tc(Box<tc::Args>),
     /// Translate Structured Text for a numeric-only controller
     Translate(translate::Args),
     /// Simulate a machine
@@ -73,6 +76,7 @@ impl Command {
             Self::Ddop(args) => ddop::run(&args),
             Self::Isoxml(args) => isoxml::run(&args),
             Self::Tags(args) => tags::run(args),
+            Self::Tc(args) => tc::run(&args),
             Self::Translate(args) => translate::run(args),
             Self::Sim(args) => sim::run(args),
             Self::Ua(args) => ua::run(args),

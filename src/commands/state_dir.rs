@@ -8,7 +8,7 @@ use uagraft_agent::config::Config;
 use crate::failure::Failure;
 
 /// Flatten it into a command. Both arguments may then stand before or after a subcommand.
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(crate) struct StateDir {
     /// The agent's configuration, which names its state folder
     #[arg(long, global = true, value_name = "FILE", conflicts_with = "state_dir")]

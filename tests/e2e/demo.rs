@@ -73,7 +73,7 @@ fn suggestions<const N: usize>(demo: &Running) -> [Command; N] {
 fn what_it_suggests_for_the_press_works() {
     let (demo, _) = demo();
     let shown = ["press/Main.setpoint", "Good", "Good"];
-    for (mut command, text) in suggestions::<5>(&demo).into_iter().zip(shown) {
+    for (mut command, text) in suggestions::<6>(&demo).into_iter().zip(shown) {
         Running::start(&mut command).wait_for_text(text);
     }
 }
@@ -83,7 +83,7 @@ fn what_it_suggests_for_the_press_works() {
 fn the_sprayer_works_for_as_long_as_the_suggested_call_is_held() {
     const ALL_OFF: &str = "[false, false, false, false, false]\tGood";
     let (demo, _) = demo();
-    let [_, _, _, mut watch, mut spray] = suggestions(&demo);
+    let [_, _, _, mut watch, mut spray, _] = suggestions(&demo);
     let mut watch = Running::start(&mut watch);
     watch.wait_for_text(ALL_OFF);
 
@@ -103,6 +103,20 @@ fn the_sprayer_works_for_as_long_as_the_suggested_call_is_held() {
         let last = output.lines().rfind(|line| line.contains("ActualState"))?;
         last.contains(ALL_OFF).then_some(())
     });
+}
+
+#[cfg(unix)]
+#[test]
+fn its_task_controller_sprays_by_the_map_with_the_old_sprayer() {
+    let (demo, _) = demo();
+    let [.., mut watch] = suggestions::<6>(&demo);
+    let mut watch = Running::start(&mut watch);
+    watch.wait_for_text("true, true, true]\tGood");
+    watch.wait_for_text("ActualValue\t1.5e-5\t");
+    demo.signal("INT");
+    let summary = demo.finish().success();
+    assert!(summary.contains("Herbicide mix: "), "{summary}");
+    assert!(!summary.contains("Treated    0.0000"), "{summary}");
 }
 
 #[cfg(unix)]

@@ -5,9 +5,13 @@ use std::process::Command;
 
 use crate::support::{Running, Site, repository, run};
 
-/// The code blocks of the guide in this language.
 fn blocks(language: &str) -> Vec<String> {
-    let guide = fs::read_to_string(repository("docs/spreadsheet-to-opc-ua.md")).unwrap();
+    blocks_of("docs/spreadsheet-to-opc-ua.md", language)
+}
+
+/// The code blocks of a guide in this language.
+pub(crate) fn blocks_of(guide: &str, language: &str) -> Vec<String> {
+    let guide = fs::read_to_string(repository(guide)).unwrap();
     let fenced = guide.split("```").skip(1).step_by(2);
     let blocks = fenced.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'));
     blocks.map(str::to_owned).collect()

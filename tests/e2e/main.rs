@@ -36,6 +36,7 @@ mod sim_links;
 mod subscriptions;
 mod support;
 mod tags;
+mod tc;
 mod translate;
 mod ua_command;
 mod vehicles;

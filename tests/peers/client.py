@@ -95,7 +95,8 @@ class Peer:
             batch, waiting = waiting[:BATCH], waiting[BATCH:]
             await self.read_all(batch, ua.AttributeIds.DisplayName)
             classes = await self.read_all(batch, ua.AttributeIds.NodeClass)
-            variables = [n for n, kind in zip(batch, classes) if kind == ua.NodeClass.Variable]
+            kinds = zip(batch, classes, strict=True)
+            variables = [node for node, kind in kinds if kind == ua.NodeClass.Variable]
             types = await self.read_all(variables, ua.AttributeIds.DataType)
             await self.read_all(list(set(types)), ua.AttributeIds.BrowseName)
             await self.samples(variables, ua.AttributeIds.Value)
@@ -128,7 +129,7 @@ class Peer:
             for node in nodes
         ]
         found = set()
-        for node, result in zip(nodes, await self.client.uaclient.browse(request)):
+        for node, result in zip(nodes, await self.client.uaclient.browse(request), strict=True):
             result.StatusCode.check()
             references = result.References
             if result.ContinuationPoint:

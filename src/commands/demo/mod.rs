@@ -1,24 +1,21 @@
 //! `uagraft demo`: the examples in one process. It runs the files of `plc-examples` as a user
 //! would, in a temporary folder and with ports picked free.
 
+mod farm;
+
 use std::io::{self, Write};
 use std::net::TcpListener;
 use std::path::Path;
 use std::thread;
-use std::time::{Duration, SystemTime};
 
 use futures::FutureExt;
-use tokio::sync::{mpsc, oneshot};
+use tokio::sync::oneshot;
 use uagraft_agent::Agent;
 use uagraft_agent::config::{Config, parse_listen};
 use uagraft_agent::link::LinkAddress;
 use uagraft_input::Text;
 use uagraft_isobus_link::CanAddress;
-use uagraft_isobus_sim::BuiltIn;
 use uagraft_isobus_sim::bus::VirtualBus;
-use uagraft_isobus_sim::implement::{CanImplement, Settings};
-use uagraft_isobus_sim::rig::Rig;
-use uagraft_isobus_sim::tractor::Tractor;
 use uagraft_plc_contract::SCRIPT_FILE;
 use uagraft_plc_examples as examples;
 use uagraft_plc_sim::{Controller, Options, Protocol, Script};
@@ -29,8 +26,6 @@ use crate::runtime::{block_on, stop_signal};
 
 const USUAL_ADDRESS: &str = "127.0.0.1:4840";
 const FREE_ADDRESS: &str = "127.0.0.1:0";
-/// In m/s.
-const TRACTOR_SPEED: f64 = 2.0;
 
 #[derive(Debug, clap::Args)]
 pub(crate) struct Args {
@@ -53,30 +48,16 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
     let bus = TcpListener::bind(FREE_ADDRESS)
         .and_then(VirtualBus::start)
         .map_err(cannot_prepare)?;
-    // The sprayer outlives the agent, which switches its sections off as it stops.
+    // The sprayers outlive the agent, which switches their sections off as it stops.
     thread::scope(|scope| {
         let (_serving, served) = oneshot::channel();
         let link = bus.link();
         thread::Builder::new()
-            .name("sprayer".into())
-            .spawn_scoped(scope, || drive_sprayer(link, served))
+            .name("sprayers".into())
+            .spawn_scoped(scope, move || farm::drive(&link, served))
             .map_err(cannot_prepare)?;
         serve(scratch.path(), &bus.link(), args.listen)
     })
-}
-
-fn drive_sprayer(link: CanAddress, stop: oneshot::Receiver<()>) {
-    let pool = BuiltIn::SPRAYER.pool();
-    let settings = Settings::new(&pool, BuiltIn::SPRAYER.version);
-    let settings = settings.expect("a built-in pool has its device");
-    let sprayer = CanImplement::new(pool, settings, Duration::ZERO);
-    let date = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-    let tractor = Tractor::new(TRACTOR_SPEED, date, Duration::ZERO);
-    let (_, no_operator) = mpsc::channel(1);
-    let work = Rig::new(sprayer, Some(tractor)).run(link, no_operator, stop.map(drop));
-    if let Err(failure) = block_on(work.map(Ok)) {
-        tracing::warn!("the demo has no sprayer: {failure}");
-    }
 }
 
 fn serve(folder: &Path, bus: &CanAddress, listen: Option<String>) -> Result<(), Failure> {
@@ -101,6 +82,8 @@ fn serve(folder: &Path, bus: &CanAddress, listen: Option<String>) -> Result<(), 
         greet(&press.url(), &line.url())?;
         // The line stops last, or the press would warn that it has lost it.
         let (press_runs, press_ended) = oneshot::channel::<()>();
+        let url = press.url();
+        let stop = farm::spray(folder, &url, stop);
         let press = press.run_until(stop).inspect(|_| drop(press_runs));
         tokio::try_join!(press, line.run_until(press_ended.map(drop)))?;
         Ok(())
@@ -153,15 +136,17 @@ fn greet(url: &str, line_url: &str) -> io::Result<()> {
         .next()
         .unwrap_or_else(|| "uagraft".into());
     let uagraft = program.display();
-    let sprayer = "isobus/A00C800000000001";
+    let sprayer = format!("isobus/{}", farm::SPRAYER);
+    let old_sprayer = format!("isobus/{}", farm::OLD_SPRAYER);
     writeln!(
         io::stdout(),
         "\
 The demo listens at {url} with no security and no login.
 It serves a simulated press, whose own program reads its line's speed from another
 server, at {line_url}
-It is also the task controller of a simulated sprayer behind a tractor, on a virtual
-CAN bus. The sprayer takes about five seconds to connect.
+It also serves two simulated sprayers behind a tractor, on a virtual CAN bus. They take
+about five seconds to connect. One is yours. The other is an old one, with which an
+Ethernet task controller sprays a field by a prescription map, over OPC UA.
 
 Connect with your OPC UA client, or try these in another terminal:
 
@@ -172,11 +157,14 @@ Connect with your OPC UA client, or try these in another terminal:
   Change the pressure that it works with:
     {uagraft} ua write {url} press/Main.setpoint 200
 
-  Watch the sprayer's sections, and the millilitres in its tank:
+  Watch your sprayer's sections, and the millilitres in its tank:
     {uagraft} ua watch {url} {sprayer}.TC.Boom1.WorkState.ActualState {sprayer}.3.72
   Spray 150 L/ha, which is 1.5e-5 m3/m2, with three sections, until you stop this command:
     {uagraft} ua call {url} {sprayer}.TC.Boom1.SetSections '[true,true,true,false,false]' --write {sprayer}.TC.Bin1.ApplicationRate.SetpointValue 1.5e-5 --hold {sprayer}.TC.KeepControl
 
-Ctrl-C stops the demo."
+  Watch the task controller switch the old sprayer, and set its rate from the map:
+    {uagraft} ua watch {url} {old_sprayer}.TC.Boom1.WorkState.ActualState {old_sprayer}.TC.Bin1.ApplicationRate.ActualValue
+
+Ctrl-C stops the demo, and shows what has been sprayed."
     )
 }
