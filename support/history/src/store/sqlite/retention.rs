@@ -1,0 +1,119 @@
+//! Removing rows, those that came first going first.
+//!
+//! Their age is not told by their times, or one start in 2036 would empty the store. It is the
+//! time for which the recorder has run since, and its pauses between two trusted clocks.
+
+use std::time::Duration;
+
+use rusqlite::params;
+
+use super::file::{Failure, File};
+use crate::store::Retention;
+use crate::{Clock, Status, Time};
+
+/// Rows that go in one step.
+const STEP: i64 = 20_000;
+/// Ages are told apart to this, so that a year of them stays small.
+const GRAIN: Duration = Duration::from_secs(10);
+
+impl File {
+    /// `now` is the time if the clock is trusted.
+    pub(super) fn grow_older(&mut self, now: Option<Time>) -> Result<(), Failure> {
+        let was_trusted = "SELECT alive_clock IS ? FROM state";
+        let was_trusted: bool = self.value(was_trusted, [Clock::Trusted as u8])?;
+        let pause = match (self.latest_trusted()?, now) {
+            (Some(then), Some(now)) if was_trusted && now > then => now.distance(then),
+            _ => Duration::ZERO,
+        };
+        let running = Duration::from_secs(self.aged_at.elapsed().as_secs());
+        let seconds = running.max(pause).as_secs();
+        if seconds < GRAIN.as_secs() {
+            return Ok(());
+        }
+        self.aged_at += running;
+        let age = self.age()?.saturating_add_unsigned(seconds);
+        let position = self.last_position()?;
+        self.run("INSERT INTO ages VALUES (?, ?)", [age, position])?;
+        // Older marks are thinned to one in ten minutes.
+        self.run(
+            "DELETE FROM ages WHERE age BETWEEN ?1 - 7200 AND ?1 - 3600 AND age NOT IN
+                 (SELECT max(age) FROM ages WHERE age >= ?1 - 7200 GROUP BY age / 600)",
+            [age],
+        )?;
+        Ok(())
+    }
+
+    /// Takes one step, and says whether another is needed.
+    pub(super) fn trim(&mut self, retention: Retention) -> Result<bool, Failure> {
+        let first: Option<i64> = self.value("SELECT min(position) FROM samples", [])?;
+        let Some(first) = first else {
+            return Ok(false);
+        };
+        self.note_fetching()?;
+        let fetched: Option<i64> = self.value("SELECT fetched FROM state", [])?;
+        let last = match retention.size {
+            Some(limit) if self.size()? > limit => {
+                // No more than a tenth, which keeps a small store from being emptied.
+                first + (self.last_position()? - first) / 10
+            }
+            // What another server is yet to fetch is kept for as long as there is room.
+            _ => self
+                .expired(retention.age)?
+                .min(fetched.unwrap_or(i64::MAX)),
+        };
+        if last < first {
+            return Ok(false);
+        }
+        let last = last.min(first + STEP);
+        self.atomically(|file| {
+            if let Some(fetched) = fetched.filter(|fetched| *fetched < last) {
+                file.mark_loss(fetched.max(first - 1), last)?;
+            }
+            let removed = file.run("DELETE FROM samples WHERE position <= ?", [last])?;
+            file.run(
+                "DELETE FROM ages WHERE position < ? AND age < (SELECT max(age) FROM ages)",
+                [first],
+            )?;
+            Ok(removed > 0)
+        })
+    }
+
+    /// In each series, the first row that goes unfetched turns into a mark, and is fetched last.
+    /// The last parcel may or may not have arrived, so there is a mark for either case.
+    fn mark_loss(&mut self, after: i64, last: i64) -> Result<(), Failure> {
+        let end = self.begin_run()?;
+        self.run(
+            "UPDATE samples
+             SET position = position - ?1 + ?3, status = ?4,
+                 type = 0, number = NULL, text = NULL, data = NULL
+             WHERE position IN (
+                 SELECT min(position) FROM samples WHERE position > ?1 AND position <= ?2
+                 GROUP BY series, position > (SELECT sent FROM state))",
+            params![after, last, end, Status::DATA_LOST.0],
+        )?;
+        let sql = "UPDATE state SET last_position = max(?, (SELECT max(position) FROM samples))";
+        self.run(sql, [end]).map(drop)
+    }
+
+    /// The last position that is older than `age`.
+    fn expired(&self, age: Option<Duration>) -> Result<i64, Failure> {
+        let Some(age) = age else {
+            return Ok(0);
+        };
+        let limit = self.age()?.saturating_sub_unsigned(age.as_secs());
+        let sql =
+            "SELECT coalesce((SELECT position FROM ages WHERE age <= ? ORDER BY age DESC), 0)";
+        self.value(sql, [limit])
+    }
+
+    fn age(&self) -> Result<i64, Failure> {
+        self.value("SELECT coalesce(max(age), 0) FROM ages", [])
+    }
+
+    /// Free pages are used again, so the file stops growing but does not shrink.
+    fn size(&self) -> Result<u64, Failure> {
+        let sql = "SELECT (page_count - freelist_count) * page_size
+                   FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+        self.value(sql, []).map(i64::unsigned_abs)
+    }
+}

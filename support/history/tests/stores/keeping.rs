@@ -1,0 +1,83 @@
+//! Retention, and PostgreSQL's partitions.
+
+use std::time::Duration;
+
+use tempfile::TempDir;
+use uagraft_history::{Cursor, Retention, Sqlite, Store, Time};
+use uagraft_test_database::Database;
+
+use super::{all, good, numbers, postgres, rows};
+
+const WEEK: Duration = Duration::from_hours(7 * 24);
+
+#[tokio::test]
+async fn a_row_ages_from_its_arrival_and_waits_to_be_fetched() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("history.sqlite");
+    let store = Sqlite::new(&path);
+    let samples = (1..=6).map(|n| good(Time(n.into()), f64::from(n)));
+    store.append(&rows("v", 1, samples), None).await.unwrap();
+    let ages = "INSERT INTO ages VALUES (100, 2), (200, 4), (300, 6), (1000, 6)";
+    let connection = rusqlite::Connection::open(&path).unwrap();
+    connection.execute(ages, []).unwrap();
+    let keep = async |seconds| {
+        let age = Some(Duration::from_secs(seconds));
+        store.tidy(Retention { age, size: None }).await.unwrap();
+        numbers(&all(&store, "v").await)
+    };
+
+    assert_eq!(keep(901).await.len(), 6);
+    assert_eq!(keep(900).await, [3.0, 4.0, 5.0, 6.0]);
+    let first = store.parcel(Cursor::default(), 1).await.unwrap();
+    assert_eq!(keep(1).await, [3.0, 4.0, 5.0, 6.0]);
+    store.parcel(first.next, 1).await.unwrap();
+    assert_eq!(keep(1).await, [4.0, 5.0, 6.0]);
+}
+
+#[tokio::test]
+async fn weeks_get_partitions_and_go_whole_while_wrong_times_stay() {
+    let database = Database::start();
+    let (store, now) = (postgres(&database), Time::now());
+    let times = [
+        Time(5),
+        now - 5 * WEEK,
+        now - 2 * WEEK,
+        now,
+        now + 500 * WEEK,
+    ];
+    let samples = (0..).zip(times).map(|(n, time)| good(time, f64::from(n)));
+    store.append(&rows("v", 1, samples), None).await.unwrap();
+    let partitions = "SELECT count(DISTINCT tableoid) FROM uagraft.samples";
+    assert_eq!(database.query(partitions), "4");
+
+    let (age, size) = (Some(3 * WEEK), None);
+    store.tidy(Retention { age, size }).await.unwrap();
+    assert_eq!(numbers(&all(&store, "v").await), [0.0, 2.0, 3.0, 4.0]);
+    let (age, size) = (None, Some(1));
+    store.tidy(Retention { age, size }).await.unwrap();
+    assert_eq!(numbers(&all(&store, "v").await), [0.0, 3.0, 4.0]);
+
+    database.query("UPDATE uagraft.samples_stray SET stored = now() - interval '30 days'");
+    let (age, size) = (Some(3 * WEEK), None);
+    store.tidy(Retention { age, size }).await.unwrap();
+    assert_eq!(numbers(&all(&store, "v").await), [3.0]);
+    let view = "SELECT source, node, number, machine, boot, sequence, clock,
+                       abs(extract(epoch FROM time - now())) < 600 FROM uagraft.history";
+    assert_eq!(database.query(view), "press|v|3|box|1|4|trusted|t");
+}
+
+#[tokio::test]
+async fn servers_that_share_a_new_database_make_its_tables_once() {
+    let database = Database::start();
+    let now = Time::now();
+    let samples = (0..20).map(|n| good(now - n * WEEK, f64::from(n)));
+    let rows = rows("v", 1, samples);
+    let stores = [(); 3].map(|()| postgres(&database));
+    let [one, two, three] = stores.each_ref().map(|store| store.append(&rows, None));
+    tokio::try_join!(one, two, three).unwrap();
+    assert_eq!(database.query("SELECT count(*) FROM uagraft.history"), "20");
+
+    database.query("UPDATE uagraft.format SET version = 2");
+    let error = postgres(&database).cursor("m").await.unwrap_err();
+    assert!(error.to_string().contains("newer"), "{error}");
+}
