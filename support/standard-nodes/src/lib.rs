@@ -46,6 +46,11 @@ impl Node {
         NODES.get(usize::from(position))
     }
 
+    /// Every node of the standard.
+    pub fn all() -> &'static [Self] {
+        NODES
+    }
+
     /// Its NodeId.
     pub fn id(&self) -> &NodeId {
         &self.id

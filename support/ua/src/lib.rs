@@ -2,6 +2,7 @@
 
 pub mod certificates;
 pub mod client;
+pub mod discovery;
 mod host;
 pub mod limits;
 mod listener;

@@ -1,5 +1,6 @@
 //! The sizes that our servers and clients accept. The stack's own are too small for real plants.
 
+use opcua::types::DecodingOptions;
 use opcua_server::Limits;
 
 /// Bytes in one chunk of a message.
@@ -22,6 +23,17 @@ pub const SUBSCRIPTIONS_PER_SESSION: usize = 100;
 pub const ITEMS_PER_SUBSCRIPTION: usize = 100_000;
 /// Values that one monitored item may queue.
 pub const ITEM_QUEUE_SIZE: usize = 1_000;
+
+/// The limits for decoding a value that has once passed them.
+pub fn for_decoding() -> DecodingOptions {
+    DecodingOptions {
+        max_message_size: MESSAGE_SIZE,
+        max_array_length: ARRAY_LENGTH,
+        max_string_length: STRING_LENGTH,
+        max_byte_string_length: STRING_LENGTH,
+        ..DecodingOptions::default()
+    }
+}
 
 /// The limits for `ServerBuilder::limits`. Intervals are left to the server.
 pub fn for_server() -> Limits {

@@ -5,7 +5,7 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use opcua::crypto::{PrivateKey, random};
+use opcua::crypto::{CertificateStore, PrivateKey, X509Data, random};
 use rsa::RsaPrivateKey;
 use rsa::pkcs1v15::SigningKey;
 use rsa::pkcs8::{EncodePrivateKey, LineEnding};
@@ -52,6 +52,13 @@ impl Identity {
     /// The ApplicationUri to announce. It comes from the certificate, so it outlasts a new host name.
     pub fn application_uri(&self) -> &str {
         &self.application_uri
+    }
+
+    /// The stack's form of it, whose lists of other certificates are in `folder`.
+    pub(crate) fn for_stack(&self, folder: &Path) -> CertificateStore {
+        let (certificate, key) = (self.certificate_path(), self.private_key_path());
+        let (certificate, key) = (Some(certificate.as_path()), Some(key.as_path()));
+        CertificateStore::new_with_x509_data(folder, false, certificate, key, None::<X509Data>).0
     }
 
     /// The absolute path for a builder's `certificate_path`.

@@ -12,8 +12,8 @@ use opcua::client::transport::TransportPollResult;
 use opcua::client::{
     ClientBuilder, ClientConfig, IdentityToken, Password, SessionBuilder, SessionPollResult,
 };
-use opcua::core::ResponseMessage;
-use opcua::crypto::{CertificateStore, X509Data};
+use opcua::core::{RequestMessage, ResponseMessage};
+use opcua::crypto::CertificateStore;
 use opcua::sync::RwLock;
 use opcua::types::{
     DateTime, EndpointDescription, GetEndpointsRequest, MessageSecurityMode, RequestHeader,
@@ -55,18 +55,53 @@ impl Events {
 }
 
 pub(super) async fn open(options: &Options) -> Result<Connection, Error> {
-    let offered = guarded(options, discover(options)).await?;
-    let endpoint = endpoint::choose(&offered, options)?;
-    // Not timed: the first key takes a small machine many seconds, and the server is not to blame.
-    let credentials = if endpoint.security_mode == MessageSecurityMode::None {
-        None
-    } else {
-        let (options, endpoint) = (options.clone(), endpoint.clone());
-        let work = tokio::task::spawn_blocking(move || Credentials::prepare(&options, &endpoint));
-        let prepared = work.await.map_err(|error| Error::Store(error.to_string()));
-        Some(prepared??)
-    };
+    let (endpoint, credentials) = prepare(options).await?;
     guarded(options, activate(options, endpoint, credentials)).await
+}
+
+/// Sends one request over an unsecured channel, as every server must allow for discovery.
+pub(super) async fn ask_plainly<R: Into<RequestMessage>>(
+    options: &Options,
+    request: impl FnOnce(RequestHeader) -> R,
+) -> Result<ResponseMessage, Error> {
+    let endpoint = options.url.to_string().as_str().into();
+    guarded(options, ask(options, endpoint, None, request)).await
+}
+
+/// Sends one request over the kind of channel that a session would have.
+pub(super) async fn ask_securely<R: Into<RequestMessage>>(
+    options: &Options,
+    request: impl FnOnce(RequestHeader) -> R,
+) -> Result<ResponseMessage, Error> {
+    let (endpoint, credentials) = prepare(options).await?;
+    let credentials = credentials.as_ref();
+    match guarded(options, ask(options, endpoint, credentials, request)).await {
+        Err(Error::NoChannel(status)) => {
+            let identity = credentials.map(|credentials| &credentials.identity);
+            Err(explain_refusal(status, options, identity))
+        }
+        answer => answer,
+    }
+}
+
+async fn prepare(options: &Options) -> Result<(EndpointDescription, Option<Credentials>), Error> {
+    let request = |request_header| GetEndpointsRequest {
+        request_header,
+        endpoint_url: options.url.to_string().into(),
+        ..GetEndpointsRequest::default()
+    };
+    let ResponseMessage::GetEndpoints(offered) = ask_plainly(options, request).await? else {
+        return Err(Error::Status(StatusCode::BadUnknownResponse));
+    };
+    let endpoint = endpoint::choose(&offered.endpoints.unwrap_or_default(), options)?;
+    if endpoint.security_mode == MessageSecurityMode::None {
+        return Ok((endpoint, None));
+    }
+    // Not timed: the first key takes a small machine many seconds, and the server is not to blame.
+    let (options, chosen) = (options.clone(), endpoint.clone());
+    let work = tokio::task::spawn_blocking(move || Credentials::prepare(&options, &chosen));
+    let prepared = work.await.map_err(|error| Error::Store(error.to_string()));
+    Ok((endpoint, Some(prepared??)))
 }
 
 /// The stack panics on some odd answers, such as a session without the promised certificate.
@@ -98,7 +133,7 @@ async fn activate(
         None => IdentityToken::Anonymous,
     };
 
-    let socket = Socket::dial(&options.url).await?;
+    let socket = Socket::open(options).await?;
     socket.discard_unsent_on_close()?;
     let (stack, event_loop) = SessionBuilder::new(&config(options, identity))
         .with_connector(socket)
@@ -118,37 +153,40 @@ async fn activate(
     Ok(Connection { session, events })
 }
 
-/// Asks for the endpoints over an unsecured channel, as every server must allow.
-async fn discover(options: &Options) -> Result<Vec<EndpointDescription>, Error> {
-    let url = options.url.to_string();
-    let socket = Socket::dial(&options.url).await?;
-    let channel = SessionBuilder::new(&config(options, None))
-        .connect_to_endpoint_directly(url.as_str())?
-        .build_channel(Arc::new(RwLock::new(no_certificates(options))))?;
+/// Opens a channel for one request.
+async fn ask<R: Into<RequestMessage>>(
+    options: &Options,
+    endpoint: EndpointDescription,
+    credentials: Option<&Credentials>,
+    request: impl FnOnce(RequestHeader) -> R,
+) -> Result<ResponseMessage, Error> {
+    let socket = Socket::open(options).await?;
+    let identity = credentials.map(|credentials| &credentials.identity);
+    let certificates = credentials.map_or_else(|| no_certificates(options), Credentials::for_stack);
+    let channel = SessionBuilder::new(&config(options, identity))
+        .connect_to_endpoint_directly(endpoint)?
+        .build_channel(Arc::new(RwLock::new(certificates)))?;
     let opened = channel.connect_no_retry(&socket).await;
     let mut wire = opened.map_err(|error| Error::NoChannel(error.status()))?;
     let mut closed = std::pin::pin!(async {
         while !matches!(wire.poll().await, TransportPollResult::Closed(_)) {}
     });
 
-    let request = GetEndpointsRequest {
-        request_header: RequestHeader {
-            timestamp: DateTime::now(),
-            request_handle: channel.request_handle(),
-            ..RequestHeader::default()
-        },
-        endpoint_url: url.into(),
-        ..GetEndpointsRequest::default()
-    };
+    let request: RequestMessage = request(RequestHeader {
+        timestamp: DateTime::now(),
+        request_handle: channel.request_handle(),
+        ..RequestHeader::default()
+    })
+    .into();
     let response = tokio::select! {
         () = &mut closed => return Err(Error::Lost),
         response = channel.send(request, options.timeout) => response?,
     };
     channel.close_channel().await;
     closed.await;
-    match response {
-        ResponseMessage::GetEndpoints(response) => Ok(response.endpoints.unwrap_or_default()),
-        other => Err(other.response_header().service_result.into()),
+    match response.response_header().service_result {
+        status if status.is_bad() => Err(status.into()),
+        _ => Ok(response),
     }
 }
 
@@ -162,7 +200,7 @@ impl Credentials {
     fn prepare(options: &Options, endpoint: &EndpointDescription) -> Result<Self, Error> {
         let store = Store::open(&options.state_dir)?;
         if options.trust == Trust::Listed {
-            check_trust(&store, endpoint)?;
+            check_trust(&store, endpoint, options)?;
         }
         let scratch = tempfile::tempdir_in(store.folder());
         let unwritable = |error| Error::Store(format!("{}: {error}", store.folder().display()));
@@ -175,13 +213,7 @@ impl Credentials {
     /// The stack accepts a server only by filing it as trusted, so it gets a list of its own.
     /// It still makes the server prove that it owns the endpoint's certificate.
     fn for_stack(&self) -> CertificateStore {
-        let (mut store, ..) = CertificateStore::new_with_x509_data(
-            self.scratch.path(),
-            false,
-            Some(&self.identity.certificate_path()),
-            Some(&self.identity.private_key_path()),
-            None::<X509Data>,
-        );
+        let mut store = self.identity.for_stack(self.scratch.path());
         store.set_trust_unknown_certs(true);
         store.set_skip_verify_certs(true);
         store
@@ -190,7 +222,11 @@ impl Credentials {
 
 /// Trust is in this very certificate, so it holds under any host name and behind any forwarded
 /// port. The start of its validity is not checked, because our clock may be unset.
-fn check_trust(store: &Store, endpoint: &EndpointDescription) -> Result<(), Error> {
+fn check_trust(
+    store: &Store,
+    endpoint: &EndpointDescription,
+    options: &Options,
+) -> Result<(), Error> {
     let certificate = Certificate::from_der(endpoint.server_certificate.as_ref())
         .ok_or(Error::Status(StatusCode::BadCertificateInvalid))?;
     if !store.is_trusted(&certificate) {
@@ -199,6 +235,10 @@ fn check_trust(store: &Store, endpoint: &EndpointDescription) -> Result<(), Erro
     }
     if certificate.valid_until() < Utc::now() {
         return Err(Error::Expired(Box::new(certificate)));
+    }
+    let uri = certificate.application_uri();
+    if options.proves_uri && uri != options.server_uri {
+        return Err(Error::OtherServer(uri.unwrap_or(certificate.subject())));
     }
     Ok(())
 }

@@ -11,7 +11,7 @@ use super::structures::standard;
 use super::{Error, Session};
 
 /// Far deeper than any real hierarchy of data types.
-const MAX_SUPERTYPES: usize = 32;
+pub(super) const MAX_SUPERTYPES: usize = 32;
 /// The ValueRank that allows a scalar or any array.
 const ANY_RANK: i32 = -2;
 const STRUCTURE: Encoding = Encoding::BuiltIn(VariantScalarTypeId::ExtensionObject);
@@ -57,6 +57,13 @@ impl VariableType {
             rank: ANY_RANK,
             dimensions: Vec::new(),
             structure: None,
+        }
+    }
+
+    pub(super) fn of(data_type: &NodeId, encoding: Encoding) -> Self {
+        Self {
+            structure: (encoding == STRUCTURE).then(|| data_type.clone()),
+            ..Self::of_any_rank(encoding)
         }
     }
 }
@@ -109,10 +116,7 @@ impl Session {
             Some(_) => STRUCTURE,
             None => self.encoding(data_type).await?,
         };
-        Ok(VariableType {
-            structure: (encoding == STRUCTURE).then(|| data_type.clone()),
-            ..VariableType::of_any_rank(encoding)
-        })
+        Ok(VariableType::of(data_type, encoding))
     }
 
     /// Follows a data type's supertypes up to one that is built in.
@@ -144,7 +148,7 @@ impl Session {
     }
 }
 
-fn built_in(data_type: &NodeId) -> Option<Encoding> {
+pub(super) fn built_in(data_type: &NodeId) -> Option<Encoding> {
     Some(match data_type.as_data_type_id().ok()? {
         DataTypeId::BaseDataType => Encoding::Any,
         DataTypeId::Number => Encoding::Number,

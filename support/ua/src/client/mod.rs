@@ -6,8 +6,10 @@
 
 mod connect;
 mod data_type;
+mod directory;
 mod endpoint;
 mod error;
+mod history;
 mod method;
 mod namespaces;
 mod operations;
@@ -27,18 +29,20 @@ use tokio::task::JoinHandle;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 pub use self::data_type::{Encoding, VariableType};
+pub use self::directory::{find_servers, register};
 pub use self::error::{Error, describe};
+pub use self::history::{HistoryPage, HistoryReading};
 pub use self::method::{Declared, Signature};
 pub use self::namespaces::StableId;
 pub use self::operations::OperationLimits;
 pub use self::options::{Login, Options, Trust};
 pub use self::session::Session;
-pub use self::structures::{Definition, Field, Structures};
+pub use self::structures::{Catalog, Definition, Field, Numbering, Renumbering, Structures};
 pub use self::subscription::{
     Deadband, Granted, Item, Notice, Publishing, Sampling, Sink, StableName, Subscription, Target,
-    Update,
+    Update, event_filter,
 };
-pub use self::survey::References;
+pub use self::survey::{Listing, References};
 pub use self::url::{Url, UrlError};
 pub use self::view::Browsing;
 pub use self::watch::{Change, Watch};

@@ -8,6 +8,7 @@ use opcua::crypto::SecurityPolicy;
 use opcua::types::MessageSecurityMode;
 
 use super::Url;
+use crate::discovery::Lobby;
 
 /// What a [`Client`](super::Client) needs to know.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,6 +16,8 @@ use super::Url;
 pub struct Options {
     /// The server. Whatever address it advertises, this one is used.
     pub url: Url,
+    /// Where the server with `server_uri` dials in. With one, `url` is not dialled.
+    pub lobby: Option<Lobby>,
     /// The folder of the certificate store. An unsecured connection does not touch it.
     pub state_dir: PathBuf,
     /// Who is connecting, for the server's diagnostics and for our log.
@@ -27,6 +30,8 @@ pub struct Options {
     pub trust: Trust,
     /// The ApplicationUri that the server must announce, if any.
     pub server_uri: Option<String>,
+    /// Whether its certificate must have that URI too, so that no trusted server can pose as another.
+    pub proves_uri: bool,
     /// The user, or none for anonymous.
     pub login: Option<Login>,
     /// Whether the password may travel unencrypted, if the server takes it in no other way.
@@ -46,6 +51,7 @@ impl Options {
     pub fn new(url: Url, state_dir: &Path) -> Self {
         Self {
             url,
+            lobby: None,
             state_dir: state_dir.to_owned(),
             name: "uagraft".to_owned(),
             modes: vec![
@@ -56,6 +62,7 @@ impl Options {
             policy: None,
             trust: Trust::Listed,
             server_uri: None,
+            proves_uri: false,
             login: None,
             allow_clear_password: false,
             locales: Vec::new(),

@@ -9,8 +9,8 @@ use futures::FutureExt;
 use opcua::client::services::{Call, HistoryUpdate, Read, Write};
 use opcua::client::{self, UARequest};
 use opcua::types::{
-    CallMethodRequest, CallMethodResult, DataValue, MessageSecurityMode, ReadValueId, StatusCode,
-    TimestampsToReturn, UpdateDataDetails, WriteValue,
+    ApplicationDescription, CallMethodRequest, CallMethodResult, DataValue, MessageSecurityMode,
+    ReadValueId, StatusCode, TimestampsToReturn, UpdateDataDetails, WriteValue,
 };
 use parking_lot::RwLock;
 use tokio::sync::Notify;
@@ -65,6 +65,21 @@ impl Session {
         endpoint::security(&self.stack().endpoint_info().endpoint)
     }
 
+    /// What the server says that it is.
+    pub fn server(&self) -> &ApplicationDescription {
+        &self.stack().endpoint_info().endpoint.server
+    }
+
+    /// Whether requests can still be sent.
+    pub fn is_open(&self) -> bool {
+        !self.shared.ended.is_cancelled()
+    }
+
+    /// Waits until they no longer can.
+    pub async fn ended(&self) {
+        self.shared.ended.cancelled().await;
+    }
+
     /// How many operations go into one request. Longer lists are split.
     pub fn limits(&self) -> OperationLimits {
         *self.shared.limits.read()
@@ -77,8 +92,18 @@ impl Session {
 
     /// Reads current values or other attributes, with one result for each.
     pub async fn read(&self, nodes: Vec<ReadValueId>) -> Result<Vec<DataValue>, Error> {
+        self.read_no_older(nodes, 0.0).await
+    }
+
+    /// As [`read`](Self::read), but the server may give what it has held for `max_age` milliseconds.
+    pub async fn read_no_older(
+        &self,
+        nodes: Vec<ReadValueId>,
+        max_age: f64,
+    ) -> Result<Vec<DataValue>, Error> {
         let send = |batch| async {
             let request = Read::new(self.stack())
+                .max_age(max_age)
                 .nodes_to_read(batch)
                 .timestamps_to_return(TimestampsToReturn::Both)
                 .timeout(self.timeout);
@@ -177,16 +202,8 @@ impl Session {
         &self.shared.routes
     }
 
-    pub(super) fn is_open(&self) -> bool {
-        !self.shared.ended.is_cancelled()
-    }
-
     pub(super) fn end(&self) {
         self.shared.ended.cancel();
-    }
-
-    pub(super) async fn ended(&self) {
-        self.shared.ended.cancelled().await;
     }
 
     pub(super) fn has_open_command(&self) -> bool {

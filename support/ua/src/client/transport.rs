@@ -18,7 +18,7 @@ use tokio::net::{TcpStream, lookup_host};
 use tokio::sync::mpsc;
 use tokio_util::codec::FramedRead;
 
-use super::{Error, Url};
+use super::{Error, Options, Url};
 
 /// How long we ask a security token to last, in milliseconds.
 pub(super) const TOKEN_LIFETIME: u32 = 3_600_000;
@@ -31,8 +31,17 @@ pub(super) struct Socket {
 }
 
 impl Socket {
+    /// Dials the server, or waits until it has dialled us.
+    pub(super) async fn open(options: &Options) -> Result<Self, Error> {
+        let Some((lobby, uri)) = options.lobby.as_ref().zip(options.server_uri.as_ref()) else {
+            return Self::dial(&options.url).await;
+        };
+        let (stream, url) = lobby.take(uri).await;
+        Ok(Self::new(stream, &url))
+    }
+
     /// Connects to whichever of the host's addresses answers first.
-    pub(super) async fn dial(url: &Url) -> Result<Self, Error> {
+    async fn dial(url: &Url) -> Result<Self, Error> {
         /// Gives an earlier address a head start, so that there is seldom a second connection.
         const STAGGER: Duration = Duration::from_millis(100);
         let addresses = lookup_host((url.host(), url.port())).await;
@@ -54,10 +63,14 @@ impl Socket {
             .await
             .map_err(unreachable)?;
         stream.set_nodelay(true).map_err(unreachable)?;
-        Ok(Self {
+        Ok(Self::new(stream, url))
+    }
+
+    fn new(stream: TcpStream, url: &Url) -> Self {
+        Self {
             stream: Arc::new(Mutex::new(Some(stream))),
             url: url.to_string(),
-        })
+        }
     }
 
     /// Otherwise the system goes on sending after a close, and a command that was stuck behind a

@@ -5,6 +5,7 @@
 
 mod decode;
 mod encode;
+mod renumber;
 pub(super) mod standard;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use opcua::types::{
 };
 use parking_lot::RwLock;
 
+pub use self::renumber::{Catalog, Numbering, Renumbering};
 use super::{Encoding, Error, Session, VariableType};
 
 /// The definitions that one session remembers.
@@ -110,6 +112,32 @@ impl Definition {
 }
 
 impl Field {
+    /// `kind` is what its data type says.
+    fn new(owner: StructureType, field: StructureField, kind: VariableType) -> Self {
+        // In these two kinds, IsOptional says instead that the field takes subtypes.
+        let subtyped = [
+            StructureType::StructureWithSubtypedValues,
+            StructureType::UnionWithSubtypedValues,
+        ];
+        let has_head = field.data_type == DataTypeId::Structure
+            || (field.is_optional && subtyped.contains(&owner));
+        let kind = VariableType {
+            rank: if field.value_rank < 1 {
+                VariableType::SCALAR
+            } else {
+                field.value_rank
+            },
+            dimensions: field.array_dimensions.unwrap_or_default(),
+            ..kind
+        };
+        Self {
+            name: field.name.as_ref().to_owned(),
+            is_optional: field.is_optional && owner == StructureType::StructureWithOptionalFields,
+            is_inline: kind.structure.is_some() && !has_head,
+            kind,
+        }
+    }
+
     /// How each of its values travels, unless it is inline.
     fn carrier(&self) -> VariantScalarTypeId {
         match self.kind.encoding {
@@ -155,7 +183,8 @@ impl Session {
         };
         let mut fields = Vec::new();
         for field in stated.fields.into_iter().flatten() {
-            fields.push(self.field(stated.structure_type, field).await?);
+            let kind = self.data_type(&field.data_type).await?;
+            fields.push(Field::new(stated.structure_type, field, kind));
         }
         Ok(Some(Definition {
             kind: stated.structure_type,
@@ -189,31 +218,6 @@ impl Session {
             definition.default_encoding_id = binary.node_id.node_id;
         }
         Ok(Some(*definition))
-    }
-
-    async fn field(&self, owner: StructureType, field: StructureField) -> Result<Field, Error> {
-        // In these two kinds, IsOptional says instead that the field takes subtypes.
-        let subtyped = [
-            StructureType::StructureWithSubtypedValues,
-            StructureType::UnionWithSubtypedValues,
-        ];
-        let has_head = field.data_type == DataTypeId::Structure
-            || (field.is_optional && subtyped.contains(&owner));
-        let kind = VariableType {
-            rank: if field.value_rank < 1 {
-                VariableType::SCALAR
-            } else {
-                field.value_rank
-            },
-            dimensions: field.array_dimensions.unwrap_or_default(),
-            ..self.data_type(&field.data_type).await?
-        };
-        Ok(Field {
-            name: field.name.as_ref().to_owned(),
-            is_optional: field.is_optional && owner == StructureType::StructureWithOptionalFields,
-            is_inline: kind.structure.is_some() && !has_head,
-            kind,
-        })
     }
 }
 

@@ -111,7 +111,9 @@ impl Item {
         let filter = match &self.target {
             Target::Attribute(AttributeId::Value, _) => change_filter(sampling.deadband),
             Target::Attribute(..) => ExtensionObject::null(),
-            Target::Events { kind, fields } => event_filter(session, kind.as_ref(), fields)?,
+            Target::Events { kind, fields } => {
+                ExtensionObject::from_message(event_filter(session, kind.as_ref(), fields)?)
+            }
         };
         Some(MonitoringParameters {
             client_handle: key,
@@ -137,23 +139,24 @@ fn change_filter(deadband: Deadband) -> ExtensionObject {
     })
 }
 
-fn event_filter(
+/// The filter for the items of [`Target::Events`]. None if the server lacks one of its namespaces.
+pub fn event_filter(
     session: &Session,
     kind: Option<&StableId>,
     fields: &[Vec<StableName>],
-) -> Option<ExtensionObject> {
+) -> Option<EventFilter> {
     let kind = match kind {
         Some(kind) => Some(session.node_id(kind)?),
         None => None,
     };
     let start = kind.clone().unwrap_or(ObjectTypeId::BaseEventType.into());
     let fields = fields.iter().map(|path| field(session, &start, path));
-    Some(ExtensionObject::from_message(EventFilter {
+    Some(EventFilter {
         select_clauses: Some(fields.collect::<Option<_>>()?),
         where_clause: ContentFilter {
             elements: Some(kind.map(of_type).into_iter().collect()),
         },
-    }))
+    })
 }
 
 fn field(session: &Session, start: &NodeId, path: &[StableName]) -> Option<SimpleAttributeOperand> {

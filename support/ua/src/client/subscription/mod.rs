@@ -17,7 +17,7 @@ use async_trait::async_trait;
 use opcua::types::{DataValue, StatusCode, Variant};
 use tokio::sync::{mpsc, oneshot, watch};
 
-pub use self::item::{Deadband, Item, Sampling, StableName, Target};
+pub use self::item::{Deadband, Item, Sampling, StableName, Target, event_filter};
 use self::keeper::{Keeper, Order};
 pub(super) use self::publishing::{Routes, publish};
 use super::{Client, Error, Session, State};
