@@ -2,17 +2,22 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io;
+use std::mem::take;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use futures::future::join_all;
-use uagraft_input::Faults;
+use uagraft_input::{Fault, Faults};
 
 use crate::bus::Bus;
 use crate::config::Config;
 use crate::controller::{Controller, LineLoad};
+use crate::history::{History, Recorded};
 use crate::link::Lines;
 use crate::models::types::new_space;
+use crate::namespaces::Namespaces;
 use crate::server::{Server, ServerError};
+use crate::services::Services;
 
 /// A running agent. Its work is done by tasks of the tokio runtime that started it.
 #[derive(Debug)]
@@ -20,6 +25,8 @@ pub struct Agent {
     server: Server,
     controllers: Vec<Controller>,
     buses: Vec<Bus>,
+    services: Services,
+    recorded: Option<Recorded>,
     _state_lock: File,
 }
 
@@ -46,12 +53,23 @@ pub enum AgentError {
 
 impl Agent {
     /// Starts to listen, and to serve every source of the configuration.
-    pub async fn start(config: Config) -> Result<Self, AgentError> {
-        let (state_dir, space) = (&config.state_dir, new_space());
+    pub async fn start(mut config: Config) -> Result<Self, AgentError> {
+        let (state_dir, space) = (&config.state_dir.clone(), new_space());
         let state_lock = lock(state_dir)?;
+        let namespaces = Arc::new(Namespaces::restore(state_dir, &space)?);
+        let machine = config.machine.clone().unwrap_or_default().name;
+        let history = config.history.take().map(|settings| {
+            History::open(settings, &machine, &space, state_dir)
+                .map_err(|why| AgentError::Source("history".to_owned(), why))
+        });
+        let history = history.transpose()?;
         // The server first: an agent started twice by mistake must fail before it takes a
         // controller's epoch from the one that is at work.
-        let server = Server::start(config.server, state_dir, space.clone()).await?;
+        let settings = config.server.clone();
+        let server =
+            Server::start_with(settings, state_dir, space.clone(), history.clone()).await?;
+        let recorded = history.as_ref().map(History::record);
+        let names = config.names();
         for warning in LineLoad::of(&config.controllers)
             .iter()
             .filter_map(LineLoad::warning)
@@ -59,7 +77,7 @@ impl Agent {
             tracing::warn!("{warning}");
         }
         let (mut lines, mut buses) = (Lines::default(), Vec::new());
-        for settings in config.buses {
+        for settings in take(&mut config.buses) {
             let name = settings.name().to_owned();
             let bus = Bus::start(settings, &space, state_dir)
                 .map_err(|why| AgentError::Source(name.clone(), why.to_string()))?;
@@ -68,17 +86,28 @@ impl Agent {
             }
             buses.push(bus);
         }
-        let controllers = config.controllers.into_iter().map(|settings| {
+        let controllers = take(&mut config.controllers).into_iter().map(|settings| {
             let name = settings.name.clone();
             Controller::start(settings, &space, state_dir, |peer| lines.join(peer))
                 .map_err(|why| AgentError::Source(name, why.to_string()))
         });
+        let controllers = controllers.collect::<Result<_, _>>()?;
+        let services =
+            Services::start(config, names, &server, (&space, &namespaces), history).await?;
+        namespaces.save();
         Ok(Self {
             server,
-            controllers: controllers.collect::<Result<_, _>>()?,
+            controllers,
             buses,
+            services,
+            recorded,
             _state_lock: state_lock,
         })
+    }
+
+    /// Where machines dial in or register, with the port that was picked.
+    pub fn fleet_url(&self) -> Option<&str> {
+        self.services.url()
     }
 
     /// Where clients connect, with the port that was picked.
@@ -91,14 +120,24 @@ impl Agent {
         let result = tokio::select! {
             () = stop => Ok(()),
             error = self.server.failed() => Err(error.into()),
+            never = self.services.run() => match never {},
         };
         // Before all else the sections go off, while clients can still be told so.
         join_all(self.buses.iter_mut().map(Bus::end_control)).await;
         // The server next, or clients would be told that the nodes no longer exist.
         self.server.stop().await;
+        // While the sources are there, so that history ends with our stop and not with theirs.
+        join_all(self.recorded.map(Recorded::stop)).await;
+        self.services.stop().await;
         join_all(self.controllers.into_iter().map(Controller::stop)).await;
         join_all(self.buses.into_iter().map(Bus::stop)).await;
         result
+    }
+}
+
+impl From<Fault> for AgentError {
+    fn from(fault: Fault) -> Self {
+        Self::Input(fault.into())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Patterns in which `*` matches anything.
 
 /// Whether the pattern matches the whole text.
-pub(super) fn matches(pattern: &str, text: &str) -> bool {
+pub(crate) fn matches(pattern: &str, text: &str) -> bool {
     let Some((first, others)) = pattern.split_once('*') else {
         return pattern == text;
     };
@@ -18,7 +18,7 @@ pub(super) fn matches(pattern: &str, text: &str) -> bool {
 }
 
 /// Whether a pattern in lower case matches a path, or that of something which holds it.
-pub(super) fn is_within(path: &str, pattern: &str) -> bool {
+pub(crate) fn is_within(path: &str, pattern: &str) -> bool {
     let path = path.to_lowercase();
     let holders = path.match_indices(['.', '[']).map(|(end, _)| &path[..end]);
     holders

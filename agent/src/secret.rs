@@ -1,10 +1,10 @@
-//! A password that stays out of the program, which only says where it is kept.
+//! A password that stays out of a program or a configuration, which only says where it is kept.
 
 use std::env::{self, VarError};
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 use uagraft_input::Text;
-use uagraft_plc_contract::{Call, Manifest};
 use uagraft_ua::printable;
 
 const VARIABLE: &str = "env:";
@@ -14,26 +14,17 @@ const VERBATIM: &str = "text:";
 /// Bytes in a password's file.
 const LONGEST_FILE: u64 = 4_096;
 
-/// Where a password is. It has no `Debug`, so that it cannot be logged.
-#[derive(PartialEq, Eq)]
-pub(crate) enum Password {
+/// Where a password is. Its `Debug` shows nothing, so that it cannot be logged.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Secret {
     Given(String),
     InVariable(String),
     InFile(PathBuf),
 }
 
-impl Password {
-    /// Whether a program can log in at all. If not, none of its literals refers to a password.
-    pub(super) fn is_used_by(manifest: &Manifest) -> bool {
-        let passes_one = |call: &Call| {
-            let mut arguments = call.arguments.parameters.iter();
-            arguments.any(|argument| argument.name == "SessionConnectInfo")
-        };
-        manifest.calls.iter().any(passes_one)
-    }
-
-    /// What a literal of the program stands for. A path may be relative to `folder`.
-    pub(super) fn of_literal(literal: &str, folder: &Path) -> Self {
+impl Secret {
+    /// What a literal stands for. A path may be relative to `folder`.
+    pub(crate) fn of_literal(literal: &str, folder: &Path) -> Self {
         if let Some(name) = literal.strip_prefix(VARIABLE) {
             Self::InVariable(name.to_owned())
         } else if let Some(path) = literal.strip_prefix(FILE) {
@@ -44,7 +35,7 @@ impl Password {
     }
 
     /// Whether a literal, as a password, would stand for one that is kept outside the program.
-    pub(super) fn is_reference(literal: &str) -> bool {
+    pub(crate) fn is_reference(literal: &str) -> bool {
         literal.starts_with(VARIABLE) || literal.starts_with(FILE)
     }
 
@@ -61,6 +52,12 @@ impl Password {
             Self::InFile(path) => from_file(&path)
                 .map_err(|why| format!("{}: {why}", printable(&path.display().to_string()))),
         }
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("Secret")
     }
 }
 
@@ -96,7 +93,7 @@ mod tests {
     #[test]
     fn a_file_is_read_as_people_save_it() {
         let folder = tempfile::tempdir().unwrap();
-        let fetch = |literal| Password::of_literal(literal, folder.path()).fetch();
+        let fetch = |literal| Secret::of_literal(literal, folder.path()).fetch();
         let cases: [(&[u8], _); 7] = [
             (b" p\xC3\xA4ss ", Some(" päss ")),
             (b"\xEF\xBB\xBFp\xC3\xA4ss\r\n\r\n", Some("päss")),

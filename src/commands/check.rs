@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use uagraft_agent::config::Config;
-use uagraft_agent::controller::{ControllerSettings, LineLoad};
+use uagraft_agent::controller::LineLoad;
 use uagraft_agent::security::{Role, UsersFile};
 use uagraft_agent::server::{Anonymous, SecurityMode, Settings};
 
@@ -35,7 +35,8 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     for bus in &config.buses {
         writeln!(out, "{bus}{}", bus.preview()?)?;
     }
-    let passwords = (config.controllers.iter()).flat_map(ControllerSettings::missing_passwords);
+    describe_services(&mut out, &config)?;
+    let passwords = config.missing_secrets();
     let loads = lines.iter().filter_map(LineLoad::warning);
     for warning in loads.chain(passwords).chain(control_warnings(&config)?) {
         writeln!(out, "warning: {warning}")?;
@@ -58,6 +59,29 @@ fn describe_server(out: &mut impl Write, server: &Settings) -> io::Result<()> {
     writeln!(out, "server at {}", server.listen)?;
     writeln!(out, "  endpoints: {}", modes.collect::<Vec<_>>().join(", "))?;
     writeln!(out, "  {admitted}")
+}
+
+fn describe_services(out: &mut impl Write, config: &Config) -> io::Result<()> {
+    for upstream in &config.upstreams {
+        write!(out, "{upstream}")?;
+    }
+    if let Some(fleet) = &config.fleet {
+        write!(out, "{fleet}")?;
+    }
+    if let Some(machine) = &config.machine {
+        write!(out, "{machine}")?;
+    }
+    if let Some(history) = &config.history {
+        write!(out, "{history}")?;
+    }
+    if let Some(folder) = &config.files {
+        writeln!(out, "files of {}, for whoever may read", folder.display())?;
+    }
+    for download in &config.downloads {
+        writeln!(out, "{download}")?;
+    }
+    let mut transfers = config.transfers.iter();
+    transfers.try_for_each(|transfer| writeln!(out, "{transfer}"))
 }
 
 fn control_warnings(config: &Config) -> Result<Vec<String>, Failure> {

@@ -8,6 +8,7 @@ mod demo;
 mod devices;
 mod image;
 mod isoxml;
+mod map;
 mod operator;
 mod probe;
 mod run;
@@ -31,6 +32,8 @@ pub(crate) enum Command {
     Run(run::Args),
     /// Check a configuration, and print what would be polled and served
     Check(check::Args),
+    /// Show the tree that the upstreams and their rules would make, and what is amiss in it
+    Map(map::Args),
     /// Import or export a tag list
     Tags(tags::Args),
     /// Read a Modbus address and its neighbours in every type and byte order
@@ -45,8 +48,8 @@ pub(crate) enum Command {
     Translate(translate::Args),
     /// Simulate a machine
     Sim(sim::Args),
-    /// Browse, read, write, watch or call any OPC UA server
-    Ua(ua::Args),
+    /// Browse, read, write, watch or call any OPC UA server, or read its history
+    Ua(Box<ua::Args>),
     /// Show certificates, and say which are trusted
     Cert(cert::Args),
     /// Manage the users who may log in to the server
@@ -72,6 +75,7 @@ impl Command {
             Self::Demo(args) => demo::run(args),
             Self::Run(args) => run::run(&args),
             Self::Check(args) => check::run(&args),
+            Self::Map(args) => map::run(&args),
             Self::Probe(args) => probe::run(&args),
             Self::Ddop(args) => ddop::run(&args),
             Self::Isoxml(args) => isoxml::run(&args),
@@ -79,7 +83,7 @@ impl Command {
             Self::Tc(args) => tc::run(&args),
             Self::Translate(args) => translate::run(args),
             Self::Sim(args) => sim::run(args),
-            Self::Ua(args) => ua::run(args),
+            Self::Ua(args) => ua::run(*args),
             Self::Cert(args) => cert::run(args),
             Self::User(args) => user::run(args),
             Self::Image(args) => image::run(&args),

@@ -23,6 +23,9 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
         let agent = Agent::start(config).await?;
         // A service keeps running though nobody reads its output.
         let _ = writeln!(io::stdout(), "listening at {}", agent.url());
+        if let Some(url) = agent.fleet_url() {
+            let _ = writeln!(io::stdout(), "machines join at {url}");
+        }
         Ok(agent.run_until(stop).await?)
     })
 }

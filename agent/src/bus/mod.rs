@@ -5,7 +5,6 @@
 //! from there. The `follower` joins these without waiting for anything. `running` gives it a
 //! thread, on which `replaying` or `live` drives it.
 
-mod board;
 mod cells;
 mod commander;
 mod derived;

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant, SystemTime};
 
 use futures::FutureExt;
 
-use super::board::Board;
 use super::follower::{FRESH_FOR, Follower};
 use super::link::replay::{Progress, Replay};
 use super::running::Tether;
 use crate::models::isobus::bus::{FRAMES, PROBLEM, STATE};
+use crate::source::Board;
 
 /// The most frames that are taken before their values are shown and a stop is noticed.
 const BURST: usize = 4096;

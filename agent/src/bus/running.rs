@@ -10,7 +10,6 @@ use uagraft_isobus_link::CanLink;
 use uagraft_isobus_protocol::participant::Participant;
 
 use super::BusSettings;
-use super::board::Board;
 use super::follower::Follower;
 use super::link::playback::Playback;
 use super::link::replay::Replay;
@@ -23,6 +22,7 @@ use super::replaying::Replaying;
 use super::settings::Origin;
 use crate::images;
 use crate::models::isobus::{self, Namespaces};
+use crate::source::Board;
 use crate::source::{Space, SpaceError};
 
 /// A bus that is being served. Dropping it ends all control, then its thread, and removes its nodes.

@@ -117,6 +117,10 @@ impl<'a> Section<'a> {
         })
     }
 
+    pub(super) fn line(&self) -> usize {
+        self.document.text.line_of(self.header.start)
+    }
+
     /// The same section, with the keys of `template` where it has none of its own.
     pub(super) fn inheriting(&self, template: Option<&Self>) -> Self {
         Self {
@@ -178,6 +182,10 @@ impl<'a> Entry<'a> {
 
     pub(super) fn folder(self) -> &'a Path {
         self.document.folder()
+    }
+
+    pub(super) fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
     }
 
     pub(super) fn string(self) -> Result<&'a str, Faults> {

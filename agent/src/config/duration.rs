@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 /// The longest first. `m` is left to the second name, so that it is never printed.
-const UNITS: [(&[&str], Duration); 5] = [
+const UNITS: [(&[&str], Duration); 6] = [
+    (&["d"], Duration::from_hours(24)),
     (&["h"], Duration::from_secs(3600)),
     (&["min", "m"], Duration::from_secs(60)),
     (&["s"], Duration::from_secs(1)),
@@ -17,7 +18,7 @@ const UNITS: [(&[&str], Duration); 5] = [
 #[non_exhaustive]
 pub enum DurationError {
     /// It is not a number and a unit.
-    #[error("a duration is a number and one of the units us, ms, s, min and h, such as 50ms")]
+    #[error("a duration is a number and one of the units us, ms, s, min, h and d, such as 50ms")]
     Malformed,
     /// It lies outside these limits.
     #[error("this duration must be from {} to {}", show(*.0.start()), show(*.0.end()))]

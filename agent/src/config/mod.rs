@@ -4,10 +4,16 @@ mod bus;
 mod controller;
 mod document;
 mod duration;
+mod files;
+mod history;
 mod names;
+mod peers;
+mod rules;
 mod server;
 #[cfg(test)]
 mod tests;
+mod transfer;
+mod upstream;
 
 use std::path::{Path, PathBuf};
 
@@ -20,6 +26,11 @@ use self::names::Names;
 pub use self::server::{ListenError, parse_listen};
 use crate::bus::BusSettings;
 use crate::controller::ControllerSettings;
+use crate::files::DownloadSettings;
+use crate::fleet::{FleetSettings, MachineSettings};
+use crate::history::HistorySettings;
+use crate::transfer::TransferSettings;
+use crate::upstream::UpstreamSettings;
 
 const LARGEST_FILE: u64 = 4 << 20;
 const KEYS: Keys = Keys {
@@ -30,8 +41,15 @@ const KEYS: Keys = Keys {
         "template",
         "controller",
         "bus",
+        "upstream",
+        "fleet",
+        "machine",
+        "transfer",
+        "history",
+        "files",
+        "download",
     ],
-    later: &["upstream", "transfer", "model", "interface", "history"],
+    later: &["model", "interface"],
 };
 
 /// A configuration in which nothing is wrong, with every file that it names loaded.
@@ -46,6 +64,20 @@ pub struct Config {
     pub controllers: Vec<ControllerSettings>,
     /// The buses, in the order of the file.
     pub buses: Vec<BusSettings>,
+    /// The servers that are mirrored, in the order of the file.
+    pub upstreams: Vec<UpstreamSettings>,
+    /// How further ones join.
+    pub fleet: Option<FleetSettings>,
+    /// What this agent is to a fleet.
+    pub machine: Option<MachineSettings>,
+    /// What is copied between sources.
+    pub transfers: Vec<TransferSettings>,
+    /// What is recorded.
+    pub history: Option<HistorySettings>,
+    /// The folder that is served.
+    pub files: Option<PathBuf>,
+    /// The folders that are fetched.
+    pub downloads: Vec<DownloadSettings>,
 }
 
 impl Config {
@@ -70,12 +102,33 @@ impl Config {
         }
 
         let mut names = Names::default();
-        let [templates, controllers, bus_sections] = ["template", "controller", "bus"]
-            .map(|key| root.read(key, &mut faults, Entry::sections))
-            .map(Option::unwrap_or_default);
-        if controllers.is_empty() && bus_sections.is_empty() && faults.is_empty() {
+        let [
+            templates,
+            controllers,
+            bus_sections,
+            upstreams,
+            transfers,
+            downloads,
+        ] = [
+            "template",
+            "controller",
+            "bus",
+            "upstream",
+            "transfer",
+            "download",
+        ]
+        .map(|key| root.read(key, &mut faults, Entry::sections))
+        .map(Option::unwrap_or_default);
+        let [fleet, machine, history, files] = ["fleet", "machine", "history", "files"]
+            .map(|key| root.read(key, &mut faults, Entry::section));
+        let has_sources = [&controllers, &bus_sections, &upstreams]
+            .iter()
+            .any(|it| !it.is_empty());
+        if !has_sources && fleet.is_none() && files.is_none() && faults.is_empty() {
             let file = text.path().display();
-            tracing::warn!("{file} has no [[controller]] and no [[bus]], so no values are served");
+            tracing::warn!(
+                "{file} has no [[controller]], [[bus]] or [[upstream]], so no values are served"
+            );
         }
         let mut bus_users = BusUsers::default();
         let controllers = controller::read_all(
@@ -91,12 +144,77 @@ impl Config {
             .collect();
         bus_users.check(&bus_sections, &buses, &mut faults);
 
-        faults.or(Self {
-            state_dir: state_dir.unwrap_or_else(|| document.folder().join("state")),
+        let takes_callers = fleet.as_ref().is_some_and(|it| it.get("listen").is_some());
+        let upstreams = upstreams
+            .iter()
+            .filter_map(|section| upstream::read(section, &mut names, takes_callers, &mut faults))
+            .collect();
+        names.is_open = fleet.is_some();
+        let mut sources = transfer::Sources::new(&names, &controllers);
+        let transfers = transfers
+            .iter()
+            .filter_map(|section| transfer::read(section, &mut sources, &mut faults))
+            .collect();
+        drop(sources);
+
+        let state_dir = state_dir.unwrap_or_else(|| document.folder().join("state"));
+        let config = Self {
             server: server.unwrap_or_default(),
             controllers,
             buses,
-        })
+            upstreams,
+            fleet: fleet.map(|section| upstream::read_fleet(&section, &mut faults)),
+            machine: machine.map(|section| upstream::read_machine(&section, &mut faults)),
+            transfers,
+            history: history.map(|section| history::read(&section, &names, &mut faults)),
+            files: files.and_then(|section| files::read(&section, &state_dir, &mut faults)),
+            downloads: files::read_downloads(&downloads, &mut faults),
+            state_dir,
+        };
+        faults.or(config)
+    }
+
+    /// The names of all sources.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let controllers = self.controllers.iter().map(|it| it.name.as_str());
+        let buses = self.buses.iter().map(BusSettings::name);
+        let upstreams = self.upstreams.iter().map(UpstreamSettings::name);
+        controllers
+            .chain(buses)
+            .chain(upstreams)
+            .map(str::to_owned)
+            .collect()
+    }
+
+    /// What keeps this process from logging in somewhere: each secret that it cannot get.
+    pub fn missing_secrets(&self) -> Vec<String> {
+        let upstreams = self
+            .upstreams
+            .iter()
+            .map(|it| (format!("upstream {}", it.name), &it.terms.peer));
+        let fleet = self
+            .fleet
+            .iter()
+            .map(|it| ("the fleet".to_owned(), &it.terms.peer));
+        let downloads = self
+            .downloads
+            .iter()
+            .map(|it| (format!("the {it}"), &it.peer));
+        let peers = upstreams.chain(fleet).chain(downloads);
+        let peers = peers.filter_map(|(who, peer)| {
+            Some(format!(
+                "{who} could not log in: {}",
+                peer.missing_password()?
+            ))
+        });
+        let history = self.history.iter().filter_map(HistorySettings::problem);
+        let history =
+            history.map(|why| format!("the history's database could not be opened: {why}"));
+        let controllers = self
+            .controllers
+            .iter()
+            .flat_map(ControllerSettings::missing_passwords);
+        controllers.chain(peers).chain(history).collect()
     }
 }
 

@@ -15,7 +15,7 @@ const WEB: Keys = Keys {
     known: &["listen"],
     later: &[],
 };
-const MODES: &[(&str, SecurityMode)] = &[
+pub(super) const MODES: &[(&str, SecurityMode)] = &[
     ("sign-and-encrypt", SecurityMode::SignAndEncrypt),
     ("sign", SecurityMode::Sign),
     ("none", SecurityMode::None),
@@ -67,7 +67,7 @@ pub fn parse_listen(text: &str) -> Result<String, ListenError> {
     is_sound.then(|| text.to_owned()).ok_or(ListenError)
 }
 
-fn listen(entry: Entry<'_>) -> Result<String, Faults> {
+pub(super) fn listen(entry: Entry<'_>) -> Result<String, Faults> {
     parse_listen(entry.string()?).map_err(|_| entry.fault(ListenError::MESSAGE, ListenError::CURE))
 }
 

@@ -5,8 +5,6 @@ mod extent;
 mod gateway;
 mod load;
 pub(crate) mod located;
-mod password;
-mod pattern;
 mod running;
 mod serials;
 mod settings;
@@ -24,7 +22,6 @@ mod variable;
 mod variables;
 
 pub use self::load::LineLoad;
-pub(crate) use self::password::Password;
 pub(crate) use self::running::Controller;
 pub(crate) use self::serials::Serials;
 pub use self::settings::{ControllerSettings, Cycle};

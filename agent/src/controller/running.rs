@@ -10,12 +10,13 @@ use tokio_util::task::AbortOnDropHandle;
 use uagraft_plc_contract::Build;
 
 use super::gateway::{Gateway, Limits, MOST_ORDERS, Mirror, Script, Timing};
+use super::settings::logs_in;
 use super::shared::Shared;
 use super::source::{ControllerSource, UnitSource};
 use super::status::{Status, gauge_points};
 use super::variable::Variable;
 use super::variables::Unit;
-use super::{ControllerSettings, Password, Serials, Strings, Variables};
+use super::{ControllerSettings, Serials, Strings, Variables};
 use crate::executor::Executor;
 use crate::images;
 use crate::link::{Dial, LinkAddress, LinkSettings, Peer};
@@ -117,7 +118,7 @@ fn program(settings: &ControllerSettings, state_dir: &Path) -> (Arc<Strings>, Op
     };
     let serials = Arc::new(Serials::open(&state_dir.join("serials").join(name)));
     let mut strings = Strings::new(&build.manifest.strings, Arc::clone(&serials));
-    if Password::is_used_by(&build.manifest) {
+    if logs_in(&build.manifest) {
         strings = strings.with_passwords_in(&settings.folder);
     }
     let strings = Arc::new(strings);

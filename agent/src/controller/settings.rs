@@ -4,8 +4,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Password, Variables};
+use uagraft_plc_contract::{Call, Manifest};
+
+use super::Variables;
 use crate::link::LinkSettings;
+use crate::secret::Secret;
 
 /// One controller: how to reach it, and what it has.
 #[derive(Debug)]
@@ -59,11 +62,11 @@ impl ControllerSettings {
     /// A warning for each password that the program refers to, and that this process cannot get.
     pub fn missing_passwords(&self) -> Vec<String> {
         let manifest = self.variables.build().map(|build| &build.manifest);
-        let Some(manifest) = manifest.filter(|manifest| Password::is_used_by(manifest)) else {
+        let Some(manifest) = manifest.filter(|manifest| logs_in(manifest)) else {
             return Vec::new();
         };
         let missing = |literal: &String| {
-            let why = Password::of_literal(literal, &self.folder).fetch().err()?;
+            let why = Secret::of_literal(literal, &self.folder).fetch().err()?;
             Some(format!("{} could not log in: {why}", self.name))
         };
         manifest.strings.iter().filter_map(missing).collect()
@@ -77,4 +80,13 @@ impl ControllerSettings {
             Cycle::Every(period) => MINUTE.max(3 * period),
         })
     }
+}
+
+/// Whether a program can log in at all. If not, none of its literals refers to a password.
+pub(super) fn logs_in(manifest: &Manifest) -> bool {
+    let passes_one = |call: &Call| {
+        let mut arguments = call.arguments.parameters.iter();
+        arguments.any(|argument| argument.name == "SessionConnectInfo")
+    };
+    manifest.calls.iter().any(passes_one)
 }

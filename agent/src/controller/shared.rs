@@ -29,6 +29,8 @@ pub(super) struct Shared {
     /// The gateway marks values itself when the link fails. This covers a gateway that could not,
     /// because the link crawls or the whole process stood still.
     fresh_until: watch::Sender<Instant>,
+    /// Every cell has been read since this moment, or has been marked as not Good.
+    pub(super) known_since: watch::Sender<Instant>,
 }
 
 /// The cells that have subscribers.
@@ -57,6 +59,7 @@ impl Shared {
             urgency: Arc::default(),
             watched: Mutex::default(),
             fresh_until: watch::Sender::new(Instant::now()),
+            known_since: watch::Sender::new(Instant::now()),
         }
     }
 

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::{Password, Serials};
+use super::Serials;
+use crate::secret::Secret;
 
 /// A program's constants, which count from 0, and the strings met at run time, which are negative.
 #[derive(Debug)]
@@ -87,11 +88,11 @@ impl Strings {
     }
 
     /// The same as a password. Only the program itself can say that one is kept elsewhere.
-    pub(crate) fn password(&self, index: i32) -> Option<Password> {
+    pub(crate) fn password(&self, index: i32) -> Option<Secret> {
         let text = self.text(index)?;
         Some(match (index, &self.folder) {
-            (0.., Some(folder)) => Password::of_literal(&text, folder),
-            _ => Password::Given(text.to_string()),
+            (0.., Some(folder)) => Secret::of_literal(&text, folder),
+            _ => Secret::Given(text.to_string()),
         })
     }
 
@@ -102,7 +103,7 @@ impl Strings {
         if let Some(&index) = table.indexes.get(text) {
             table.touch(index);
             let is_literal = index >= 0 && self.folder.is_some();
-            return (!(is_literal && Password::is_reference(text))).then_some(index);
+            return (!(is_literal && Secret::is_reference(text))).then_some(index);
         }
         if text.len() > Self::LONGEST {
             return None;
@@ -235,12 +236,12 @@ mod tests {
     fn no_text_from_outside_can_refer_to_a_password() {
         assert_eq!(strings("env:PLANT").intern("env:PLANT"), Some(1));
         let strings = strings("env:PLANT").with_passwords_in(Path::new(""));
-        assert!(strings.password(1) == Some(Password::InVariable("PLANT".into())));
+        assert!(strings.password(1) == Some(Secret::InVariable("PLANT".into())));
         assert_eq!(strings.intern("env:PLANT"), None);
         for text in ["env:OTHER", "file:key", "text:a"] {
             let index = strings.intern(text).unwrap();
             assert_eq!(strings.intern(text), Some(index));
-            assert!(strings.password(index) == Some(Password::Given(text.into())));
+            assert!(strings.password(index) == Some(Secret::Given(text.into())));
         }
     }
 }

@@ -7,10 +7,10 @@ use uagraft_gateway_protocol::Widths;
 use uagraft_plc_contract::structure::{self, Declared, Leaf, Limit, Value};
 use uagraft_plc_contract::{Elementary, Number};
 
-use super::pattern::{is_within, matches};
 use super::storage::Storage;
 use super::value::as_float;
 use super::{Access, Place, Scaling, Tag};
+use crate::pattern::{is_within, matches};
 
 /// A scalar or an array.
 #[derive(Debug)]

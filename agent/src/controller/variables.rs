@@ -9,10 +9,10 @@ use uagraft_plc_contract::structure::Limit;
 use uagraft_plc_contract::{Build, Description, Number, Structure};
 
 use super::located::{self, AddressMap, Located};
-use super::pattern::is_within;
 use super::variable::{Owner, Variable};
 use super::{Place, Tag, clash};
 use crate::link::{LinkAddress, LinkSettings};
+use crate::pattern::is_within;
 
 /// A controller's variables. The program's come first, in the order of [`Structure::leaves`], and
 /// then the tags, unit by unit.

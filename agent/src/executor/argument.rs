@@ -7,7 +7,8 @@ use uagraft_plc_contract::blocks::types::Enumeration;
 use uagraft_plc_contract::{Data, Number};
 
 use super::fault::Fault;
-use crate::controller::{Password, Strings};
+use crate::controller::Strings;
+use crate::secret::Secret;
 
 /// An argument, or a part of one.
 #[derive(Clone, Copy)]
@@ -83,7 +84,7 @@ impl<'a> Argument<'a> {
         text.ok_or_else(|| self.forgotten())
     }
 
-    pub(super) fn password(self) -> Result<Password, Fault> {
+    pub(super) fn password(self) -> Result<Secret, Fault> {
         let password = self.strings.password(self.number()?);
         password.ok_or_else(|| self.forgotten())
     }

@@ -4,10 +4,7 @@ pub(crate) mod iec61131;
 pub(crate) mod isobus;
 pub mod types;
 mod unit;
+pub(crate) mod uris;
 
-/// Before the name of a controller or bus, this makes the URI of its namespace.
-pub const NAMESPACE_PREFIX: &str = "urn:uagraft:";
-
-pub(crate) fn namespace_uri(source: &str) -> String {
-    format!("{NAMESPACE_PREFIX}{source}")
-}
+pub use self::uris::NAMESPACE_PREFIX;
+pub(crate) use self::uris::namespace_uri;

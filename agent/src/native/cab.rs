@@ -1,6 +1,7 @@
 //! A native machine with its lease, and the clients that command it.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::mem;
 use std::time::Duration;
 
@@ -53,12 +54,12 @@ impl Cab {
 
     pub(super) fn order(&mut self, action: &Action, caller: &Caller) -> Result<(), Refusal> {
         let (session, holder) = (caller.session, self.control.holder());
-        if !self.callers.contains_key(&session) {
+        if let Entry::Vacant(new) = self.callers.entry(session) {
             // It may have closed its Session while this command waited.
             if caller.has_left() {
                 return Err(Refusal::NotInControl);
             }
-            self.callers.insert(session, caller.clone());
+            new.insert(caller.clone());
         }
         let machine = &mut *self.machine;
         let outcome = self

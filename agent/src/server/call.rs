@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use futures::future::join_all;
+use futures::future::{join, join_all};
 use opcua::types::{Argument, MethodId, NodeClass, NodeId, ReferenceTypeId, StatusCode, Variant};
 use opcua_server::SubscriptionCache;
 use opcua_server::node_manager::MethodCall;
@@ -11,13 +11,18 @@ use opcua_server::node_manager::MethodCall;
 use super::command::{BySource, in_time};
 use super::conform::conform;
 use super::graph::{Graph, Served};
+use super::relayed;
 use crate::security::Role;
-use crate::source::{Caller, Source};
+use crate::source::{Caller, Callers, Reference, Source};
 
 /// The role that a method demands, or none if this server does not implement it.
 pub(super) fn role_for(method: Served<'_>) -> Option<Role> {
     match method {
-        Served::Mounted(_) => Some(Role::Write),
+        Served::Mounted(node) => match node.callers() {
+            Callers::Readers => Some(Role::Read),
+            Callers::Writers => Some(Role::Write),
+            Callers::Nobody => None,
+        },
         // Both only look at the caller's own subscriptions.
         Served::Standard(node) => match node.id().as_method_id() {
             Ok(MethodId::Server_GetMonitoredItems | MethodId::Server_ResendData) => {
@@ -28,14 +33,26 @@ pub(super) fn role_for(method: Served<'_>) -> Option<Role> {
     }
 }
 
+/// The role that a request demands. Whatever goes to another server is a command.
+pub(super) fn role_needed(graph: &Graph, request: &MethodCall) -> Role {
+    let is_relayed =
+        (graph.view().node(request.object_id())).is_some_and(|it| it.remote().is_some());
+    let method = own_method(graph, request).filter(|_| !is_relayed);
+    method.and_then(role_for).unwrap_or(Role::Write)
+}
+
 pub(super) async fn call(
     graph: &Graph,
     subscriptions: &SubscriptionCache,
     requests: &mut [&mut MethodCall],
     caller: &Caller,
 ) {
-    let mut accepted = BySource::new();
+    let (mut accepted, mut relayed) = (BySource::new(), BySource::new());
     for request in requests {
+        if let Some((source, call)) = relayed::call_of(graph, request) {
+            relayed.push(source, (call, &mut **request));
+            continue;
+        }
         match method(graph, request) {
             Ok(Served::Mounted(method)) => {
                 if let Some(point) = method.point()
@@ -52,7 +69,10 @@ pub(super) async fn call(
         }
     }
     let groups = accepted.into_groups().into_iter();
-    join_all(groups.map(|(source, calls)| send(source, calls, caller))).await;
+    let ours = join_all(groups.map(|(source, calls)| send(source, calls, caller)));
+    let groups = relayed.into_groups().into_iter();
+    let theirs = join_all(groups.map(|(source, calls)| relayed::call(source, calls, caller)));
+    join(ours, theirs).await;
 }
 
 async fn send(
@@ -67,18 +87,37 @@ async fn send(
 }
 
 fn method<'a>(graph: &'a Graph, request: &MethodCall) -> Result<Served<'a>, StatusCode> {
-    let (object, id) = (request.object_id(), request.method_id());
-    graph.node(object).ok_or(StatusCode::BadNodeIdUnknown)?;
-    let has_component = ReferenceTypeId::HasComponent.into();
-    let belongs = graph.references(id).any(|owner| {
-        !owner.is_forward && owner.target == object && graph.is_a(owner.kind, &has_component)
-    });
-    let method = graph
-        .node(id)
-        .filter(|node| belongs && node.class() == NodeClass::Method);
-    let method = method.ok_or(StatusCode::BadMethodInvalid)?;
+    graph
+        .node(request.object_id())
+        .ok_or(StatusCode::BadNodeIdUnknown)?;
+    let method = own_method(graph, request).ok_or(StatusCode::BadMethodInvalid)?;
     role_for(method).ok_or(StatusCode::BadNotExecutable)?;
     Ok(method)
+}
+
+/// The object's method. A client may name it by that of the object's type.
+fn own_method<'a>(graph: &'a Graph, request: &MethodCall) -> Option<Served<'a>> {
+    let (object, id) = (request.object_id(), request.method_id());
+    let named = graph
+        .node(id)
+        .filter(|node| node.class() == NodeClass::Method)?;
+    let has_component = ReferenceTypeId::HasComponent.into();
+    let is_part = |it: &Reference<'_>| graph.is_a(it.kind, &has_component);
+    let owners = || {
+        graph
+            .references(id)
+            .filter(|it| !it.is_forward && is_part(it))
+    };
+    if owners().any(|owner| owner.target == object) {
+        return Some(named);
+    }
+    let kind = graph.node(object)?.type_definition()?;
+    owners().find(|owner| graph.is_a(kind, owner.target))?;
+    let parts = graph
+        .references(object)
+        .filter(|it| it.is_forward && is_part(it));
+    let mut parts = parts.filter_map(|part| graph.node(part.target));
+    parts.find(|part| part.class() == NodeClass::Method && part.is_named(&named.browse_name()))
 }
 
 /// The arguments if they are right. If not, the request is told what is wrong with each.

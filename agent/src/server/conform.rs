@@ -12,7 +12,7 @@ const MISMATCH: StatusCode = StatusCode::BadTypeMismatch;
 /// The value as the source is to get it. Nothing is converted: a near miss is refused too.
 ///
 /// No `lengths` mean a scalar, and a length of 0 any length.
-pub(super) fn conform(
+pub(crate) fn conform(
     graph: &Graph,
     value: &Variant,
     data_type: &NodeId,

@@ -2,8 +2,12 @@
 
 use std::iter;
 
-use opcua::types::{LocalizedText, NodeClass, NodeId, ObjectId, QualifiedName};
+use opcua::types::{
+    AttributeId, LocalizedText, NodeClass, NodeId, ObjectId, QualifiedName, ReferenceTypeId,
+    StructureDefinition, Variant,
+};
 use uagraft_standard_nodes::Node as StandardNode;
+use uagraft_ua::client::Catalog;
 
 use crate::source::{NodeRef, Reference, View};
 
@@ -25,7 +29,7 @@ impl Graph {
         Self { view }
     }
 
-    pub(super) fn view(&self) -> &View {
+    pub(crate) fn view(&self) -> &View {
         &self.view
     }
 
@@ -52,6 +56,26 @@ impl Graph {
     /// Whether a type is `wanted` or derived from it.
     pub(crate) fn is_a(&self, id: &NodeId, wanted: &NodeId) -> bool {
         id == wanted || self.ancestry(id).any(|ancestor| ancestor == wanted)
+    }
+}
+
+impl Catalog for Graph {
+    fn structure(&self, id: &NodeId) -> Option<StructureDefinition> {
+        let encoded =
+            |it: &Reference<'_>| !it.is_forward && *it.kind == ReferenceTypeId::HasEncoding;
+        let owner = self.references(id).find(encoded);
+        let definition = match self.node(owner.map_or(id, |owner| owner.target))? {
+            Served::Standard(node) => node.attribute(AttributeId::DataTypeDefinition)?,
+            Served::Mounted(node) => node.definition()?.clone(),
+        };
+        let Variant::ExtensionObject(definition) = definition else {
+            return None;
+        };
+        definition.into_inner_as().map(|definition| *definition)
+    }
+
+    fn supertype(&self, data_type: &NodeId) -> Option<NodeId> {
+        self.ancestry(data_type).nth(1).cloned()
     }
 }
 
@@ -85,7 +109,7 @@ impl<'a> Served<'a> {
     }
 
     /// Whether clients can subscribe to its events.
-    pub(super) fn is_notifier(self) -> bool {
+    pub(crate) fn is_notifier(self) -> bool {
         match self {
             Self::Standard(node) => *node.id() == ObjectId::Server,
             Self::Mounted(node) => node.is_notifier(),

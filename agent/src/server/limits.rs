@@ -22,6 +22,12 @@ pub(super) const EVENT_ITEMS: usize = 1_000;
 pub(super) const KEPT_EVENTS: usize = 2_000;
 /// Bytes of an encoded EventFilter.
 pub(super) const EVENT_FILTER_SIZE: usize = 65_535;
+/// Clauses of a filter for past events.
+pub(super) const PAST_FILTER_CLAUSES: usize = 1_000;
+/// Nodes in one request about history. A Session has five times as many continuation points.
+pub(super) const HISTORY_NODES: usize = 200;
+/// How long a page of history may take.
+pub(super) const HISTORY_TIME: Duration = Duration::from_mins(1);
 /// The longest sampling interval.
 pub(super) const SLOWEST_SAMPLING: Duration = Duration::from_hours(1);
 /// How long a source may take over one request's writes, or over one call.
@@ -32,6 +38,10 @@ pub(super) const HELLO_SECONDS: u32 = 10;
 pub(super) fn for_stack() -> Limits {
     let mut limits = uagraft_ua::limits::for_server();
     limits.max_browse_continuation_points = 1_000;
+    limits.max_history_continuation_points = 5 * HISTORY_NODES;
+    limits.operational.max_nodes_per_history_read_data = HISTORY_NODES;
+    limits.operational.max_nodes_per_history_read_events = HISTORY_NODES;
+    limits.operational.max_nodes_per_history_update = HISTORY_NODES;
     limits.operational.max_references_per_browse_node = REFERENCES_PER_NODE;
     limits.subscriptions.min_sampling_interval_ms = 0.0;
     limits.subscriptions.min_publishing_interval_ms = TICK_MS as f64;

@@ -3,13 +3,17 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use opcua::types::{DateTime, MonitoringMode, NodeId, StatusCode, TimestampsToReturn, Variant};
+use opcua::client::HistoryReadAction;
+use opcua::types::{
+    DateTime, MonitoringMode, NodeId, ReadAtTimeDetails, ReadEventDetails, ReadProcessedDetails,
+    ReadRawModifiedDetails, StatusCode, TimestampsToReturn,
+};
 use opcua_nodes::DefaultTypeTree;
 use opcua_server::CreateMonitoredItem;
 use opcua_server::diagnostics::NamespaceMetadata;
 use opcua_server::node_manager::{
-    BrowseNode, BrowsePathItem, MethodCall, MonitoredItemRef, MonitoredItemUpdateRef, NodeManager,
-    ReadNode, RequestContext, ServerContext, WriteNode,
+    BrowseNode, BrowsePathItem, HistoryNode, HistoryUpdateNode, MethodCall, MonitoredItemRef,
+    MonitoredItemUpdateRef, NodeManager, ReadNode, RequestContext, ServerContext, WriteNode,
 };
 use tokio::task::coop::consume_budget;
 use uagraft_ua::limits::MESSAGE_SIZE;
@@ -17,10 +21,11 @@ use uagraft_ua::limits::MESSAGE_SIZE;
 use super::command_log::CommandLog;
 use super::graph::Graph;
 use super::limits::REFERENCES_PER_ANSWER;
-use super::read::{Reader, data_value};
+use super::read::{Reader, data_value, least_size};
 use super::server_object::ServerObject;
 use super::subscriptions::{Subscriptions, install_filter_loader};
-use super::{browse, call, range, write};
+use super::{browse, call, history, range, relayed, write};
+use crate::history::History;
 use crate::security::{Access, Grant, Role};
 use crate::source::{Caller, Sample, Space};
 
@@ -33,11 +38,17 @@ pub(super) struct Manager {
 }
 
 impl Manager {
-    pub(super) fn new(context: ServerContext, space: Space, access: Arc<Access>) -> Self {
+    pub(super) fn new(
+        context: ServerContext,
+        space: Space,
+        access: Arc<Access>,
+        history: Option<Arc<History>>,
+    ) -> Self {
         install_filter_loader(&context.info);
         let server = Arc::new(ServerObject {
             info: context.info,
             status: context.status,
+            history,
         });
         let subscriptions = Subscriptions::new(
             space.clone(),
@@ -66,6 +77,18 @@ impl Manager {
     ) -> Result<(Graph, Grant<'a>), StatusCode> {
         let grant = self.access.check(&context.token, needed)?;
         Ok((Graph::new(self.space.view()), grant))
+    }
+
+    async fn read_history(
+        &self,
+        context: &RequestContext,
+        question: HistoryReadAction,
+        nodes: &mut [&mut HistoryNode],
+        timestamps: TimestampsToReturn,
+    ) -> Result<(), StatusCode> {
+        let (graph, _) = self.admit(context, Role::Read)?;
+        let ours = self.server.history.as_ref();
+        history::read(&graph, ours, &question, nodes, timestamps).await
     }
 }
 
@@ -135,7 +158,7 @@ impl NodeManager for Manager {
     async fn read(
         &self,
         context: &RequestContext,
-        _max_age: f64,
+        max_age: f64,
         timestamps: TimestampsToReturn,
         requests: &mut [&mut ReadNode],
     ) -> Result<(), StatusCode> {
@@ -145,10 +168,13 @@ impl NodeManager for Manager {
             server: &self.server,
             grant,
         };
+        let targets = requests.iter().map(|request| request.node());
+        let mut fetched = relayed::fetch(&graph, targets, max_age).await;
         let now = DateTime::now();
         let mut size = 0;
-        for request in requests {
-            let whole = reader.whole(request.node()).unwrap_or_else(Sample::bad);
+        for (at, request) in requests.iter_mut().enumerate() {
+            let read = || reader.whole(request.node()).unwrap_or_else(Sample::bad);
+            let whole = fetched.remove(&at).unwrap_or_else(read);
             let sample = range::select(whole, &request.node().index_range);
             size += least_size(&sample.value);
             if size > MESSAGE_SIZE {
@@ -189,21 +215,90 @@ impl NodeManager for Manager {
         let (graph, grant) = self.admit(context, Role::Read)?;
         let mut admitted = Vec::new();
         for request in requests.iter_mut() {
-            let needed = graph.node(request.method_id()).and_then(call::role_for);
-            match self
-                .access
-                .check(&context.token, needed.unwrap_or(Role::Write))
-            {
+            let needed = call::role_needed(&graph, request);
+            match self.access.check(&context.token, needed) {
                 Ok(_) => admitted.push(&mut **request),
                 Err(status) => request.set_status(status),
             }
         }
         let caller = caller(context, grant);
         call::call(&graph, &context.subscriptions, &mut admitted, &caller).await;
-        let outcomes = requests
+        // Fetching files and history takes many calls, and changes nothing.
+        let commands = requests
             .iter()
-            .map(|r| (r.method_id(), r.arguments(), r.status()));
-        self.log.add(grant.user(), "asked to call", outcomes);
+            .filter(|r| call::role_needed(&graph, r) > Role::Read);
+        let outcomes: Vec<_> = commands
+            .map(|r| (r.method_id(), r.arguments(), r.status()))
+            .collect();
+        self.log
+            .add(grant.user(), "asked to call", outcomes.into_iter());
+        Ok(())
+    }
+
+    fn owns_server_events(&self) -> bool {
+        true
+    }
+
+    async fn history_read_raw_modified(
+        &self,
+        context: &RequestContext,
+        details: &ReadRawModifiedDetails,
+        nodes: &mut [&mut HistoryNode],
+        timestamps: TimestampsToReturn,
+    ) -> Result<(), StatusCode> {
+        let question = HistoryReadAction::ReadRawModifiedDetails(details.clone());
+        self.read_history(context, question, nodes, timestamps)
+            .await
+    }
+
+    async fn history_read_processed(
+        &self,
+        context: &RequestContext,
+        details: &ReadProcessedDetails,
+        nodes: &mut [&mut HistoryNode],
+        timestamps: TimestampsToReturn,
+    ) -> Result<(), StatusCode> {
+        let question = HistoryReadAction::ReadProcessedDetails(details.clone());
+        self.read_history(context, question, nodes, timestamps)
+            .await
+    }
+
+    async fn history_read_at_time(
+        &self,
+        context: &RequestContext,
+        details: &ReadAtTimeDetails,
+        nodes: &mut [&mut HistoryNode],
+        timestamps: TimestampsToReturn,
+    ) -> Result<(), StatusCode> {
+        let question = HistoryReadAction::ReadAtTimeDetails(details.clone());
+        self.read_history(context, question, nodes, timestamps)
+            .await
+    }
+
+    async fn history_read_events(
+        &self,
+        context: &RequestContext,
+        details: &ReadEventDetails,
+        nodes: &mut [&mut HistoryNode],
+        timestamps: TimestampsToReturn,
+    ) -> Result<(), StatusCode> {
+        let question = HistoryReadAction::ReadEventDetails(details.clone());
+        self.read_history(context, question, nodes, timestamps)
+            .await
+    }
+
+    async fn history_update(
+        &self,
+        context: &RequestContext,
+        nodes: &mut [&mut HistoryUpdateNode],
+    ) -> Result<(), StatusCode> {
+        let (graph, grant) = self.admit(context, Role::Write)?;
+        history::update(&graph, self.server.history.as_deref(), nodes).await;
+        let outcomes = nodes
+            .iter()
+            .map(|it| (it.details().node_id(), &[][..], it.status()));
+        self.log
+            .add(grant.user(), "asked to change the history of", outcomes);
         Ok(())
     }
 
@@ -212,7 +307,10 @@ impl NodeManager for Manager {
         context: &RequestContext,
         requests: &mut [&mut CreateMonitoredItem],
     ) -> Result<(), StatusCode> {
-        let (_, grant) = self.admit(context, Role::Read)?;
+        let (graph, grant) = self.admit(context, Role::Read)?;
+        // So that an item's first value is a real one, and not word that none has come yet.
+        let targets = requests.iter().map(|request| request.item_to_monitor());
+        relayed::fetch(&graph, targets, f64::MAX).await;
         self.subscriptions
             .create(context.session_id, grant, requests);
         Ok(())
@@ -241,14 +339,4 @@ fn caller(context: &RequestContext, grant: Grant<'_>) -> Caller {
     let session = Arc::downgrade(&context.session);
     let is_open = move || session.upgrade().is_some_and(|it| it.read().is_activated());
     Caller::new(context.session_id, grant.user()).present_while(is_open)
-}
-
-/// No encoding is shorter. It stops a Read before it fills memory with what could never be sent.
-fn least_size(value: &Variant) -> usize {
-    match value {
-        Variant::Array(array) => array.values.iter().map(least_size).sum(),
-        Variant::String(text) => text.as_ref().len(),
-        Variant::ByteString(bytes) => bytes.len(),
-        _ => 1,
-    }
 }

@@ -4,12 +4,13 @@ use opcua::types::{
     AttributeId, DataEncoding, DataValue, DateTime, LocalizedText, NodeClass, NodeId, StatusCode,
     TimestampsToReturn, Variant,
 };
-use opcua_nodes::AccessLevel;
+use opcua_nodes::{AccessLevel, EventNotifier};
 use opcua_server::node_manager::ParsedReadValueId;
 use uagraft_standard_nodes::Node as StandardNode;
 
 use super::call;
 use super::graph::{Graph, Served};
+use super::history::{self, Past};
 use super::server_object::ServerObject;
 use crate::security::{Grant, Role};
 use crate::source::{NodeRef, Sample};
@@ -46,7 +47,9 @@ impl Reader<'_> {
                 return Ok(Sample::good(value, DateTime::now()));
             }
         }
-        let value = attribute_of(node, attribute, self.grant.role() >= Role::Write);
+        let may_command = self.grant.role() >= Role::Write;
+        let past = || history::past_of(node, self.graph, self.server.history.as_deref());
+        let value = attribute_of(node, attribute, may_command, past);
         Ok(Sample {
             value: value.ok_or(StatusCode::BadAttributeIdInvalid)?,
             status: StatusCode::Good,
@@ -77,18 +80,26 @@ pub(super) fn data_value(
 /// Whether a node's class has this attribute.
 pub(super) fn has_attribute(node: Served<'_>, attribute: AttributeId) -> bool {
     let is_value = attribute == AttributeId::Value && node.class() == NodeClass::Variable;
-    is_value || attribute_of(node, attribute, false).is_some()
+    is_value || attribute_of(node, attribute, false, || Past::None).is_some()
 }
 
 /// What this server allows is decided here for both origins, whatever namespace 0 declares.
-fn attribute_of(node: Served<'_>, attribute: AttributeId, may_command: bool) -> Option<Variant> {
+fn attribute_of(
+    node: Served<'_>,
+    attribute: AttributeId,
+    may_command: bool,
+    past: impl Fn() -> Past,
+) -> Option<Variant> {
+    let access_level = |node, may_write| access_level(node, may_write, past());
     Some(match (node.class(), attribute) {
         (_, AttributeId::WriteMask | AttributeId::UserWriteMask) => 0_u32.into(),
         (NodeClass::Object, AttributeId::EventNotifier) => {
-            // The lowest bit is SubscribeToEvents.
-            u8::from(node.is_notifier()).into()
+            let mut notifier = EventNotifier::empty();
+            notifier.set(EventNotifier::SUBSCRIBE_TO_EVENTS, node.is_notifier());
+            notifier.set(EventNotifier::HISTORY_READ, past() != Past::None);
+            notifier.bits().into()
         }
-        (NodeClass::Variable, AttributeId::Historizing) => false.into(),
+        (NodeClass::Variable, AttributeId::Historizing) => (past() != Past::None).into(),
         (NodeClass::Variable, AttributeId::AccessLevel) => access_level(node, true).into(),
         (NodeClass::Variable, AttributeId::AccessLevelEx) => {
             u32::from(access_level(node, true)).into()
@@ -138,18 +149,33 @@ fn mounted_attribute(node: NodeRef<'_>, attribute: AttributeId) -> Option<Varian
         (ObjectType | VariableType | DataType | ReferenceType, AttributeId::IsAbstract) => {
             node.is_abstract().into()
         }
-        (ReferenceType, AttributeId::Symmetric) => false.into(),
+        (ReferenceType, AttributeId::Symmetric) => node.is_symmetric().into(),
         (ReferenceType, AttributeId::InverseName) => text(node.inverse_name()).into(),
         (DataType, AttributeId::DataTypeDefinition) => node.definition()?.clone(),
         _ => return None,
     })
 }
 
-fn access_level(node: Served<'_>, may_write: bool) -> u8 {
+fn access_level(node: Served<'_>, may_write: bool, past: Past) -> u8 {
     let mut level = AccessLevel::CURRENT_READ;
     if let Served::Mounted(node) = node {
         level.set(AccessLevel::CURRENT_READ, node.is_readable());
         level.set(AccessLevel::CURRENT_WRITE, node.is_writable() && may_write);
     }
+    level.set(AccessLevel::HISTORY_READ, past != Past::None);
+    level.set(
+        AccessLevel::HISTORY_WRITE,
+        past == Past::Stored && may_write,
+    );
     level.bits()
+}
+
+/// No encoding is shorter. It stops a Read before it fills memory with what could never be sent.
+pub(super) fn least_size(value: &Variant) -> usize {
+    match value {
+        Variant::Array(array) => array.values.iter().map(least_size).sum(),
+        Variant::String(text) => text.as_ref().len(),
+        Variant::ByteString(bytes) => bytes.len(),
+        _ => 1,
+    }
 }

@@ -16,6 +16,7 @@ use super::address::Address;
 use super::manager::Manager;
 use super::subscriptions::Subscriptions;
 use super::{Anonymous, SecurityMode, Settings, stack};
+use crate::history::History;
 use crate::security::{Access, CertificateWatch, Role};
 use crate::source::Space;
 
@@ -28,6 +29,7 @@ const FAREWELL: Duration = Duration::from_secs(2);
 #[derive(Debug)]
 pub struct Server {
     address: Address,
+    certificates: (Store, Identity),
     /// The stack's own task.
     stack: JoinSet<Result<(), String>>,
     /// Ours, which end only by a panic.
@@ -67,6 +69,16 @@ impl Server {
         state_dir: &Path,
         space: Space,
     ) -> Result<Self, ServerError> {
+        Self::start_with(settings, state_dir, space, None).await
+    }
+
+    /// The same, with our own history to answer from.
+    pub(crate) async fn start_with(
+        settings: Settings,
+        state_dir: &Path,
+        space: Space,
+        history: Option<Arc<History>>,
+    ) -> Result<Self, ServerError> {
         let access = Arc::new(Access::open(state_dir, role_of(settings.anonymous))?);
         let cannot_listen = |source| ServerError::Listen {
             address: settings.listen.clone(),
@@ -86,7 +98,7 @@ impl Server {
             &address,
             &settings.security,
             certificates,
-            space,
+            (space, history),
             Arc::clone(&access),
         );
         let (server, handle) = builder
@@ -98,11 +110,12 @@ impl Server {
 
         let (mut stack, mut helpers) = (JoinSet::new(), JoinSet::new());
         stack.spawn(server.run_with(listener));
-        let certificates = CertificateWatch::new(store, state_dir);
+        let certificates = CertificateWatch::new(store.clone(), state_dir);
         helpers.spawn(keep_house(access, certificates, Arc::clone(&subscriptions)));
         helpers.spawn(async move { subscriptions.run().await });
         Ok(Self {
             address,
+            certificates: (store, identity),
             stack,
             helpers,
             stop: stop.drop_guard(),
@@ -117,6 +130,16 @@ impl Server {
     /// Where to connect, such as `opc.tcp://127.0.0.1:4840`.
     pub fn url(&self) -> String {
         self.address.url()
+    }
+
+    /// The URL in its endpoints, which is meant for other machines.
+    pub(crate) fn advertised_url(&self) -> String {
+        self.address.advertised_url()
+    }
+
+    /// The certificates that it trusts, and its own.
+    pub(crate) fn certificates(&self) -> &(Store, Identity) {
+        &self.certificates
     }
 
     /// Waits until the server ends by itself, which it should never do. May be cancelled.

@@ -9,11 +9,13 @@ use opcua::types::{
 use opcua_server::{Limits, ServerInfo, ServerStatusWrapper};
 
 use super::graph::Graph;
-use super::limits::MONITORED_ITEMS;
+use super::limits::{HISTORY_NODES, MONITORED_ITEMS};
+use crate::history::{History, MOST_EVENTS, MOST_VALUES};
 
 pub(super) struct ServerObject {
     pub(super) info: Arc<ServerInfo>,
     pub(super) status: Arc<ServerStatusWrapper>,
+    pub(super) history: Option<Arc<History>>,
 }
 
 impl ServerObject {
@@ -26,12 +28,29 @@ impl ServerObject {
         let id = id.as_variable_id().ok()?;
         Some(match id {
             Id::Server_NamespaceArray => self.namespaces(graph).into(),
-            Id::Server_ServerArray => self.info.servers.clone().into(),
+            Id::Server_ServerArray => {
+                let others = graph.view().servers().map(str::to_owned);
+                let ours = self.info.servers.iter().cloned();
+                ours.chain(others).collect::<Vec<_>>().into()
+            }
             Id::Server_ServiceLevel => u8::MAX.into(),
+            Id::HistoryServerCapabilities_AccessHistoryDataCapability
+            | Id::HistoryServerCapabilities_AccessHistoryEventsCapability => {
+                (self.history.is_some() || graph.view().servers().next().is_some()).into()
+            }
+            Id::HistoryServerCapabilities_InsertDataCapability
+            | Id::HistoryServerCapabilities_ReplaceDataCapability
+            | Id::HistoryServerCapabilities_UpdateDataCapability
+            | Id::HistoryServerCapabilities_DeleteRawCapability
+            | Id::HistoryServerCapabilities_DeleteAtTimeCapability => self.history.is_some().into(),
             Id::Server_Auditing
             | Id::Server_ServerDiagnostics_EnabledFlag
-            | Id::HistoryServerCapabilities_AccessHistoryDataCapability
-            | Id::HistoryServerCapabilities_AccessHistoryEventsCapability => false.into(),
+            | Id::HistoryServerCapabilities_InsertEventCapability
+            | Id::HistoryServerCapabilities_ReplaceEventCapability
+            | Id::HistoryServerCapabilities_UpdateEventCapability
+            | Id::HistoryServerCapabilities_DeleteEventCapability
+            | Id::HistoryServerCapabilities_InsertAnnotationCapability
+            | Id::HistoryServerCapabilities_ServerTimestampSupported => false.into(),
             Id::Server_ServerRedundancy_RedundancySupport => {
                 (RedundancySupport::None as i32).into()
             }
@@ -88,8 +107,18 @@ fn limit(id: Id, limits: &Limits) -> Option<Variant> {
                 .ok()
                 .map(Variant::from);
         }
-        Id::Server_ServerCapabilities_MaxQueryContinuationPoints
-        | Id::Server_ServerCapabilities_MaxHistoryContinuationPoints => return Some(0_u16.into()),
+        Id::Server_ServerCapabilities_MaxHistoryContinuationPoints => {
+            let points = u16::try_from(limits.max_history_continuation_points);
+            return points.ok().map(Variant::from);
+        }
+        Id::Server_ServerCapabilities_MaxQueryContinuationPoints => return Some(0_u16.into()),
+        Id::HistoryServerCapabilities_MaxReturnDataValues => MOST_VALUES,
+        Id::HistoryServerCapabilities_MaxReturnEventValues => MOST_EVENTS,
+        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerHistoryReadData
+        | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerHistoryReadEvents
+        | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerHistoryUpdateData => {
+            HISTORY_NODES
+        }
         Id::Server_ServerCapabilities_MaxArrayLength => limits.max_array_length,
         Id::Server_ServerCapabilities_MaxStringLength => limits.max_string_length,
         Id::Server_ServerCapabilities_MaxByteStringLength => limits.max_byte_string_length,

@@ -10,6 +10,7 @@ use uagraft_ua::certificates::{Identity, Store};
 use super::address::Address;
 use super::manager::Manager;
 use super::{SecurityMode, limits};
+use crate::history::History;
 use crate::security::{Access, Login};
 use crate::source::Space;
 
@@ -27,7 +28,7 @@ pub(super) fn builder(
     address: &Address,
     modes: &[SecurityMode],
     (store, identity): (&Store, &Identity),
-    space: Space,
+    (space, history): (Space, Option<Arc<History>>),
     access: Arc<Access>,
 ) -> ServerBuilder {
     let builder = ServerBuilder::new()
@@ -51,7 +52,7 @@ pub(super) fn builder(
         .subscription_poll_interval_ms(limits::TICK_MS)
         .with_authenticator(Arc::new(Login::new(Arc::clone(&access))))
         .without_node_managers()
-        .with_node_manager(|context| Manager::new(context, space, access));
+        .with_node_manager(|context| Manager::new(context, space, access, history));
     let endpoints = modes.iter().flat_map(|&mode| endpoints(mode));
     endpoints.fold(builder, |builder, endpoint| {
         let id = format!("{} {}", endpoint.security_mode, endpoint.security_policy);

@@ -45,6 +45,11 @@ fn check<'a>(
         return Err(StatusCode::BadWriteNotSupported);
     }
     let value = request.value.value.as_ref().unwrap_or(&Variant::Empty);
+    if node.remote().is_some() {
+        let mut write = Write::whole(point, value.clone());
+        write.range = request.index_range.clone();
+        return Ok((node.source(), write));
+    }
     if request.index_range.is_none() {
         let value = conform(graph, value, node.data_type(), node.dimensions())?;
         return Ok((node.source(), Write::whole(point, value)));

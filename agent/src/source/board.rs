@@ -1,13 +1,13 @@
-//! A few variables whose values the bus's thread writes down.
+//! A few variables whose values their owner writes down.
 
 use std::sync::Arc;
 
 use opcua::types::{DateTime, StatusCode, Variant};
 use parking_lot::Mutex;
 
-use crate::source::{Event, Mount, Nodes, Sample, Source, Space, SpaceError};
+use super::{Event, Mount, Nodes, Sample, Source, Space, SpaceError};
 
-pub(super) struct Board {
+pub(crate) struct Board {
     samples: Arc<Samples>,
     mount: Mount,
 }
@@ -16,7 +16,7 @@ struct Samples(Mutex<Vec<Sample>>);
 
 impl Board {
     /// `first` has the value of each point of `nodes`.
-    pub(super) fn mount(
+    pub(crate) fn mount(
         space: &Space,
         nodes: Nodes,
         first: Vec<Variant>,
@@ -30,7 +30,7 @@ impl Board {
     }
 
     /// An empty value says that there is none at present.
-    pub(super) fn show(&self, point: u32, value: impl Into<Variant>) {
+    pub(crate) fn show(&self, point: u32, value: impl Into<Variant>) {
         let (value, mut samples) = (value.into(), self.samples.0.lock());
         let shown = &mut samples[point as usize];
         if shown.value != value {
@@ -40,7 +40,7 @@ impl Board {
         }
     }
 
-    pub(super) fn raise(&self, event: Event) {
+    pub(crate) fn raise(&self, event: Event) {
         self.mount.raise(event);
     }
 }

@@ -3,7 +3,7 @@
 use std::iter;
 
 use opcua::types::{
-    DateTime, ExtensionObject, ModelChangeStructureDataType as Change,
+    ByteString, DateTime, ExtensionObject, Guid, ModelChangeStructureDataType as Change,
     ModelChangeStructureVerbMask as Verb, NodeId, ObjectId, ObjectTypeId, QualifiedName, Variant,
 };
 
@@ -12,6 +12,7 @@ use super::{Name, NodeRef, View};
 const LOWEST_SEVERITY: u16 = 1;
 const HIGHEST_SEVERITY: u16 = 1_000;
 const USUAL_SEVERITY: u16 = 100;
+const LOSS_SEVERITY: u16 = 500;
 /// How far above its source an event's notifiers are looked for. Parents may form a circle.
 const NOTIFIER_DEPTH: usize = 64;
 /// The nodes that a model-change event names. With more it names none.
@@ -21,6 +22,8 @@ const NAMED_CHANGES: usize = 100;
 #[derive(Debug, Clone, PartialEq)]
 #[must_use]
 pub struct Event {
+    /// No other event has it.
+    pub id: ByteString,
     /// BaseEventType or an object type derived from it, which may be a mounted one.
     pub kind: NodeId,
     /// The node that it is about.
@@ -33,10 +36,11 @@ pub struct Event {
     pub severity: u16,
     /// What happened, for a person.
     pub message: String,
-    /// What its type has beyond BaseEventType.
-    pub fields: Vec<(QualifiedName, Variant)>,
-    /// The objects that report it beside the Server, as they were when it was raised.
-    notifiers: Vec<NodeId>,
+    /// What its type has beyond BaseEventType, by browse path. The empty one is a condition's NodeId.
+    pub fields: Vec<(Vec<QualifiedName>, Variant)>,
+    /// The objects that report it beside the Server, as they were when it was raised. Those that
+    /// its source is or hangs under are added then.
+    pub notifiers: Vec<NodeId>,
 }
 
 impl Event {
@@ -47,6 +51,7 @@ impl Event {
         message: impl Into<String>,
     ) -> Self {
         Self {
+            id: Guid::new().to_bytes().to_vec().into(),
             kind: kind.into(),
             source: source.into(),
             source_name: String::new(),
@@ -56,6 +61,14 @@ impl Event {
             fields: Vec::new(),
             notifiers: Vec::new(),
         }
+    }
+
+    /// One that stands for others which were lost.
+    pub fn loss() -> Self {
+        let kind = ObjectTypeId::EventQueueOverflowEventType;
+        Self::new(kind, ObjectId::Server, "Events have been lost")
+            .source_name("Internal/EventQueueOverflow")
+            .severity(LOSS_SEVERITY)
     }
 
     /// Says when it happened.
@@ -78,7 +91,7 @@ impl Event {
     /// Gives a property of its type a value. Plain text is a name in the type's namespace.
     pub fn field(mut self, name: impl Into<Name>, value: impl Into<Variant>) -> Self {
         let name = name.into().qualified(self.kind.namespace);
-        self.fields.push((name, value.into()));
+        self.fields.push((vec![name], value.into()));
         self
     }
 
@@ -87,17 +100,27 @@ impl Event {
         *notifier == ObjectId::Server || self.notifiers.contains(notifier)
     }
 
+    /// Whether it says that nodes have come or gone.
+    pub fn is_model_change(&self) -> bool {
+        self.kind == ObjectTypeId::BaseModelChangeEventType
+            || self.kind == ObjectTypeId::GeneralModelChangeEventType
+    }
+
     /// Takes what it needs from the nodes, which may be gone by the time it is sent.
     pub(super) fn placed_in(mut self, view: &View) -> Self {
         let source = view.node(&self.source);
         if let Some(source) = source.filter(|_| self.source_name.is_empty()) {
             self.source_name = source.display_name().to_owned();
         }
-        self.notifiers = iter::successors(source, |node| view.node(node.parent()?))
-            .take(NOTIFIER_DEPTH)
-            .filter(|node| node.is_notifier())
-            .map(|node| node.id().clone())
-            .collect();
+        let stated = std::mem::take(&mut self.notifiers);
+        for start in iter::once(source).chain(stated.iter().map(|id| view.node(id))) {
+            let above = iter::successors(start, |node| view.node(node.parent()?));
+            for node in above.take(NOTIFIER_DEPTH).filter(|node| node.is_notifier()) {
+                if !self.notifiers.contains(node.id()) {
+                    self.notifiers.push(node.id().clone());
+                }
+            }
+        }
         self
     }
 

@@ -5,10 +5,13 @@
 //! has happened, and drops it to leave. The space needs no server, so a source can be checked and
 //! tested without one.
 
+mod board;
 mod caller;
 mod event;
+mod interest;
 mod node;
 mod nodes;
+mod remote;
 mod slice;
 mod space;
 #[cfg(test)]
@@ -16,14 +19,18 @@ mod tests;
 mod view;
 
 use async_trait::async_trait;
-use opcua::types::{DateTime, StatusCode, Variant};
+use opcua::types::{DateTime, NumericRange, StatusCode, Variant};
+use tokio::time::Instant;
 
+pub(crate) use self::board::Board;
 pub use self::caller::Caller;
 pub use self::event::Event;
-pub use self::node::{Name, Node, argument, child_id};
+pub use self::interest::Interest;
+pub use self::node::{Callers, Name, Node, argument, child_id};
 pub use self::nodes::Nodes;
+pub use self::remote::{Page, Pages, Remote, RemoteCall};
 pub use self::slice::Slice;
-pub use self::space::{Mount, MountId, Observer, Space, SpaceError};
+pub use self::space::{Mount, MountId, Observer, Reporter, Space, SpaceError};
 pub use self::view::{NodeRef, Reference, View};
 
 /// The values and commands behind a batch of nodes.
@@ -52,8 +59,16 @@ pub trait Source: Send + Sync + 'static {
         Err(StatusCode::BadNotImplemented)
     }
 
-    /// A hint that a variable has got its first subscriber, or has lost its last.
+    /// A hint that a variable has got its first [`Interest`], or has lost its last.
     fn watch(&self, _point: u32, _watched: bool) {}
+
+    /// Waits until a variable that is polled has been read after `since`, or has failed.
+    async fn catch_up(&self, _point: u32, _since: Instant) {}
+
+    /// Its further side, if it relays another server.
+    fn remote(&self) -> Option<&dyn Remote> {
+        None
+    }
 }
 
 /// The source of a batch that has only constants.
@@ -118,6 +133,8 @@ pub struct Write {
     pub value: Variant,
     /// The elements to write, if not all.
     pub slice: Option<Slice>,
+    /// In place of that for a [`Remote`]: the index range as the client gave it.
+    pub range: NumericRange,
 }
 
 impl Write {
@@ -127,6 +144,7 @@ impl Write {
             point,
             value: value.into(),
             slice: None,
+            range: NumericRange::None,
         }
     }
 

@@ -6,6 +6,7 @@ use opcua::types::{
 };
 
 const SCALAR: i32 = -1;
+const ANY_RANK: i32 = -2;
 
 /// A node on its way into [`Nodes`](super::Nodes).
 ///
@@ -32,11 +33,15 @@ pub(super) struct Shape {
     pub(super) modelling_rule: NodeId,
     pub(super) data_type: NodeId,
     pub(super) dimensions: Vec<u32>,
-    pub(super) has_any_rank: bool,
+    /// None if the dimensions give it.
+    pub(super) rank: Option<i32>,
     pub(super) readable: bool,
     pub(super) writable: bool,
     pub(super) is_abstract: bool,
+    pub(super) is_symmetric: bool,
     pub(super) is_notifier: bool,
+    pub(super) has_history: bool,
+    pub(super) callers: Callers,
     /// Why a variable never has a value.
     pub(super) absence: Option<StatusCode>,
 }
@@ -232,9 +237,38 @@ impl Node {
     }
 
     /// Lets the instances of a variable type or of a declaration be scalars or arrays.
-    pub fn any_rank(mut self) -> Self {
-        self.shape.has_any_rank = true;
-        self.dimensions([])
+    pub fn any_rank(self) -> Self {
+        self.rank(ANY_RANK).dimensions([])
+    }
+
+    /// Gives it a ValueRank that need not follow from its dimensions.
+    pub fn rank(mut self, rank: i32) -> Self {
+        self.shape.rank = Some(rank);
+        self
+    }
+
+    /// Gives an object a point, by which a [`Remote`](super::Remote) knows it.
+    pub fn numbered(mut self, point: u32) -> Self {
+        self.point = Some(point);
+        self
+    }
+
+    /// Says that a [`Remote`](super::Remote) has the history of a variable, or of an object's events.
+    pub fn with_history(mut self, has_history: bool) -> Self {
+        self.shape.has_history = has_history;
+        self
+    }
+
+    /// Says who may call a method.
+    pub fn callable_by(mut self, callers: Callers) -> Self {
+        self.shape.callers = callers;
+        self
+    }
+
+    /// Makes a reference type mean the same from either end.
+    pub fn symmetric(mut self, is_symmetric: bool) -> Self {
+        self.shape.is_symmetric = is_symmetric;
+        self
     }
 
     /// Lets clients subscribe to an object for the events of itself and of all that hangs under it.
@@ -293,11 +327,14 @@ impl Node {
             modelling_rule: NodeId::null(),
             data_type: NodeId::null(),
             dimensions: Vec::new(),
-            has_any_rank: false,
+            rank: None,
             readable: true,
             writable: false,
             is_abstract: false,
+            is_symmetric: false,
             is_notifier: false,
+            has_history: false,
+            callers: Callers::Writers,
             absence: None,
         };
         Self {
@@ -310,6 +347,17 @@ impl Node {
             details: Details::default(),
         }
     }
+}
+
+/// Who may call a method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Callers {
+    /// Whoever may read, since it changes nothing.
+    Readers,
+    /// Whoever may write. This is the default.
+    Writers,
+    /// Nobody, since the configuration does not allow it.
+    Nobody,
 }
 
 /// A browse name. Plain text is in the namespace of its node; a [`QualifiedName`] keeps its own.

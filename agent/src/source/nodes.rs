@@ -26,6 +26,10 @@ pub struct Nodes {
     pub(super) links: HashMap<NodeId, Vec<Link>>,
     /// The first id that was added twice.
     pub(super) duplicate: Option<NodeId>,
+    /// Namespaces that only its values may refer to.
+    listed: BTreeSet<u16>,
+    /// The ApplicationUri of the server that they come from, if that is another.
+    pub(super) server: Option<String>,
 }
 
 #[derive(Debug)]
@@ -163,9 +167,24 @@ impl Nodes {
         }
     }
 
+    /// Has a namespace listed though no node may be in it.
+    pub fn list_namespace(&mut self, index: u16) {
+        self.listed.insert(index);
+    }
+
+    /// Says which server they come from, for the ServerArray.
+    pub fn name_server(&mut self, uri: &str) {
+        self.server = Some(uri.to_owned());
+    }
+
+    /// How many nodes it has.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
     /// Whether a node with this id has been added.
     pub fn contains(&self, id: &NodeId) -> bool {
-        self.find(id).is_some()
+        self.place_of(id).is_some()
     }
 
     /// Frees what only adding needs. A plant has hundreds of small batches, and those of like
@@ -183,10 +202,9 @@ impl Nodes {
         self.links.values_mut().for_each(Vec::shrink_to_fit);
     }
 
-    pub(super) fn find(&self, id: &NodeId) -> Option<&Entry> {
+    pub(super) fn place_of(&self, id: &NodeId) -> Option<usize> {
         let is_it = |&at: &usize| self.entries[at].id == *id;
-        let at = self.by_id.find(self.hasher.hash_one(id), is_it)?;
-        Some(&self.entries[*at])
+        self.by_id.find(self.hasher.hash_one(id), is_it).copied()
     }
 
     pub(super) fn children_of(&self, parent: &NodeId) -> &[usize] {
@@ -197,21 +215,38 @@ impl Nodes {
     }
 
     /// The nodes that hang under none of this batch.
-    pub(super) fn roots(&self) -> impl Iterator<Item = &Entry> {
+    pub(super) fn roots(&self) -> impl Iterator<Item = usize> {
         let families = self.parents.all.iter().zip(&self.children);
         let outside = families.filter(|(parent, _)| !self.contains(parent));
-        outside.flat_map(|(_, children)| children.iter().map(|&at| &self.entries[at]))
+        outside.flat_map(|(_, children)| children.iter().copied())
     }
 
-    /// The namespaces of the ids and of the browse names.
-    pub(super) fn namespaces(&self) -> BTreeSet<u16> {
-        let of_ids = self.entries.iter().map(|entry| entry.id.namespace);
+    /// The namespaces of its ids.
+    pub(super) fn own_namespaces(&self) -> BTreeSet<u16> {
+        BTreeSet::from_iter(self.entries.iter().map(|entry| entry.id.namespace))
+    }
+
+    /// Those of the nodes that it gives references.
+    pub(super) fn linked_namespaces(&self) -> BTreeSet<u16> {
+        let ends = self.parents.all.iter().chain(self.links.keys());
+        ends.map(|id| id.namespace).collect()
+    }
+
+    /// Those that the NamespaceArray must have for its sake.
+    pub(super) fn listed_namespaces(&self) -> BTreeSet<u16> {
         let of_names = self.entries.iter().map(|entry| entry.name_namespace);
-        of_ids.chain(of_names).collect()
+        let others = of_names.chain(self.listed.iter().copied());
+        others.chain(self.own_namespaces()).collect()
     }
 
     fn add_standard_property(&mut self, of: &NodeId, name: &str, kind: DataTypeId, value: Variant) {
         self.add(Node::property(of, Name::standard(name), kind, value));
+    }
+}
+
+impl Extend<Node> for Nodes {
+    fn extend<T: IntoIterator<Item = Node>>(&mut self, nodes: T) {
+        nodes.into_iter().for_each(|node| self.add(node));
     }
 }
 

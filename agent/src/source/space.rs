@@ -30,6 +30,12 @@ pub trait Observer: Send + Sync {
     /// These points of a mount have a new value or status.
     fn points_changed(&self, mount: MountId, points: &[u32]);
 
+    /// These points have had these samples, oldest first. A later one may have replaced any of them.
+    fn points_sampled(&self, mount: MountId, samples: &[(u32, Sample)]) {
+        let points: Vec<u32> = samples.iter().map(|(point, _)| *point).collect();
+        self.points_changed(mount, &points);
+    }
+
     /// Nodes have come or gone.
     fn model_changed(&self);
 
@@ -196,6 +202,15 @@ impl Mount {
         self.space.raise(event);
     }
 
+    /// A way to report changes that the source itself may keep. It is for these nodes alone, and
+    /// not for those that [replace](Self::replace) them.
+    pub fn reporter(&self) -> Reporter {
+        Reporter {
+            space: self.space.clone(),
+            id: self.id,
+        }
+    }
+
     /// Exchanges the nodes for others in one step. An id that both have is never unknown.
     ///
     /// # Errors
@@ -209,6 +224,23 @@ impl Mount {
 impl Drop for Mount {
     fn drop(&mut self) {
         self.space.unmount(self.id);
+    }
+}
+
+/// Reports for a [`Mount`], without keeping its nodes.
+#[derive(Debug, Clone)]
+pub struct Reporter {
+    space: Space,
+    id: MountId,
+}
+
+impl Reporter {
+    /// As [`Mount::changed`], with each sample, so that history misses none.
+    pub fn sampled(&self, samples: &[(u32, Sample)]) {
+        if !samples.is_empty() {
+            self.space
+                .tell(|observer| observer.points_sampled(self.id, samples));
+        }
     }
 }
 

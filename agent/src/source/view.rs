@@ -4,21 +4,21 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 use opcua::types::{
     Argument, DateTime, NodeClass, NodeId, QualifiedName, ReferenceTypeId, StatusCode, Variant,
 };
 
-use super::node::{Class, Details, Shape, value_rank};
+use parking_lot::Mutex;
+
+use super::node::{Callers, Class, Details, Shape, value_rank};
 use super::nodes::{Entry, Nodes};
-use super::{MountId, Sample, Source, SpaceError};
+use super::{Interest, MountId, Remote, Sample, Source, SpaceError};
 
 const STANDARD_NAMESPACE: &str = "http://opcfoundation.org/UA/";
 
 /// Namespace 0 is the standard's, and namespace 1 the server's own.
 const FIRST_FREE_NAMESPACE: u16 = 2;
-
-const ANY_RANK: i32 = -2;
 
 static HAS_TYPE_DEFINITION: NodeId = standard(ReferenceTypeId::HasTypeDefinition);
 static HAS_MODELLING_RULE: NodeId = standard(ReferenceTypeId::HasModellingRule);
@@ -46,15 +46,22 @@ struct Inner {
 #[derive(Debug, Clone)]
 struct Namespace {
     uri: Arc<str>,
-    users: Vec<Arc<Batch>>,
+    /// The batches that have nodes in it.
+    owners: Vec<Arc<Batch>>,
+    /// Those that give its nodes references.
+    linkers: Vec<Arc<Batch>>,
+    /// How many need it listed.
+    users: usize,
 }
 
 /// Mounted nodes, with their source.
 pub(super) struct Batch {
-    id: MountId,
+    pub(super) id: MountId,
     nodes: Nodes,
-    source: Arc<dyn Source>,
-    namespaces: BTreeSet<u16>,
+    pub(super) source: Arc<dyn Source>,
+    /// How many [`Interest`]s each point has.
+    pub(super) interests: Mutex<HashMap<u32, u32>>,
+    listed: BTreeSet<u16>,
     mounted_at: DateTime,
 }
 
@@ -73,9 +80,9 @@ impl View {
     /// The node with this id. Those of namespace 0 are the server's, and are not found.
     pub fn node(&self, id: &NodeId) -> Option<NodeRef<'_>> {
         let namespace = self.inner.namespaces.get(usize::from(id.namespace))?;
-        namespace.users.iter().find_map(|batch| {
-            let entry = batch.nodes.find(id)?;
-            Some(NodeRef { batch, entry })
+        namespace.owners.iter().find_map(|batch| {
+            let place = batch.nodes.place_of(id)?;
+            Some(NodeRef { batch, place })
         })
     }
 
@@ -89,7 +96,13 @@ impl View {
 
     /// Every node, in the order of mounting and adding.
     pub fn nodes(&self) -> impl Iterator<Item = NodeRef<'_>> {
-        self.inner.batches.iter().flat_map(|batch| batch.nodes())
+        self.inner.batches.iter().flat_map(Batch::nodes)
+    }
+
+    /// Every mount, with its nodes.
+    pub fn mounts(&self) -> impl Iterator<Item = (MountId, impl Iterator<Item = NodeRef<'_>>)> {
+        let batches = self.inner.batches.iter();
+        batches.map(|batch| (batch.id, Batch::nodes(batch)))
     }
 
     /// The references of a node in both directions, also of one in namespace 0.
@@ -97,7 +110,8 @@ impl View {
     /// HasTypeDefinition and HasModellingRule are seen from the instance only.
     pub fn references<'a>(&'a self, id: &'a NodeId) -> impl Iterator<Item = Reference<'a>> {
         let own = self.node(id).into_iter().flat_map(NodeRef::own_references);
-        let batches = self.inner.batches.iter();
+        let namespace = self.inner.namespaces.get(usize::from(id.namespace));
+        let batches = namespace.into_iter().flat_map(|it| &it.linkers);
         own.chain(batches.flat_map(move |batch| batch.references_from(id)))
             .filter(|reference| self.exists(reference.target))
     }
@@ -106,7 +120,7 @@ impl View {
     pub fn namespaces(&self) -> Vec<&str> {
         let mut uris = vec![STANDARD_NAMESPACE, ""];
         for (index, namespace) in self.inner.namespaces.iter().enumerate().skip(uris.len()) {
-            if !namespace.users.is_empty() {
+            if namespace.users > 0 {
                 uris.resize(index, "");
                 uris.push(&namespace.uri);
             }
@@ -114,12 +128,37 @@ impl View {
         uris
     }
 
+    /// The URI of every index that has been given out, whether or not it is listed.
+    pub fn reserved_namespaces(&self) -> impl Iterator<Item = &str> {
+        self.inner
+            .namespaces
+            .iter()
+            .map(|namespace| &*namespace.uri)
+    }
+
+    /// The URI that an index has been given out for.
+    pub fn namespace_uri(&self, index: u16) -> Option<&str> {
+        Some(&self.inner.namespaces.get(usize::from(index))?.uri)
+    }
+
+    /// The index that a URI has been given.
+    pub fn namespace_index(&self, uri: &str) -> Option<u16> {
+        let index = self.reserved_namespaces().position(|known| known == uri)?;
+        u16::try_from(index).ok()
+    }
+
+    /// The other servers that nodes come from.
+    pub fn servers(&self) -> impl Iterator<Item = &str> {
+        let batches = self.inner.batches.iter();
+        batches.filter_map(|batch| batch.nodes.server.as_deref())
+    }
+
     /// The nodes of a mount that hang under none of its own.
     pub(super) fn roots(&self, mount: Option<MountId>) -> impl Iterator<Item = NodeRef<'_>> {
         let batches = self.inner.batches.iter();
         batches
             .filter(move |batch| Some(batch.id) == mount)
-            .flat_map(|batch| batch.nodes.roots().map(|entry| NodeRef { batch, entry }))
+            .flat_map(|batch| batch.nodes.roots().map(|place| NodeRef { batch, place }))
     }
 
     pub(super) fn empty() -> Self {
@@ -149,9 +188,14 @@ impl View {
         let mut view = self.clone();
         let inner = Arc::make_mut(&mut view.inner);
         let stays = |batch: &Arc<Batch>| Some(batch.id) != mount;
-        inner.batches.retain(stays);
+        for gone in inner.batches.extract_if(.., |batch| !stays(batch)) {
+            for &index in &gone.listed {
+                inner.namespaces[usize::from(index)].users -= 1;
+            }
+        }
         for namespace in &mut inner.namespaces {
-            namespace.users.retain(stays);
+            namespace.owners.retain(stays);
+            namespace.linkers.retain(stays);
         }
         view
     }
@@ -159,14 +203,22 @@ impl View {
     pub(super) fn with(mut self, batch: Arc<Batch>) -> Result<Self, SpaceError> {
         self.check_ids(&batch.nodes)?;
         let inner = Arc::make_mut(&mut self.inner);
-        for &index in &batch.namespaces {
+        for &index in &batch.listed {
+            let namespace = inner.namespaces.get_mut(usize::from(index));
+            namespace.ok_or(SpaceError::ForeignNamespace(index))?.users += 1;
+        }
+        for index in batch.nodes.own_namespaces() {
+            let namespace = &mut inner.namespaces[usize::from(index)];
+            namespace.owners.push(Arc::clone(&batch));
+        }
+        for index in batch.nodes.linked_namespaces() {
             let namespace = inner.namespaces.get_mut(usize::from(index));
             let namespace = namespace.ok_or(SpaceError::ForeignNamespace(index))?;
-            namespace.users.push(Arc::clone(&batch));
+            namespace.linkers.push(Arc::clone(&batch));
         }
         inner.batches.push(Arc::clone(&batch));
         self.check_targets(&batch.nodes)?;
-        batch.nodes().try_for_each(|n| self.check_ancestry(n))?;
+        Batch::nodes(&batch).try_for_each(|n| self.check_ancestry(n))?;
         Ok(self)
     }
 
@@ -217,7 +269,9 @@ impl Namespace {
     fn new(uri: &str) -> Self {
         Self {
             uri: uri.into(),
-            users: Vec::new(),
+            owners: Vec::new(),
+            linkers: Vec::new(),
+            users: 0,
         }
     }
 }
@@ -227,16 +281,16 @@ impl Batch {
         nodes.seal(view.inner.batches.iter().rev().map(|batch| &batch.nodes));
         Self {
             id,
-            namespaces: nodes.namespaces(),
+            listed: nodes.listed_namespaces(),
+            interests: Mutex::default(),
             nodes,
             source,
             mounted_at: DateTime::now(),
         }
     }
 
-    fn nodes(&self) -> impl Iterator<Item = NodeRef<'_>> {
-        let entries = self.nodes.entries.iter();
-        entries.map(|entry| NodeRef { batch: self, entry })
+    fn nodes(batch: &Arc<Self>) -> impl Iterator<Item = NodeRef<'_>> {
+        (0..batch.nodes.entries.len()).map(|place| NodeRef { batch, place })
     }
 
     fn references_from<'a>(&'a self, id: &NodeId) -> impl Iterator<Item = Reference<'a>> + use<'a> {
@@ -266,14 +320,19 @@ impl fmt::Debug for Batch {
 /// A mounted node.
 #[derive(Debug, Clone, Copy)]
 pub struct NodeRef<'a> {
-    batch: &'a Batch,
-    entry: &'a Entry,
+    batch: &'a Arc<Batch>,
+    place: usize,
 }
 
 impl<'a> NodeRef<'a> {
+    pub(super) fn at(batch: &'a Arc<Batch>, place: u32) -> Self {
+        let place = place as usize;
+        Self { batch, place }
+    }
+
     /// Its id.
     pub fn id(self) -> &'a NodeId {
-        &self.entry.id
+        &self.entry().id
     }
 
     /// Its class.
@@ -283,18 +342,19 @@ impl<'a> NodeRef<'a> {
 
     /// Its browse name.
     pub fn browse_name(self) -> QualifiedName {
-        QualifiedName::new(self.entry.name_namespace, self.entry.name())
+        QualifiedName::new(self.entry().name_namespace, self.entry().name())
     }
 
     /// Whether this is its browse name.
     pub fn is_named(self, name: &QualifiedName) -> bool {
-        self.entry.name() == name.name.as_ref() && self.entry.name_namespace == name.namespace_index
+        self.entry().name() == name.name.as_ref()
+            && self.entry().name_namespace == name.namespace_index
     }
 
     /// The text that clients show for it.
     pub fn display_name(self) -> &'a str {
         let own = self.details().and_then(|d| d.display_name.as_deref());
-        own.unwrap_or(self.entry.name())
+        own.unwrap_or(self.entry().name())
     }
 
     /// Its description.
@@ -304,7 +364,7 @@ impl<'a> NodeRef<'a> {
 
     /// The node that it hangs under.
     pub fn parent(self) -> Option<&'a NodeId> {
-        present(self.batch.nodes.parents.get(self.entry.parent))
+        present(self.batch.nodes.parents.get(self.entry().parent))
     }
 
     /// The supertype of a type.
@@ -333,6 +393,26 @@ impl<'a> NodeRef<'a> {
         self.shape().is_notifier
     }
 
+    /// Whether the server that it comes from has its history.
+    pub fn has_remote_history(self) -> bool {
+        self.shape().has_history
+    }
+
+    /// Who may call a method.
+    pub fn callers(self) -> Callers {
+        self.shape().callers
+    }
+
+    /// Whether it is a property of another node.
+    pub fn is_property(self) -> bool {
+        self.shape().parent_reference == ReferenceTypeId::HasProperty
+    }
+
+    /// Whether a reference type means the same from either end.
+    pub fn is_symmetric(self) -> bool {
+        self.shape().is_symmetric
+    }
+
     /// What a reference type is called from its target.
     pub fn inverse_name(self) -> Option<&'a str> {
         self.details()?.inverse_name.as_deref()
@@ -350,10 +430,8 @@ impl<'a> NodeRef<'a> {
 
     /// The number of a variable's dimensions, -1 for a scalar, or -2 for any.
     pub fn value_rank(self) -> i32 {
-        match self.shape().has_any_rank {
-            true => ANY_RANK,
-            false => value_rank(self.dimensions()),
-        }
+        let rank = self.shape().rank;
+        rank.unwrap_or_else(|| value_rank(self.dimensions()))
     }
 
     /// The lengths of an array, with 0 for one that varies.
@@ -378,7 +456,7 @@ impl<'a> NodeRef<'a> {
 
     /// The source's number for a variable or a method. A constant has none.
     pub fn point(self) -> Option<u32> {
-        self.entry.point
+        self.entry().point
     }
 
     /// The mount that it belongs to.
@@ -391,6 +469,20 @@ impl<'a> NodeRef<'a> {
         &self.batch.source
     }
 
+    /// The server that it comes from, if that is another, and its point there.
+    pub fn remote(self) -> Option<(&'a dyn Remote, u32)> {
+        self.source().remote().zip(self.point())
+    }
+
+    /// Asks for a variable's changes. A constant has none.
+    pub fn interest(self) -> Option<Interest> {
+        let point = self
+            .point()
+            .filter(|_| self.class() == NodeClass::Variable)?;
+        let place = u32::try_from(self.place).ok()?;
+        Some(Interest::new(self.batch, place, point))
+    }
+
     /// The value of a variable. A Bad status never comes with one.
     pub fn sample(self) -> Sample {
         if self.shape().class != Class::Variable {
@@ -399,7 +491,7 @@ impl<'a> NodeRef<'a> {
         if let Some(status) = self.shape().absence {
             return Sample::bad(status);
         }
-        let Some(point) = self.entry.point else {
+        let Some(point) = self.entry().point else {
             let constant = self.details().map(|details| details.constant.clone());
             return Sample::good(constant.unwrap_or_default(), self.batch.mounted_at);
         };
@@ -408,7 +500,7 @@ impl<'a> NodeRef<'a> {
             sample.value = Variant::Empty;
         } else if let Variant::Array(array) = &mut sample.value
             && array.dimensions.is_none()
-            && self.value_rank() > 1
+            && self.dimensions().len() > 1
         {
             array.dimensions = Some(self.dimensions().to_vec());
             if !array.is_valid() {
@@ -420,7 +512,7 @@ impl<'a> NodeRef<'a> {
 
     fn own_references(self) -> [Reference<'a>; 3] {
         let shape = self.shape();
-        let parent = self.batch.nodes.parents.get(self.entry.parent);
+        let parent = self.batch.nodes.parents.get(self.entry().parent);
         [
             (&HAS_TYPE_DEFINITION, true, &shape.type_definition),
             (&HAS_MODELLING_RULE, true, &shape.modelling_rule),
@@ -433,12 +525,16 @@ impl<'a> NodeRef<'a> {
         })
     }
 
+    fn entry(self) -> &'a Entry {
+        &self.batch.nodes.entries[self.place]
+    }
+
     fn shape(self) -> &'a Shape {
-        self.batch.nodes.shapes.get(self.entry.shape)
+        self.batch.nodes.shapes.get(self.entry().shape)
     }
 
     fn details(self) -> Option<&'a Details> {
-        self.entry.details.as_deref()
+        self.entry().details.as_deref()
     }
 }
 

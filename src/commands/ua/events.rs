@@ -51,16 +51,21 @@ pub(super) async fn run(
     Ok(())
 }
 
-fn item(node: StableId) -> Item {
+/// The browse path of each column.
+pub(super) fn paths() -> Vec<Vec<StableName>> {
     let path = |name: &str| {
         let (uri, name) = ("http://opcfoundation.org/UA/".into(), name.into());
         vec![StableName { uri, name }]
     };
+    FIELDS.map(path).into()
+}
+
+fn item(node: StableId) -> Item {
     Item {
         node,
         target: Target::Events {
             kind: None,
-            fields: FIELDS.map(path).into(),
+            fields: paths(),
         },
         sampling: Sampling {
             interval: Some(Duration::ZERO),
@@ -101,11 +106,15 @@ impl Sink for Lines {
 fn line(fields: &[Variant], session: &Session) -> String {
     let column = |field: &Variant| match field {
         Variant::DateTime(when) => show::time(**when),
-        Variant::NodeId(kind) => standard_type(kind).unwrap_or_else(|| node::name(kind, session)),
+        Variant::NodeId(kind) => type_name(kind, session),
         other => show::scalar(other),
     };
     let columns: Vec<_> = fields.iter().map(column).collect();
     columns.join("\t") + "\n"
+}
+
+pub(super) fn type_name(kind: &NodeId, session: &Session) -> String {
+    standard_type(kind).unwrap_or_else(|| node::name(kind, session))
 }
 
 fn standard_type(id: &NodeId) -> Option<String> {

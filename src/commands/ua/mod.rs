@@ -3,13 +3,16 @@
 mod browse;
 mod call;
 mod events;
+mod history;
 mod hold;
 mod node;
 mod parse;
 mod read;
 mod show;
 mod structure;
+mod table;
 mod watch;
+mod when;
 mod write;
 
 use std::io::{self, Write};
@@ -24,6 +27,7 @@ use crate::runtime;
 
 const NODE_FORMS: &str = "\
 A node is written press/Main.speed (Main.speed of the controller or bus `press`),
+tractor1:press/Main.speed (the same on the upstream `tractor1`),
 or as any NodeId: i=2258, 'ns=2;s=Level', 'nsu=urn:plant;i=7'.";
 
 #[derive(Debug, clap::Args)]
@@ -50,6 +54,9 @@ enum Action {
     /// Call a method, once
     #[command(after_help = NODE_FORMS)]
     Call(Command<call::Args>),
+    /// Print the past values of variables, or past events, as CSV
+    #[command(after_help = NODE_FORMS)]
+    History(With<history::Args>),
 }
 
 #[derive(Debug, clap::Args)]
@@ -91,6 +98,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         Action::Write(command) => command.run(write::run),
         Action::Watch(with) => with.run(watch::run, Ok(())),
         Action::Call(command) => command.run(call::run),
+        Action::History(with) => with.run(history::run, interrupted),
     }
 }
 

@@ -91,9 +91,11 @@ impl fmt::Display for Node {
     }
 }
 
-fn is_source(name: &str) -> bool {
+/// A name, or several with colons between them for a source of an upstream.
+fn is_source(names: &str) -> bool {
     let allowed = |byte: u8| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'_' | b'-');
-    !name.is_empty() && name.bytes().all(allowed)
+    let mut names = names.split(':');
+    names.all(|name| !name.is_empty() && name.bytes().all(allowed))
 }
 
 fn standard_form(text: &str) -> Result<(Namespace, Identifier), &'static str> {
@@ -147,6 +149,7 @@ mod tests {
             ("ns=3;b=AQID", Namespace::Index(3), "b=AQID"),
             ("nsu=http://x/a%3Bb%253B;i=7", uri("http://x/a;b%3B"), "i=7"),
             ("line-2/Main.a[3]", uri("urn:uagraft:line-2"), "s=Main.a[3]"),
+            ("t1:press/Main.a", uri("urn:uagraft:t1:press"), "s=Main.a"),
             ("press/i=5/ö", uri("urn:uagraft:press"), "s=i=5/ö"),
         ] {
             let node: Node = text.parse().unwrap();

@@ -10,13 +10,13 @@ use uagraft_isobus_protocol::listener::Identity;
 use uagraft_isobus_protocol::participant::{self, Participant};
 use uagraft_isobus_protocol::server::News;
 
-use crate::bus::board::Board;
 use crate::bus::commander::{Command, Commander};
 use crate::bus::follower::Follower;
 use crate::bus::mirror::Site;
 use crate::bus::running::Tether;
 use crate::models::isobus::Namespaces;
 use crate::models::isobus::control::{self, CONTROLLER, LAST_ENDING};
+use crate::source::Board;
 use crate::source::{Caller, Space};
 
 /// How often it is looked whether a Session has been closed: under a lease, and otherwise.

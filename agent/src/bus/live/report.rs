@@ -8,8 +8,8 @@ use uagraft_isobus_protocol::Address;
 use uagraft_isobus_protocol::participant::{Participant, Role, Seat, Standing};
 use uagraft_isobus_protocol::station::Station;
 
-use crate::bus::board::Board;
 use crate::models::isobus::bus::{ADDRESS, FRAMES, GAPS, PROBLEM, ROLE, STATE};
+use crate::source::Board;
 
 /// A link that fails again within this time is not logged as having come back.
 const SETTLED: Duration = Duration::from_secs(2);

@@ -282,6 +282,7 @@ impl Gateway {
             record.last_error = Some((trouble.to_string(), SystemTime::now()));
             (record.cycle, record.subscribed_cycle) = (None, None);
         });
+        self.shared.known_since.send_replace(now);
         self.schedule.start_over(now);
         self.has_published = false;
         if let Some(mut order) = self.order.take() {

@@ -58,6 +58,7 @@ impl Gateway {
                 .report(|record| record.subscribed_cycle = lap.period);
         }
         self.oldest = pass.started;
+        self.shared.known_since.send_replace(pass.started);
         self.vouch_from(pass.started + self.held_up, wire);
         let favours_subscribed = self.schedule.favours_subscribed();
         self.succeed(|record| {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use async_trait::async_trait;
 use opcua::types::StatusCode;
 use tokio::sync::mpsc;
+use tokio::time::Instant;
 use uagraft_process_image::Reader;
 
 use super::Variables;
@@ -91,6 +92,14 @@ impl Source for ControllerSource {
             statuses.extend(answer.await.expect("an order answers when it is dropped"));
         }
         statuses
+    }
+
+    async fn catch_up(&self, point: u32, since: Instant) {
+        if let Some(target) = self.target(point) {
+            let mut known = self.units[target.unit].shared.known_since.subscribe();
+            // It cannot fail, as we hold the sender.
+            let _ = known.wait_for(|known| *known > since).await;
+        }
     }
 
     fn watch(&self, point: u32, watched: bool) {

@@ -11,12 +11,12 @@ use uagraft_plc_contract::blocks::types::{
 };
 use uagraft_ua::client::{Client, Login, Options, Trust, Url};
 
-use crate::controller::Password;
 use crate::executor::argument::Argument;
 use crate::executor::fault::Fault;
 use crate::executor::job::{DEFAULT_TIMEOUT, Job};
 use crate::executor::results::Results;
 use crate::executor::subscriptions::blocks::subscription;
+use crate::secret::Secret;
 
 /// A program may retry in the very next scan, and must not flood a server that refuses it.
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(250);
@@ -157,7 +157,7 @@ async fn login(job: &Job) -> Result<Option<Login>, Fault> {
     }
 }
 
-async fn fetch(password: Password) -> Result<String, Fault> {
+async fn fetch(password: Secret) -> Result<String, Fault> {
     let fetched = tokio::task::spawn_blocking(|| password.fetch()).await;
     let fetched = fetched.unwrap_or_else(|error| Err(error.to_string()));
     fetched.map_err(|why| Fault::new(error_id::PASSWORD_MISSING, why).concerning("no password"))

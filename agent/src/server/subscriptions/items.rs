@@ -13,7 +13,7 @@ use super::pace::Pace;
 use super::paged::Paged;
 use super::relay::Relay;
 use super::watchers::Watchers;
-use crate::source::{Source, View};
+use crate::source::{Interest, NodeRef, View};
 
 /// The id of a subscription, and that of one of its items.
 pub(super) type Key = (u32, u32);
@@ -26,8 +26,8 @@ pub(super) struct Item {
     pub(super) relay: Relay,
     pub(super) pace: Pace,
     is_enabled: bool,
-    /// The point that it follows, and whose that is.
-    bound: Option<(Point, Arc<dyn Source>)>,
+    /// The variable that it follows.
+    bound: Option<Interest>,
     not_before: Instant,
     due: Option<Instant>,
 }
@@ -171,27 +171,25 @@ impl Items {
         let follows_value = item.is_enabled && item.attribute == AttributeId::Value;
         let node = view.node(&item.node).filter(|_| follows_value);
         let point = node.and_then(|node| Some((node.mount(), node.point()?)));
-        if point == item.bound.as_ref().map(|(point, _)| *point) {
+        if point == item.bound.as_ref().map(Interest::point) {
             return;
         }
         self.unbind(key);
-        if let Some((node, point)) = node.zip(point)
+        if let Some(interest) = node.and_then(NodeRef::interest)
             && let Some(item) = self.all.get_mut(key)
         {
-            item.bound = Some((point, Arc::clone(node.source())));
-            if self.watchers.add(point, key) {
-                self.inbox.want(point, true);
-                node.source().watch(point.1, true);
+            if self.watchers.add(interest.point(), key) {
+                self.inbox.want(interest.point(), true);
             }
+            item.bound = Some(interest);
         }
     }
 
     fn unbind(&mut self, key: Key) {
-        if let Some((point, source)) = self.all.get_mut(key).and_then(|item| item.bound.take())
-            && self.watchers.remove(point, key)
+        if let Some(interest) = self.all.get_mut(key).and_then(|item| item.bound.take())
+            && self.watchers.remove(interest.point(), key)
         {
-            source.watch(point.1, false);
-            self.inbox.want(point, false);
+            self.inbox.want(interest.point(), false);
         }
     }
 }

@@ -78,7 +78,8 @@ fn the_lease_is_one_sessions_and_lasts_as_long_as_it_is_kept() {
 
 #[test]
 fn each_end_switches_off_then_goes_to_manual_and_zeroes_no_rate() {
-    let ends: [(Reason, fn(&mut Rig)); 7] = [
+    type Cause = fn(&mut Rig);
+    let ends: [(Reason, Cause); 7] = [
         (Reason::LeaseExpired, |rig| rig.pass(TERM)),
         (Reason::Released, |rig| {
             rig.give(ANNA, ReleaseControl);

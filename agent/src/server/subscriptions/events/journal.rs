@@ -3,13 +3,11 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use opcua::types::{ByteString, DateTime, Guid, ObjectId, ObjectTypeId};
+use opcua::types::{DateTime, ObjectTypeId};
 use parking_lot::Mutex;
 
 use crate::server::limits::KEPT_EVENTS;
 use crate::source::Event;
-
-const LOSS_SEVERITY: u16 = 500;
 
 #[derive(Debug, Default)]
 pub(in crate::server::subscriptions) struct Journal {
@@ -27,7 +25,6 @@ struct Kept {
 #[derive(Debug, Clone)]
 pub(super) struct Record {
     pub(super) event: Arc<Event>,
-    pub(super) id: ByteString,
     pub(super) received: DateTime,
 }
 
@@ -54,7 +51,7 @@ impl Journal {
         let kept = self.kept.lock();
         let Some(at) = next.checked_sub(kept.start) else {
             *next = kept.start;
-            return Some(Record::loss());
+            return Some(Record::new(Arc::new(Event::loss())));
         };
         let record = kept.records.get(usize::try_from(at).ok()?)?;
         *next += 1;
@@ -68,18 +65,9 @@ impl Record {
         self.event.kind == ObjectTypeId::EventQueueOverflowEventType
     }
 
-    fn loss() -> Self {
-        let kind = ObjectTypeId::EventQueueOverflowEventType;
-        let event = Event::new(kind, ObjectId::Server, "Events have been lost")
-            .source_name("Internal/EventQueueOverflow")
-            .severity(LOSS_SEVERITY);
-        Self::new(Arc::new(event))
-    }
-
     fn new(event: Arc<Event>) -> Self {
         Self {
             event,
-            id: Guid::new().to_bytes().to_vec().into(),
             received: DateTime::now(),
         }
     }

@@ -11,22 +11,25 @@ mod offer;
 mod stand_in;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::time::Duration;
 
-use opcua::types::{DataValue, MonitoringMode, NodeId, StatusCode};
+use opcua::types::{DataValue, EventFilter, MonitoringMode, NodeId, StatusCode, Variant};
 use opcua_nodes::DefaultTypeTree;
 use opcua_server::{CreateMonitoredItem, Subscription};
 use tokio::time::Instant;
 
+use self::condition::Subject;
 pub(super) use self::journal::Journal;
+use self::journal::Record;
 use self::offer::Offer;
 pub(in crate::server) use self::stand_in::install_filter_loader;
 use super::items::Key;
 use super::{RETRY, key};
 use crate::server::graph::{Graph, Served};
-use crate::server::limits::EVENT_ITEMS;
+use crate::server::limits::{EVENT_ITEMS, PAST_FILTER_CLAUSES};
 use crate::server::read::Reader;
-use crate::source::Space;
+use crate::source::{Event, Space};
 
 /// Events that are put to filters before other tasks get their turn.
 const OFFERS_PER_TURN: usize = 500;
@@ -161,6 +164,30 @@ impl Listener {
         }
         Some(subscription.publishing_interval() / LOOKS_PER_INTERVAL)
     }
+}
+
+/// What a filter makes of past events, with the fields of each that it lets through.
+pub(in crate::server) fn filter_past(
+    events: Vec<Event>,
+    filter: &EventFilter,
+    graph: &Graph,
+) -> Result<Vec<Vec<Variant>>, StatusCode> {
+    let selected = filter.select_clauses.as_deref().unwrap_or_default();
+    let elements = filter.where_clause.elements.as_deref().unwrap_or_default();
+    let is_sound = (0..elements.len()).all(|at| condition::check(elements, at).is_ok());
+    if !is_sound || selected.is_empty() || selected.len() + elements.len() > PAST_FILTER_CLAUSES {
+        return Err(StatusCode::BadEventFilterInvalid);
+    }
+    let fields = |event: Event| {
+        let record = Record {
+            received: event.time,
+            event: Arc::new(event),
+        };
+        let offer = Offer::new(&record, graph);
+        let field = |operand| offer.field(operand).unwrap_or_default();
+        condition::holds(&filter.where_clause, &offer).then(|| selected.iter().map(field).collect())
+    };
+    Ok(events.into_iter().filter_map(fields).collect())
 }
 
 /// The stack does not export the type that would say so.

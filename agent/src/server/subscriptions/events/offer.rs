@@ -36,10 +36,14 @@ impl<'a> Offer<'a> {
         self.was_wanted.get()
     }
 
-    fn named(&self, name: &QualifiedName) -> Option<Variant> {
+    fn named(&self, path: &[QualifiedName]) -> Option<Variant> {
         let event = &self.record.event;
+        let further = || Some(event.fields.iter().find(|it| it.0 == path)?.1.clone());
+        let [name] = path else {
+            return further();
+        };
         Some(match (name.namespace_index, name.name.as_ref()) {
-            (0, "EventId") => self.record.id.clone().into(),
+            (0, "EventId") => event.id.clone().into(),
             (0, "EventType") => event.kind.clone().into(),
             (0, "SourceNode") => event.source.clone().into(),
             (0, "SourceName") => event.source_name.as_str().into(),
@@ -47,7 +51,7 @@ impl<'a> Offer<'a> {
             (0, "ReceiveTime") => self.record.received.into(),
             (0, "Message") => LocalizedText::from(event.message.as_str()).into(),
             (0, "Severity") => event.severity.into(),
-            _ => event.fields.iter().find(|it| it.0 == *name)?.1.clone(),
+            _ => further()?,
         })
     }
 }
@@ -58,16 +62,18 @@ impl Subject for Offer<'_> {
     }
 
     fn field(&self, operand: &SimpleAttributeOperand) -> Option<Variant> {
-        let [name] = operand.browse_path.as_deref()? else {
-            return None;
+        let path = operand.browse_path.as_deref().unwrap_or_default();
+        let attribute = match path {
+            [] => AttributeId::NodeId,
+            _ => AttributeId::Value,
         };
         let owner = &operand.type_definition_id;
         // The event's type may have gone with its source, but every event has the base type.
         let is_any = owner.is_null() || *owner == ObjectTypeId::BaseEventType;
-        if operand.attribute_id != AttributeId::Value as u32 || !(is_any || self.is_a(owner)) {
+        if operand.attribute_id != attribute as u32 || !(is_any || self.is_a(owner)) {
             return None;
         }
-        let whole = Sample::good(self.named(name)?, self.record.received);
+        let whole = Sample::good(self.named(path)?, self.record.received);
         Some(range::select(whole, &operand.index_range).value)
     }
 }

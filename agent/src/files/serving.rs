@@ -1,0 +1,229 @@
+//! A folder as `Objects/Files`, kept in step with the disk.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use async_trait::async_trait;
+use opcua::types::{
+    ByteString, DataTypeId, DateTime, NodeId, ObjectId, ObjectTypeId, StatusCode, Variant,
+};
+use tokio::task::spawn_blocking;
+
+use super::LONGEST_READ;
+use super::handles::Handles;
+use super::listing::{Listing, Stamp, list};
+use crate::models::uris;
+use crate::source::{
+    Caller, Callers, Mount, Name, Node, Nodes, Sample, Source, Space, SpaceError, argument,
+    child_id,
+};
+
+const ROOT: &str = "Files";
+/// How often the folder is looked at. That takes no more than a twentieth of the time.
+const LOOK: Duration = Duration::from_secs(1);
+const READ_ONLY: u8 = 1;
+
+/// A file has a point for each of these.
+#[derive(Clone, Copy, Debug)]
+enum Part {
+    OpenCount,
+    Open,
+    Close,
+    Read,
+    Write,
+    GetPosition,
+    SetPosition,
+}
+
+const PARTS: [Part; 7] = {
+    use Part::*;
+    [
+        OpenCount,
+        Open,
+        Close,
+        Read,
+        Write,
+        GetPosition,
+        SetPosition,
+    ]
+};
+
+struct Files {
+    files: Vec<(PathBuf, Stamp)>,
+    handles: Arc<Handles>,
+}
+
+/// Mounts the folder's object, and gives the work that fills it.
+pub(crate) fn serve(
+    folder: PathBuf,
+    space: &Space,
+) -> Result<impl Future<Output = ()> + use<>, SpaceError> {
+    let (namespace, handles) = (space.namespace(uris::FLEET)?, Arc::<Handles>::default());
+    let describe = move |listing: &Listing, folder: &PathBuf, handles: &Arc<Handles>| {
+        let files = listing
+            .iter()
+            .filter_map(|(path, stamp)| Some((folder.join(path), (*stamp)?)));
+        let source = Files {
+            files: files.collect(),
+            handles: Arc::clone(handles),
+        };
+        (nodes(namespace, listing), Arc::new(source))
+    };
+    let (mut served, mut logged) = (Listing::new(), None);
+    let (empty, source) = describe(&served, &folder, &handles);
+    let mut mount: Mount = space.mount(empty, source)?;
+    Ok(async move {
+        loop {
+            let (began, path) = (Instant::now(), folder.clone());
+            let listed = spawn_blocking(move || list(&path)).await;
+            let outcome = match listed.unwrap_or_else(|panic| Err(panic.into())) {
+                Ok((listing, _)) if listing == served => Ok(()),
+                Ok((listing, _)) => {
+                    let (nodes, source) = describe(&listing, &folder, &handles);
+                    served = listing;
+                    mount
+                        .replace(nodes, source)
+                        .map_err(|error| error.to_string())
+                }
+                // To serve it as empty would have every machine delete its tasks.
+                Err(error) => Err(error.to_string()),
+            };
+            if let Some(why) = outcome
+                .as_ref()
+                .err()
+                .filter(|why| logged.as_ref() != Some(*why))
+            {
+                tracing::warn!("the files of {} stay as they were: {why}", folder.display());
+            }
+            logged = outcome.err();
+            handles.sweep();
+            mount.changed(
+                (0..served.values().flatten().count()).map(|file| point(file, Part::OpenCount)),
+            );
+            tokio::time::sleep(LOOK.max(20 * began.elapsed())).await;
+        }
+    })
+}
+
+fn point(file: usize, part: Part) -> u32 {
+    u32::try_from(file * PARTS.len() + part as usize).expect("files are limited")
+}
+
+fn nodes(namespace: u16, listing: &Listing) -> Nodes {
+    let id = |path: &str| {
+        let path = format!("{ROOT}/{}", path.replace('%', "%25").replace('#', "%23"));
+        NodeId::new(namespace, path.trim_end_matches('/').to_owned())
+    };
+    let (mut nodes, mut files) = (Nodes::new(), 0..);
+    nodes.add(Node::folder(id(""), ROOT).organized_by(ObjectId::ObjectsFolder));
+    for (path, stamp) in listing {
+        let (parent, name) = path.rsplit_once('/').unwrap_or(("", path));
+        let node = Node::folder(id(path), name).organized_by(id(parent));
+        match stamp.zip(stamp.and_then(|_| files.next())) {
+            None => nodes.add(node),
+            Some((stamp, number)) => {
+                nodes.add(node.of_type(ObjectTypeId::FileType));
+                add_parts(&mut nodes, &id(path), number, stamp);
+            }
+        }
+    }
+    nodes
+}
+
+fn add_parts(nodes: &mut Nodes, file: &NodeId, number: usize, stamp: Stamp) {
+    use DataTypeId as Type;
+    let modified = DateTime::from(chrono::DateTime::from(stamp.modified));
+    for (name, data_type, value) in [
+        ("Size", Type::UInt64, Variant::from(stamp.size)),
+        ("Writable", Type::Boolean, false.into()),
+        ("UserWritable", Type::Boolean, false.into()),
+        ("LastModifiedTime", Type::DateTime, modified.into()),
+        ("MaxByteStringLength", Type::UInt32, LONGEST_READ.into()),
+    ] {
+        nodes.add(Node::property(file, Name::standard(name), data_type, value));
+    }
+    let one = |name, data_type| argument(name, data_type, &[]);
+    let handle = || one("FileHandle", Type::UInt32);
+    let (data, position) = (
+        || one("Data", Type::ByteString),
+        || one("Position", Type::UInt64),
+    );
+    for part in PARTS {
+        let name = format!("{part:?}");
+        let (id, name, point) = (
+            child_id(file, &name),
+            Name::standard(&name),
+            point(number, part),
+        );
+        let (inputs, outputs) = match part {
+            Part::OpenCount => {
+                nodes.add(Node::variable(id, name, Type::UInt16, point).property_of(file));
+                continue;
+            }
+            Part::Open => (vec![one("Mode", Type::Byte)], vec![handle()]),
+            Part::Close => (vec![handle()], vec![]),
+            Part::Read => (vec![handle(), one("Length", Type::Int32)], vec![data()]),
+            Part::Write => (vec![handle(), data()], vec![]),
+            Part::GetPosition => (vec![handle()], vec![position()]),
+            Part::SetPosition => (vec![handle(), position()], vec![]),
+        };
+        let method = Node::method(id, name, point).callable_by(Callers::Readers);
+        nodes.add_method(method.component_of(file), &inputs, &outputs);
+    }
+}
+
+impl Files {
+    fn at(&self, point: u32) -> (&(PathBuf, Stamp), Part) {
+        let point = point as usize;
+        (&self.files[point / PARTS.len()], PARTS[point % PARTS.len()])
+    }
+}
+
+#[async_trait]
+impl Source for Files {
+    fn read(&self, point: u32) -> Sample {
+        let count = self.handles.count(&self.at(point).0.0);
+        Sample::good(u16::try_from(count).unwrap_or(u16::MAX), DateTime::now())
+    }
+
+    async fn call(
+        &self,
+        point: u32,
+        inputs: Vec<Variant>,
+        caller: &Caller,
+    ) -> Result<Vec<Variant>, StatusCode> {
+        let ((path, stamp), part) = self.at(point);
+        let handle = |number: &u32| self.handles.get(*number, path, caller);
+        Ok(match (part, &inputs[..]) {
+            (Part::Open, [Variant::Byte(READ_ONLY)]) => {
+                vec![
+                    self.handles
+                        .open(path.clone(), *stamp, caller)
+                        .await?
+                        .into(),
+                ]
+            }
+            (Part::Open, [Variant::Byte(2..16)]) | (Part::Write, _) => {
+                return Err(StatusCode::BadNotWritable);
+            }
+            (Part::Close, [Variant::UInt32(number)]) => {
+                handle(number)?;
+                self.handles.close(*number);
+                Vec::new()
+            }
+            (Part::Read, [Variant::UInt32(number), Variant::Int32(length @ 1..)]) => {
+                let bytes = handle(number)?.read(length.unsigned_abs()).await?;
+                vec![ByteString::from(bytes).into()]
+            }
+            (Part::GetPosition, [Variant::UInt32(number)]) => {
+                vec![handle(number)?.seek(None).await?.into()]
+            }
+            (Part::SetPosition, [Variant::UInt32(number), Variant::UInt64(position)]) => {
+                handle(number)?.seek(Some(*position)).await?;
+                Vec::new()
+            }
+            _ => return Err(StatusCode::BadInvalidArgument),
+        })
+    }
+}

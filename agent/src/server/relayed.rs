@@ -1,0 +1,91 @@
+//! Reads and calls of nodes that are another server's.
+
+use std::sync::Arc;
+
+use futures::future::join_all;
+use hashbrown::HashMap;
+use opcua::types::{AttributeId, DataEncoding, NodeClass, StatusCode};
+use opcua_server::node_manager::{MethodCall, ParsedReadValueId};
+
+use super::command::{BySource, in_time};
+use super::graph::Graph;
+use crate::source::{Caller, RemoteCall, Sample, Source};
+
+/// The values of those targets that another server has, each under the target's index. Each
+/// server gets one request, and waits for no other.
+pub(super) fn fetch<'a, 'b, T: Iterator<Item = &'b ParsedReadValueId>>(
+    graph: &'a Graph,
+    targets: T,
+    max_age: f64,
+) -> impl Future<Output = HashMap<usize, Sample>> + use<'a, T> {
+    let mut wanted = BySource::new();
+    // Most agents relay nothing, and should not look for each node twice.
+    let relays = graph.view().servers().next().is_some();
+    for (at, target) in targets.enumerate().take_while(|_| relays) {
+        if target.attribute_id == AttributeId::Value
+            && matches!(target.data_encoding, DataEncoding::Binary)
+            && let Some(node) = graph.view().node(&target.node_id)
+            && node.class() == NodeClass::Variable
+            && let Some((_, point)) = node.remote()
+        {
+            wanted.push(node.source(), (at, point));
+        }
+    }
+    let groups = wanted.into_groups().into_iter();
+    let fetched = join_all(groups.map(move |(source, group)| fetch_from(source, group, max_age)));
+    async { fetched.await.into_iter().flatten().collect() }
+}
+
+async fn fetch_from(
+    source: &Arc<dyn Source>,
+    wanted: Vec<(usize, u32)>,
+    max_age: f64,
+) -> Vec<(usize, Sample)> {
+    let (places, points): (Vec<_>, Vec<_>) = wanted.into_iter().unzip();
+    let samples = match source.remote() {
+        Some(remote) => remote.fetch(&points, max_age).await,
+        None => Vec::new(),
+    };
+    places.into_iter().zip(samples).collect()
+}
+
+/// None unless the object is another server's, and the method one that we know.
+pub(super) fn call_of<'a>(
+    graph: &'a Graph,
+    request: &MethodCall,
+) -> Option<(&'a Arc<dyn Source>, RemoteCall)> {
+    let object = graph.view().node(request.object_id())?;
+    let (_, point) = object.remote()?;
+    let method = graph.node(request.method_id());
+    let method = method.filter(|method| method.class() == NodeClass::Method)?;
+    let call = RemoteCall {
+        object: point,
+        method: request.method_id().clone(),
+        name: method.browse_name().name.as_ref().to_owned(),
+        inputs: request.arguments().to_vec(),
+    };
+    Some((object.source(), call))
+}
+
+pub(super) async fn call(
+    source: &Arc<dyn Source>,
+    calls: Vec<(RemoteCall, &mut MethodCall)>,
+    caller: &Caller,
+) {
+    let Some(remote) = source.remote() else {
+        return;
+    };
+    for (call, request) in calls {
+        match in_time(remote.call(call, caller)).await.flatten() {
+            Ok(result) => {
+                let faults = result.input_argument_results.unwrap_or_default();
+                if faults.iter().any(StatusCode::is_bad) {
+                    request.set_argument_error(faults);
+                }
+                request.set_outputs(result.output_arguments.unwrap_or_default());
+                request.set_status(result.status_code);
+            }
+            Err(status) => request.set_status(status),
+        }
+    }
+}

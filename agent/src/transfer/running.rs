@@ -1,0 +1,212 @@
+//! One transfer at work. All its values are read and found fit before the first is written.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::future::try_join_all;
+use opcua::types::Variant;
+use tokio::sync::watch;
+use tokio::time::{Instant, MissedTickBehavior, interval, sleep, timeout};
+use uagraft_ua::client::describe;
+
+use super::convert::convert;
+use super::trigger::{Trigger, follow};
+use super::{Place, Start, TransferSettings};
+use crate::server::conform::conform;
+use crate::server::graph::Graph;
+use crate::source::{Caller, NodeRef, Space, Write};
+
+// What the status variable takes, as the stat of a UA block does.
+const IDLE: u8 = 0;
+const RUNNING: u8 = 1;
+const DONE: u8 = 2;
+const FAILED: u8 = 3;
+/// How often a status that could not be written is tried again.
+const RETRY: Duration = Duration::from_secs(1);
+
+struct Transfer {
+    settings: TransferSettings,
+    space: Space,
+    caller: Caller,
+    /// The last failure of the copying, and of the status.
+    logged: [Option<String>; 2],
+}
+
+/// Runs the transfer with this number in the configuration, for ever.
+pub(crate) async fn run(settings: TransferSettings, number: u32, space: Space) {
+    let start = settings.start.clone();
+    let mut transfer = Transfer {
+        settings,
+        space: space.clone(),
+        // Sessions are numbered from 1 upwards.
+        caller: Caller::new(u32::MAX - number, "transfer"),
+        logged: Default::default(),
+    };
+    let (sender, trigger) = watch::channel(Trigger::default());
+    match start {
+        Start::Every(period) => match transfer.repeat(period).await {},
+        Start::RisingEdge(place) => tokio::select! {
+            never = follow(&place, &space, sender) => match never {},
+            never = transfer.obey(trigger) => match never {},
+        },
+    }
+}
+
+impl Transfer {
+    async fn repeat(&mut self, period: Duration) -> Infallible {
+        let mut ticks = interval(period);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
+        loop {
+            ticks.tick().await;
+            let status = self.copy(None).await;
+            self.tell(status).await;
+        }
+    }
+
+    async fn obey(&mut self, mut trigger: watch::Receiver<Trigger>) -> Infallible {
+        let mut served = 0;
+        loop {
+            let seen = *trigger.borrow_and_update();
+            let status = match seen.is_high {
+                _ if seen.edges > served => {
+                    let since = Instant::now();
+                    served = seen.edges;
+                    self.tell(RUNNING).await;
+                    let outcome = self.copy(Some(since)).await;
+                    Some(if seen.is_high == Some(true) {
+                        outcome
+                    } else {
+                        IDLE
+                    })
+                }
+                Some(false) => Some(IDLE),
+                // It was raised before we started. Nobody knows whether that was served.
+                Some(true) => (!self.has_outcome().await).then_some(FAILED),
+                None => None,
+            };
+            // Once the trigger has moved on, the status would be taken for the next one's.
+            while let Some(status) = status.filter(|_| *trigger.borrow() == seen)
+                && !self.tell(status).await
+            {
+                sleep(RETRY).await;
+            }
+            let _ = trigger.wait_for(|now| *now != seen).await;
+        }
+    }
+
+    async fn has_outcome(&self) -> bool {
+        let Some(place) = &self.settings.status else {
+            return true;
+        };
+        let status = timeout(
+            self.settings.timeout,
+            self.read(place, Some(Instant::now())),
+        )
+        .await;
+        let status = status.ok().and_then(Result::ok).and_then(|it| it.as_f64());
+        status.is_some_and(|status| status >= DONE.into())
+    }
+
+    /// Whether the status has been taken, or there is none.
+    async fn tell(&mut self, status: u8) -> bool {
+        let Some(place) = &self.settings.status else {
+            return true;
+        };
+        let outcome = self.write(vec![(place, status.into())]).await;
+        self.note(1, outcome)
+    }
+
+    /// With a time, only values that a controller has had since then will do. It may have set them
+    /// with the trigger, and been polled for them before.
+    async fn copy(&mut self, since: Option<Instant>) -> u8 {
+        let copies = &self.settings.copies;
+        let reads = try_join_all(copies.iter().map(|(from, _)| self.read(from, since)));
+        let outcome = match timeout(self.settings.timeout, reads).await {
+            Ok(Ok(values)) => {
+                self.write(copies.iter().map(|(_, to)| to).zip(values).collect())
+                    .await
+            }
+            Ok(Err(why)) => Err(why),
+            Err(_) => Err("its values could not be read within `timeout`".to_owned()),
+        };
+        if self.note(0, outcome) { DONE } else { FAILED }
+    }
+
+    async fn read(&self, place: &Place, since: Option<Instant>) -> Result<Variant, String> {
+        let view = self.space.view();
+        let node = place.find(&view)?;
+        if let Some((point, since)) = node.point().zip(since) {
+            node.source().catch_up(point, since).await;
+        }
+        let fetched = match node.remote() {
+            Some((remote, point)) => remote.fetch(&[point], 0.0).await.pop(),
+            None => None,
+        };
+        let sample = fetched.unwrap_or_else(|| node.sample());
+        match sample.status.is_good() {
+            true => Ok(sample.value),
+            false => Err(format!("{place} is {}", describe(sample.status))),
+        }
+    }
+
+    /// Neighbours of one source go in one request. It stops at the first that fails.
+    async fn write(&self, values: Vec<(&Place, Variant)>) -> Result<(), String> {
+        let (graph, mut writes) = (Graph::new(self.space.view()), Vec::new());
+        for (place, value) in values {
+            let node = place.find_writable(graph.view())?;
+            let write = prepare(node, value.clone(), &graph);
+            writes.push((
+                place,
+                node,
+                write.ok_or_else(|| format!("{place} cannot hold {}", shown(&value)))?,
+            ));
+        }
+        for run in writes.chunk_by(|one, next| Arc::ptr_eq(one.1.source(), next.1.source())) {
+            let sent = run[0]
+                .1
+                .source()
+                .write(run.iter().map(|it| it.2.clone()).collect(), &self.caller);
+            let statuses = timeout(self.settings.timeout, sent).await;
+            let statuses =
+                statuses.map_err(|_| format!("{} may or may not have been written", run[0].0))?;
+            if let Some(((place, ..), status)) = run.iter().zip(statuses).find(|it| !it.1.is_good())
+            {
+                return Err(format!("writing {place} gave {}", describe(status)));
+            }
+        }
+        Ok(())
+    }
+
+    /// Logs each change of the outcome, and says whether this one is good.
+    fn note(&mut self, duty: usize, outcome: Result<(), String>) -> bool {
+        let problem = outcome.err();
+        match &problem {
+            _ if problem == self.logged[duty] => {}
+            Some(why) => tracing::warn!("{}: {why}", self.settings),
+            None => tracing::info!("{}: it works again", self.settings),
+        }
+        self.logged[duty] = problem;
+        self.logged[duty].is_none()
+    }
+}
+
+fn prepare(node: NodeRef<'_>, value: Variant, graph: &Graph) -> Option<Write> {
+    let value = convert(value, node.data_type(), graph)?;
+    let value = match node.remote() {
+        Some(_) => value,
+        None => conform(graph, &value, node.data_type(), node.dimensions()).ok()?,
+    };
+    Some(Write::whole(node.point()?, value))
+}
+
+/// The number itself would make each failure a new one for the log.
+fn shown(value: &Variant) -> String {
+    let kind = value
+        .scalar_type_id()
+        .map_or("null".to_owned(), |kind| format!("{kind:?}"));
+    format!(
+        "this {kind}{}",
+        if value.is_array() { " array" } else { "" }
+    )
+}

@@ -1,0 +1,152 @@
+//! A session on the upstream for each client here that calls a method or commands an implement.
+//!
+//! A lease, a lock and an open file belong to a session. Through one that all clients shared, any of
+//! them could use what another holds, and it would not end when its holder left.
+
+use std::sync::{Arc, Weak};
+use std::time::Duration;
+
+use futures::future::join_all;
+use hashbrown::{HashMap, HashSet};
+use opcua::types::StatusCode;
+use parking_lot::Mutex;
+use uagraft_ua::client::{Client, Options, Session};
+
+use crate::source::Caller;
+
+const MOST_SESSIONS: usize = 32;
+/// How soon it is noticed that a client has left.
+const LOOK: Duration = Duration::from_millis(100);
+
+type All = Mutex<HashMap<u32, Arc<Own>>>;
+
+#[derive(Debug, Default)]
+pub(in crate::upstream) struct Sessions {
+    /// How the shared session was opened.
+    options: Mutex<Option<Options>>,
+    /// By the number of the client's Session.
+    all: Arc<All>,
+}
+
+/// One client's way to the upstream.
+#[derive(Debug)]
+pub(super) struct Own {
+    options: Options,
+    /// Commands wait here in their order while it connects.
+    client: tokio::sync::Mutex<Option<Client>>,
+    control: Mutex<Control>,
+}
+
+/// The upstream bars a session whose lease has ended from just carrying on. A new session is not
+/// barred, and our client does not know that it has one, so the bar is kept here.
+#[derive(Debug, Default)]
+struct Control {
+    serial: u32,
+    /// The implements that have been commanded in that session.
+    commanded: HashSet<String>,
+    /// Those commanded in an earlier one, and not taken again since.
+    barred: HashSet<String>,
+}
+
+impl Sessions {
+    pub(in crate::upstream) fn set_options(&self, options: &Options) {
+        *self.options.lock() = Some(options.clone());
+    }
+
+    /// Ends all, and waits until the upstream knows.
+    pub(in crate::upstream) async fn close(&self) {
+        let all: Vec<_> = self.all.lock().values().cloned().collect();
+        join_all(all.iter().map(|own| own.close())).await;
+    }
+
+    /// None if the client has none, and needs none.
+    pub(super) fn of(
+        &self,
+        caller: &Caller,
+        is_needed: bool,
+    ) -> Result<Option<Arc<Own>>, StatusCode> {
+        let mut all = self.all.lock();
+        if all.contains_key(&caller.session) || !is_needed {
+            return Ok(all.get(&caller.session).cloned());
+        }
+        if all.len() >= MOST_SESSIONS {
+            return Err(StatusCode::BadTooManySessions);
+        }
+        let mut options = self
+            .options
+            .lock()
+            .clone()
+            .ok_or(StatusCode::BadNoCommunication)?;
+        options.name = format!("{}, for {}", options.name, caller.user);
+        let own = Arc::new(Own {
+            options,
+            client: tokio::sync::Mutex::default(),
+            control: Mutex::default(),
+        });
+        all.insert(caller.session, Arc::clone(&own));
+        tokio::spawn(end_with(caller.clone(), Arc::downgrade(&self.all)));
+        Ok(Some(own))
+    }
+}
+
+async fn end_with(caller: Caller, all: Weak<All>) {
+    while all.strong_count() > 0 && !caller.has_left() {
+        tokio::time::sleep(LOOK).await;
+    }
+    let own = all
+        .upgrade()
+        .and_then(|all| all.lock().remove(&caller.session));
+    if let Some(own) = own {
+        own.close().await;
+    }
+}
+
+impl Own {
+    /// An error means that nothing has been sent.
+    pub(super) async fn session(&self) -> Result<Session, StatusCode> {
+        let mut client = self.client.lock().await;
+        let mut session = client.as_ref().and_then(|client| client.session().ok());
+        if session.as_ref().is_none_or(|session| !session.is_open()) {
+            *client = None;
+            let connected = Client::connect(self.options.clone()).await;
+            let connected = connected.map_err(|error| match error.status() {
+                StatusCode::BadTimeout => StatusCode::BadNoCommunication,
+                status => status,
+            });
+            session = client.insert(connected?).session().ok();
+        }
+        let session = session.ok_or(StatusCode::BadNoCommunication)?;
+        let Control {
+            serial,
+            commanded,
+            barred,
+        } = &mut *self.control.lock();
+        if std::mem::replace(serial, session.serial()) != session.serial() {
+            barred.extend(commanded.drain());
+        }
+        Ok(session)
+    }
+
+    /// Whether a command may go to an implement.
+    pub(super) fn admit(&self, implement: String) -> Result<(), StatusCode> {
+        let mut control = self.control.lock();
+        if control.barred.contains(&implement) {
+            return Err(StatusCode::BadInvalidState);
+        }
+        control.commanded.insert(implement);
+        Ok(())
+    }
+
+    /// The implement has taken a call, which while it is barred can only be TakeControl.
+    pub(super) fn pardon(&self, implement: String) {
+        let mut control = self.control.lock();
+        control.barred.remove(&implement);
+        control.commanded.insert(implement);
+    }
+
+    async fn close(&self) {
+        if let Some(client) = self.client.lock().await.take() {
+            client.close().await;
+        }
+    }
+}
