@@ -19,6 +19,10 @@ pub const LINE_PROGRAM: &str = include_str!("../demo/line.st");
 pub const PRESS_CONFIG: &str = include_str!("../demo/press.toml");
 /// Serves [`LINE_PROGRAM`], translated into `build/line`.
 pub const LINE_CONFIG: &str = include_str!("../demo/line.toml");
+/// Mirrors the agents at [`PRESS_URL`] and [`SERVER_URL`], with their history.
+pub const FLEET_CONFIG: &str = include_str!("../demo/fleet.toml");
+/// The text to replace in that, for it to mirror another press.
+pub const PRESS_URL: &str = "opc.tcp://127.0.0.1:4840";
 /// An axis that follows the node `ns=2;s=Target`, in a legacy controller's dialect. It names its
 /// server as `127.0.0.1:4841`, with no scheme.
 pub const AXIS_PROGRAM: &str = include_str!("../axis/axis.st");

@@ -73,9 +73,25 @@ fn suggestions<const N: usize>(demo: &Running) -> [Command; N] {
 fn what_it_suggests_for_the_press_works() {
     let (demo, _) = demo();
     let shown = ["press/Main.setpoint", "Good", "Good"];
-    for (mut command, text) in suggestions::<6>(&demo).into_iter().zip(shown) {
+    for (mut command, text) in suggestions::<8>(&demo).into_iter().zip(shown) {
         Running::start(&mut command).wait_for_text(text);
     }
+}
+
+#[test]
+fn its_fleet_has_every_machine_at_its_site_and_their_history() {
+    let (demo, _) = demo();
+    let [.., mut browse, mut history] = suggestions::<8>(&demo);
+    wait_for("the sprayers and the line", || {
+        let tree = run(&mut browse).stdout;
+        ["Home farm", "Packing hall", "prayer"]
+            .iter()
+            .all(|it| tree.contains(it))
+            .then_some(())
+    });
+    wait_for("three of the line's speeds", || {
+        (run(&mut history).stdout.matches(",Good").count() >= 3).then_some(())
+    });
 }
 
 #[cfg(unix)]
@@ -83,7 +99,7 @@ fn what_it_suggests_for_the_press_works() {
 fn the_sprayer_works_for_as_long_as_the_suggested_call_is_held() {
     const ALL_OFF: &str = "[false, false, false, false, false]\tGood";
     let (demo, _) = demo();
-    let [_, _, _, mut watch, mut spray, _] = suggestions(&demo);
+    let [_, _, _, mut watch, mut spray, _, _, _] = suggestions(&demo);
     let mut watch = Running::start(&mut watch);
     watch.wait_for_text(ALL_OFF);
 
@@ -109,7 +125,7 @@ fn the_sprayer_works_for_as_long_as_the_suggested_call_is_held() {
 #[test]
 fn its_task_controller_sprays_by_the_map_with_the_old_sprayer() {
     let (demo, _) = demo();
-    let [.., mut watch] = suggestions::<6>(&demo);
+    let [.., mut watch, _, _] = suggestions::<8>(&demo);
     let mut watch = Running::start(&mut watch);
     watch.wait_for_text("true, true, true]\tGood");
     watch.wait_for_text("ActualValue\t1.5e-5\t");

@@ -13,6 +13,7 @@ mod example_links;
 mod examples;
 #[cfg(unix)]
 mod firmware;
+mod fleet;
 mod forms;
 mod gateway;
 #[cfg(unix)]

@@ -76,6 +76,7 @@ fn a_fetched_event_names_the_nodes_that_mirror_its_own() {
     let event = |ids: u16, names: u16, types: u16| {
         let argument = ExtensionObject::from_message(Argument {
             data_type: NodeId::new(ids, "Mode"),
+            array_dimensions: Some(Vec::new()),
             ..Argument::default()
         });
         let mut event = Event::new(NodeId::new(types, "Kind"), NodeId::new(ids, "Main"), "Hot")

@@ -200,10 +200,11 @@ impl Link {
                 None => pending().await,
             }
         };
+        let plans = self.plans.subscribe();
         tokio::select! {
             never = self.follow_sessions(client) => never,
             never = relay_changes(&self.mirror, client) => never,
-            never = relay_events(&self.mirror, client, self.plans.subscribe(), &self.changed) => never,
+            never = relay_events(&self.name, (client, &self.mirror), plans, &self.changed) => never,
             never = fetching => never,
         }
     }

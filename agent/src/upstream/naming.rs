@@ -46,8 +46,10 @@ pub(super) struct Numbers {
     pub(super) naming: Arc<Naming>,
     /// By their index.
     slots: Vec<Option<Slot>>,
-    /// Their index for each of ours.
-    theirs: HashMap<u16, u16>,
+    /// Their index for each of ours that has their nodes. It is not that of the names: our own
+    /// source `press` is not the upstream's, though the upstream's browse names have that URI.
+    of_nodes: HashMap<u16, u16>,
+    of_names: HashMap<u16, u16>,
 }
 
 /// Numbers from the upstream's indexes to ours.
@@ -155,17 +157,23 @@ impl Numbers {
             .iter()
             .map(|uri| naming.slots.get(uri).copied())
             .collect();
-        let mut theirs = HashMap::new();
+        let (mut of_nodes, mut of_names) = (HashMap::new(), HashMap::new());
         for (index, slot) in (0..=u16::MAX).zip(&slots) {
-            let ours = slot
-                .iter()
-                .flat_map(|it| it.private.into_iter().chain([it.public]));
-            theirs.extend(ours.map(|ours| (ours, index)));
+            let Some(slot) = slot else { continue };
+            let shared = slot.is_published.then_some(slot.public);
+            of_nodes.extend(
+                slot.private
+                    .into_iter()
+                    .chain(shared)
+                    .map(|ours| (ours, index)),
+            );
+            of_names.insert(slot.public, index);
         }
         Self {
             naming: Arc::clone(naming),
             slots,
-            theirs,
+            of_nodes,
+            of_names,
         }
     }
 
@@ -207,14 +215,12 @@ impl Numbering for Outward<'_> {
         if *id == self.0.naming.root {
             return Some(ObjectId::ObjectsFolder.into());
         }
-        let theirs = self.name(id.namespace)?;
-        // Our own source `press` is not the upstream's, though its browse names have that URI.
-        let slot = self.0.slot(theirs)?;
-        let is_theirs = slot.is_published || slot.private == Some(id.namespace);
-        is_theirs.then(|| NodeId::new(theirs, id.identifier.clone()))
+        let theirs = *self.0.of_nodes.get(&id.namespace)?;
+        Some(NodeId::new(theirs, id.identifier.clone()))
     }
 
     fn name(&self, namespace: u16) -> Option<u16> {
-        self.0.theirs.get(&namespace).copied()
+        let theirs = self.0.of_names.get(&namespace);
+        theirs.or(self.0.of_nodes.get(&namespace)).copied()
     }
 }

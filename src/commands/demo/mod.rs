@@ -79,15 +79,31 @@ fn serve(folder: &Path, bus: &CanAddress, listen: Option<String>) -> Result<(), 
         config.server.listen = listen.unwrap_or_else(|| default_address().into());
         let press = Agent::start(config).await?;
 
-        greet(&press.url(), &line.url())?;
-        // The line stops last, or the press would warn that it has lost it.
+        let fleet = Agent::start(fleet_config(folder, &press.url(), &line.url())?).await?;
+
+        greet(&press.url(), &line.url(), &fleet.url())?;
+        // Each stops before those that it is a client of, or it would warn that it has lost them.
+        let (fleet_runs, fleet_ended) = oneshot::channel::<()>();
         let (press_runs, press_ended) = oneshot::channel::<()>();
         let url = press.url();
-        let stop = farm::spray(folder, &url, stop);
-        let press = press.run_until(stop).inspect(|_| drop(press_runs));
-        tokio::try_join!(press, line.run_until(press_ended.map(drop)))?;
+        let fleet = fleet
+            .run_until(farm::spray(folder, &url, stop))
+            .inspect(|_| drop(fleet_runs));
+        let press = press
+            .run_until(fleet_ended.map(drop))
+            .inspect(|_| drop(press_runs));
+        tokio::try_join!(fleet, press, line.run_until(press_ended.map(drop)))?;
         Ok(())
     })
+}
+
+fn fleet_config(folder: &Path, press_url: &str, line_url: &str) -> Result<Config, Failure> {
+    // With the quotes, so that one port that was picked is not taken for the start of the other.
+    let replace = |text: &str, old, new| text.replace(&format!("\"{old}\""), &format!("\"{new}\""));
+    let text = replace(examples::FLEET_CONFIG, examples::SERVER_URL, line_url);
+    let mut config = parse_config(folder, &replace(&text, examples::PRESS_URL, press_url))?;
+    config.server.listen = FREE_ADDRESS.into();
+    Ok(config)
 }
 
 /// Translates a program and starts a controller with it. Gives the configuration that serves it.
@@ -130,7 +146,7 @@ fn cannot_prepare(error: io::Error) -> Failure {
     Failure::run(format!("cannot prepare the demo: {error}"))
 }
 
-fn greet(url: &str, line_url: &str) -> io::Result<()> {
+fn greet(url: &str, line_url: &str, fleet_url: &str) -> io::Result<()> {
     // As it was started, which after `cargo run` is not on the search path.
     let program = std::env::args_os()
         .next()
@@ -147,6 +163,7 @@ server, at {line_url}
 It also serves two simulated sprayers behind a tractor, on a virtual CAN bus. They take
 about five seconds to connect. One is yours. The other is an old one, with which an
 Ethernet task controller sprays a field by a prescription map, over OPC UA.
+A third server shows all of these as one fleet, with their history, at {fleet_url}
 
 Connect with your OPC UA client, or try these in another terminal:
 
@@ -164,6 +181,10 @@ Connect with your OPC UA client, or try these in another terminal:
 
   Watch the task controller switch the old sprayer, and set its rate from the map:
     {uagraft} ua watch {url} {old_sprayer}.TC.Boom1.WorkState.ActualState {old_sprayer}.TC.Bin1.ApplicationRate.ActualValue
+
+  See the fleet by site and asset, and the press's last minute as CSV:
+    {uagraft} ua browse {fleet_url}
+    {uagraft} ua history {fleet_url} works:press/Main.lineSpeed --from 1min
 
 Ctrl-C stops the demo, and shows what has been sprayed."
     )

@@ -159,9 +159,9 @@ fn programs() -> PathBuf {
     let path = env::var_os("PATH").unwrap_or_default();
     let releases = fs::read_dir("/usr/lib/postgresql").into_iter().flatten();
     let of_debian = releases.flatten().map(|release| release.path().join("bin"));
-    let has_server = |folder: &Path| folder.join("initdb").exists();
     let mut folders = env::split_paths(&path).chain(of_debian);
-    let found = folders.find(|folder| has_server(folder));
+    let initdb = folders.find_map(|folder| folder.join("initdb").canonicalize().ok());
+    let found = initdb.as_deref().and_then(Path::parent).map(Path::to_owned);
     found.expect("the tests need PostgreSQL 13 or later: install Debian's package `postgresql`")
 }
 

@@ -9,5 +9,6 @@ mod freezing;
 mod isoxml;
 mod native;
 mod recordings;
+mod relayed;
 mod rig;
 mod roles;

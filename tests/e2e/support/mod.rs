@@ -2,7 +2,10 @@
 
 mod cable;
 mod modbus_device;
+mod network;
 mod npm;
+#[cfg(unix)]
+mod open62541;
 mod peer_server;
 mod peers;
 mod process;
@@ -15,7 +18,10 @@ use std::time::{Duration, Instant};
 
 pub(crate) use cable::Cable;
 pub(crate) use modbus_device::{ModbusDevice, ModbusWire};
+pub(crate) use network::{Network, Weather};
 pub(crate) use npm::npm_isoxml;
+#[cfg(unix)]
+pub(crate) use open62541::open62541;
 pub(crate) use peer_server::PeerServer;
 pub(crate) use peers::python;
 pub(crate) use process::{Finished, Running, run};

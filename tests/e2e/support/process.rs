@@ -118,6 +118,13 @@ impl Running {
         run(Command::new("sh").args(["-c", &script])).success();
     }
 
+    /// Ends it as `kill -9` does.
+    pub(crate) fn kill(&mut self) {
+        // Both fail only if the process has ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+
     /// Closes standard input and waits for the end.
     #[track_caller]
     pub(crate) fn finish(mut self) -> Finished {
@@ -149,9 +156,7 @@ impl Drop for Running {
         reason = "the test runner shows it beside the failure"
     )]
     fn drop(&mut self) {
-        // Both fail only if the process has ended already.
-        let _ = self.child.kill();
-        let _ = self.child.wait();
+        self.kill();
         if thread::panicking() {
             let output = self.output();
             let mut lines: Vec<&str> = output.lines().collect();

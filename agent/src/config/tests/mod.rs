@@ -183,7 +183,7 @@ fn a_wrong_controller_key_is_named() {
             ("cycle = 50", "a duration with a unit"),
             ("cycle = 50ms", "each line is"),
             ("cycle = 'Auto'", "did you mean `auto`?"),
-            ("cycle = '0ms'", "from 1ms to 24h"),
+            ("cycle = '0ms'", "from 1ms to 1d"),
             ("timeout = '5'", "one of the units"),
             ("max_age = '0s'", "from 100ms to 720h"),
             ("cycle = '2s'\nmax_age = '1s'", "shorter than `cycle`"),

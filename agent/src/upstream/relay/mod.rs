@@ -2,6 +2,7 @@
 
 mod cells;
 mod commands;
+mod event_plan;
 mod events;
 mod index;
 mod past;
@@ -19,7 +20,8 @@ use tokio::sync::Notify;
 use uagraft_ua::client::{Numbering, Renumbering, Session};
 
 use self::cells::Cells;
-pub(super) use self::events::{EventPlan, relay_events};
+pub(super) use self::event_plan::EventPlan;
+pub(super) use self::events::relay_events;
 pub(super) use self::index::Index;
 use self::sessions::Sessions;
 pub(super) use self::watching::relay_changes;

@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 
 use opcua::client::services::{Browse, BrowseNext, Read};
 use opcua::types::{
-    BinaryEncodable, BrowseDescription, BrowseResult, ByteString, DataValue, Identifier,
-    ReadValueId, ReferenceDescription, StatusCode, TimestampsToReturn, Variant,
+    BinaryEncodable, BrowseDescription, BrowseResult, ByteString, DataValue, ExtensionObject,
+    Identifier, ReadValueId, ReferenceDescription, StatusCode, TimestampsToReturn, Variant,
 };
 
 use super::session::one_each;
+use super::structures::mended;
 use super::{Error, Session};
 
 /// A server that gives nothing new in so many answers is taken to be going round in circles.
@@ -189,7 +190,19 @@ impl Listing {
 
 fn plain(read: DataValue) -> Variant {
     let is_bad = read.status().is_bad();
-    read.value.filter(|_| !is_bad).unwrap_or_default()
+    let mut value = read.value.filter(|_| !is_bad).unwrap_or_default();
+    let elements = match &mut value {
+        Variant::Array(array) => &mut array.values[..],
+        scalar => std::slice::from_mut(scalar),
+    };
+    for element in elements {
+        if let Variant::ExtensionObject(object) = element
+            && let Some(argument) = object.inner_as()
+        {
+            *object = ExtensionObject::from_message(mended(argument));
+        }
+    }
+    value
 }
 
 /// A reference with long texts counts as several, so that a limit on references bounds memory.

@@ -21,6 +21,7 @@ use opcua::types::{
 };
 use parking_lot::RwLock;
 
+pub(super) use self::renumber::mended;
 pub use self::renumber::{Catalog, Numbering, Renumbering};
 use super::{Encoding, Error, Session, VariableType};
 

@@ -101,7 +101,7 @@ impl<'a> Renumbering<'a> {
         if let Some(argument) = structure.inner_as::<Argument>() {
             *structure = ExtensionObject::from_message(Argument {
                 data_type: self.node(&argument.data_type)?,
-                ..argument.clone()
+                ..mended(argument)
             });
         } else if let Some(body) = structure.inner_as::<ByteStringBody>() {
             let (old, bytes) = (body.encoding_id(), body.raw_body().as_ref().to_vec());
@@ -221,6 +221,20 @@ impl std::fmt::Debug for Renumbering<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.debug_struct("Renumbering").finish_non_exhaustive()
     }
+}
+
+/// The stack decodes an Argument whose dimensions do not fit its rank, as many servers send it,
+/// but cannot encode one.
+pub(in crate::client) fn mended(argument: &Argument) -> Argument {
+    const MOST_DIMENSIONS: i32 = 32;
+    let mut argument = argument.clone();
+    argument.value_rank = argument.value_rank.min(MOST_DIMENSIONS);
+    let count = usize::try_from(argument.value_rank).unwrap_or(0);
+    argument
+        .array_dimensions
+        .get_or_insert_default()
+        .resize(count, 0);
+    argument
 }
 
 fn has_indexes(kind: Kind) -> bool {
