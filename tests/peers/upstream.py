@@ -70,6 +70,10 @@ class Upstream(Peer):
         self.server.set_endpoint(f"opc.tcp://127.0.0.1:{self.port}")
         await self.server.historize_node_data_change(self.node("Pressure"))
         await self.server.historize_node_event(self.node("Boiler"))
+        # asyncua stores each event under the Server object, whichever has reported it.
+        storage, boiler = self.server.iserver.history_manager.storage, self.node("Boiler").nodeid
+        for table in (storage._events, storage._events_periods):
+            table[ua.NodeId(ua.ObjectIds.Server)] = table[boiler]
 
     def sicken_browsing(self, floods: bool) -> None:
         """asyncua has no BrowseNext, so that is answered here."""
@@ -94,7 +98,9 @@ class Upstream(Peer):
             results = zip(params.NodesToBrowse, await browse(session, params), strict=True)
             return [page() if asked.NodeId == machine else result for asked, result in results]
 
-        async def process_sickly(processor: Any, kind: Any, header: Any, seq: Any, body: Any) -> Any:
+        async def process_sickly(
+            processor: Any, kind: Any, header: Any, seq: Any, body: Any
+        ) -> Any:
             if kind != BROWSE_NEXT:
                 return await process(processor, kind, header, seq, body)
             points = struct_from_binary(ua.BrowseNextParameters, body).ContinuationPoints

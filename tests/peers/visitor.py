@@ -9,7 +9,7 @@ A PATH is browse names from Objects, such as plant/Boiler/Level. A TIME is secon
     time PATH                    the source time of the value
     attribute PATH NAME          such as UserAccessLevel
     write PATH TYPE JSON         with a built-in type such as Int16
-    call PATH [TYPE JSON]...     the outputs as JSON
+    call PATH [TYPE JSON]...     the outputs as JSON; call-on PATH PATH ... names the object too
     fields PATH                  a structure, with each NodeId in it as that node's browse name
     rewrite PATH                 reads a value, and writes it back
     watch PATH, seen PATH        as in client.py
@@ -90,15 +90,20 @@ class Visitor:
         return str((await (await self.node(path)).read_data_value(False)).SourceTimestamp)
 
     async def attribute(self, path: str, name: str) -> str:
-        return str((await (await self.node(path)).read_attribute(ua.AttributeIds[name])).Value.Value)
+        return str(
+            (await (await self.node(path)).read_attribute(ua.AttributeIds[name])).Value.Value
+        )
 
     async def write(self, path: str, kind: str, value: str) -> str:
         await (await self.node(path)).write_value(ua.DataValue(variant(kind, value)))
         return "Good"
 
     async def call(self, path: str, *words: str) -> str:
+        return await self.call_on(path.rpartition("/")[0], path, *words)
+
+    async def call_on(self, owner_path: str, path: str, *words: str) -> str:
         inputs = [variant(*both) for both in zip(words[::2], words[1::2], strict=True)]
-        owner = await self.node(path.rpartition("/")[0])
+        owner = await self.node(owner_path)
         return json.dumps(await owner.call_method(await self.node(path), *inputs))
 
     async def fields(self, path: str) -> str:

@@ -37,18 +37,19 @@ pub(super) fn list(folder: &Path) -> io::Result<(Listing, Vec<String>)> {
             let (name, metadata) = (entry.file_name(), entry.metadata()?);
             let path = format!("{prefix}{}", name.to_string_lossy());
             let is_shown = name.to_str().is_some_and(|name| !name.starts_with('.'));
-            // A part of a task set is worse than none.
-            if depth > DEEPEST || listing.len() + others.len() >= MOST_FILES {
-                let limits =
-                    format!("it has more than {MOST_FILES} files, or {DEEPEST} levels of folders");
-                return Err(io::Error::other(limits));
-            } else if is_shown && metadata.is_dir() {
+            if is_shown && metadata.is_dir() {
                 open.push((format!("{path}/"), depth + 1));
                 listing.insert(path, None);
             } else if is_shown && metadata.is_file() {
                 listing.insert(path, Some(Stamp::of(&metadata)?));
             } else {
                 others.push(path);
+            }
+            // A part of a task set is worse than none.
+            if depth > DEEPEST || listing.len().max(others.len()) > MOST_FILES {
+                let limits =
+                    format!("it has more than {MOST_FILES} files, or {DEEPEST} levels of folders");
+                return Err(io::Error::other(limits));
             }
         }
     }

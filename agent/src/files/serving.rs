@@ -15,8 +15,8 @@ use super::handles::Handles;
 use super::listing::{Listing, Stamp, list};
 use crate::models::uris;
 use crate::source::{
-    Caller, Callers, Mount, Name, Node, Nodes, Sample, Source, Space, SpaceError, argument,
-    child_id,
+    Caller, Callers, Constants, Mount, Name, Node, Nodes, Sample, Source, Space, SpaceError,
+    argument, child_id,
 };
 
 const ROOT: &str = "Files";
@@ -54,7 +54,7 @@ struct Files {
     handles: Arc<Handles>,
 }
 
-/// Mounts the folder's object, and gives the work that fills it.
+/// Gives the work that serves the folder, from when it can first be listed.
 pub(crate) fn serve(
     folder: PathBuf,
     space: &Space,
@@ -70,18 +70,17 @@ pub(crate) fn serve(
         };
         (nodes(namespace, listing), Arc::new(source))
     };
-    let (mut served, mut logged) = (Listing::new(), None);
-    let (empty, source) = describe(&served, &folder, &handles);
-    let mut mount: Mount = space.mount(empty, source)?;
+    let (mut served, mut logged) = (None, None);
+    let mut mount: Mount = space.mount(Nodes::new(), Arc::new(Constants))?;
     Ok(async move {
         loop {
             let (began, path) = (Instant::now(), folder.clone());
             let listed = spawn_blocking(move || list(&path)).await;
             let outcome = match listed.unwrap_or_else(|panic| Err(panic.into())) {
-                Ok((listing, _)) if listing == served => Ok(()),
+                Ok((listing, _)) if served.as_ref() == Some(&listing) => Ok(()),
                 Ok((listing, _)) => {
                     let (nodes, source) = describe(&listing, &folder, &handles);
-                    served = listing;
+                    served = Some(listing);
                     mount
                         .replace(nodes, source)
                         .map_err(|error| error.to_string())
@@ -98,9 +97,8 @@ pub(crate) fn serve(
             }
             logged = outcome.err();
             handles.sweep();
-            mount.changed(
-                (0..served.values().flatten().count()).map(|file| point(file, Part::OpenCount)),
-            );
+            let count = served.iter().flat_map(Listing::values).flatten().count();
+            mount.changed((0..count).map(|file| point(file, Part::OpenCount)));
             tokio::time::sleep(LOOK.max(20 * began.elapsed())).await;
         }
     })

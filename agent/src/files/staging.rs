@@ -53,6 +53,10 @@ impl Staging {
             fs::rename(&self.old, &self.target)?;
         }
         self.discard()?;
+        self.present()
+    }
+
+    fn present(&self) -> io::Result<Manifest> {
         if !self.target.exists() {
             return Ok(Manifest::default());
         }
@@ -79,6 +83,8 @@ impl Staging {
             stored::sync_folder(&self.new.join(path))?;
         }
         stored::save(&self.new.join(MANIFEST), VERSION, manifest)?;
+        // Somebody may have put a file there while the new folder was built.
+        self.present()?;
         if self.target.exists() {
             fs::rename(&self.target, &self.old)?;
         }
@@ -120,5 +126,8 @@ mod tests {
                 .to_string()
                 .contains("set/.mine")
         );
+        fs::create_dir_all(staging.new.join("set")).unwrap();
+        assert!(staging.commit(&manifest).is_err());
+        assert!(staging.target.join("set/.mine").exists());
     }
 }

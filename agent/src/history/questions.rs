@@ -6,12 +6,14 @@ use std::time::Duration;
 use async_trait::async_trait;
 use opcua::client::HistoryReadAction;
 use opcua::types::{
-    DateTime, NodeClass, NodeId, ObjectId, ObjectTypeId, ReadProcessedDetails, StatusCode,
+    DateTime, EventFilter, NodeClass, NodeId, ObjectId, ObjectTypeId, ReadProcessedDetails,
+    StatusCode,
 };
 use uagraft_history::reading::{Aggregate, AtTime, Judging, Processed, Raw, Shape};
 use uagraft_history::{Error, Sample, Selection, Time};
 
 use super::{History, events, naming, values};
+use crate::server::filter_past;
 use crate::server::graph::{Graph, Served};
 use crate::source::{Event, Page, Pages};
 
@@ -55,6 +57,8 @@ struct Answer {
     wanted: Option<usize>,
     /// None unless events are asked for. The Server stands for all that the selection has.
     notifier: Option<NodeId>,
+    /// Only events that pass it count as wanted.
+    filter: Option<EventFilter>,
 }
 
 impl History {
@@ -65,8 +69,11 @@ impl History {
         id: &NodeId,
         question: HistoryReadAction,
     ) -> Result<Box<dyn Pages>, StatusCode> {
-        let is_about_events = matches!(question, HistoryReadAction::ReadEventDetails(_));
-        let (selection, notifier) = match (graph.node(id), is_about_events) {
+        let filter = match &question {
+            HistoryReadAction::ReadEventDetails(it) => Some(it.filter.clone()),
+            _ => None,
+        };
+        let (selection, notifier) = match (graph.node(id), filter.is_some()) {
             (Some(node), true) if node.is_notifier() => self.events_of(graph, node),
             (Some(node), false) if node.class() == NodeClass::Variable => {
                 (self.values_of(graph, id)?, None)
@@ -89,6 +96,7 @@ impl History {
             page_size,
             wanted,
             notifier,
+            filter: filter.filter(|_| wanted.is_some()),
         }))
     }
 
@@ -125,6 +133,11 @@ impl History {
         };
         (Selection::One(series), Some(notifier))
     }
+}
+
+/// An unsound filter is refused later.
+fn passes(event: &Event, filter: &EventFilter, graph: &Graph) -> bool {
+    !filter_past(vec![event.clone()], filter, graph).is_ok_and(|left| left.is_empty())
 }
 
 /// Also gives the size of a page, and how many entries are wanted in all.
@@ -263,6 +276,7 @@ impl Pages for Answer {
             let is_loss = |event: &Event| event.kind == ObjectTypeId::EventQueueOverflowEventType;
             let found: Vec<_> = found
                 .filter(|it| it.is_reported_by(notifier) || is_loss(it))
+                .filter(|it| this.filter.iter().all(|filter| passes(it, filter, &graph)))
                 .collect();
             searched += samples.len();
             match next {

@@ -101,23 +101,28 @@ fn own_method<'a>(graph: &'a Graph, request: &MethodCall) -> Option<Served<'a>> 
     let named = graph
         .node(id)
         .filter(|node| node.class() == NodeClass::Method)?;
-    let has_component = ReferenceTypeId::HasComponent.into();
-    let is_part = |it: &Reference<'_>| graph.is_a(it.kind, &has_component);
-    let owners = || {
-        graph
-            .references(id)
-            .filter(|it| !it.is_forward && is_part(it))
-    };
-    if owners().any(|owner| owner.target == object) {
+    if owners(graph, id).any(|owner| owner == object) {
         return Some(named);
     }
     let kind = graph.node(object)?.type_definition()?;
-    owners().find(|owner| graph.is_a(kind, owner.target))?;
+    owners(graph, id).find(|owner| graph.is_a(kind, owner))?;
     let parts = graph
         .references(object)
-        .filter(|it| it.is_forward && is_part(it));
+        .filter(|it| it.is_forward && is_part(graph, it));
     let mut parts = parts.filter_map(|part| graph.node(part.target));
     parts.find(|part| part.class() == NodeClass::Method && part.is_named(&named.browse_name()))
+}
+
+/// The objects and types that have a method as a component.
+pub(super) fn owners<'a>(graph: &'a Graph, method: &'a NodeId) -> impl Iterator<Item = &'a NodeId> {
+    let links = graph.references(method);
+    links
+        .filter(|it| !it.is_forward && is_part(graph, it))
+        .map(|it| it.target)
+}
+
+fn is_part(graph: &Graph, link: &Reference<'_>) -> bool {
+    graph.is_a(link.kind, &ReferenceTypeId::HasComponent.into())
 }
 
 /// The arguments if they are right. If not, the request is told what is wrong with each.

@@ -26,3 +26,4 @@ mod write;
 
 pub use self::running::{Server, ServerError};
 pub use self::settings::{Anonymous, SecurityMode, Settings};
+pub(crate) use self::subscriptions::filter_past;

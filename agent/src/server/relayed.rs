@@ -49,13 +49,14 @@ async fn fetch_from(
     places.into_iter().zip(samples).collect()
 }
 
-/// None unless the object is another server's, and the method one that we know.
+/// None unless the object is another server's, and the method is its own or its type's. Some
+/// servers run a method whatever object is named, so `writable` would not hold otherwise.
 pub(super) fn call_of<'a>(
     graph: &'a Graph,
     request: &MethodCall,
 ) -> Option<(&'a Arc<dyn Source>, RemoteCall)> {
     let object = graph.view().node(request.object_id())?;
-    let (_, point) = object.remote()?;
+    let (remote, point) = object.remote()?;
     let method = graph.node(request.method_id());
     let method = method.filter(|method| method.class() == NodeClass::Method)?;
     let call = RemoteCall {
@@ -64,7 +65,23 @@ pub(super) fn call_of<'a>(
         name: method.browse_name().name.as_ref().to_owned(),
         inputs: request.arguments().to_vec(),
     };
-    Some((object.source(), call))
+    let mut owners = super::call::owners(graph, request.method_id());
+    let is_of_type = |owner| {
+        object
+            .type_definition()
+            .is_some_and(|it| graph.is_a(it, owner))
+    };
+    // Rules may have put it elsewhere.
+    let was_part = || {
+        let method = graph.view().node(request.method_id());
+        let own = method
+            .filter(|it| it.mount() == object.mount())
+            .and_then(|it| it.point());
+        let path = format!("{}/{}", remote.path(point), call.name);
+        own.is_some_and(|own| remote.path(own) == path.trim_start_matches('/'))
+    };
+    let belongs = owners.any(|owner| owner == object.id() || is_of_type(owner)) || was_part();
+    belongs.then(|| (object.source(), call))
 }
 
 pub(super) async fn call(

@@ -36,6 +36,11 @@ impl Place {
         let upstream = view
             .node(&NodeId::new(namespace, ROOT_OBJECT))
             .and_then(NodeRef::remote);
+        if upstream.is_some_and(|(it, _)| own.is_none() && it.find(&self.path).is_empty()) {
+            return Err(format!(
+                "{self} is not mirrored: it is not browsed yet, is misspelt, or no rule takes it"
+            ));
+        }
         let node = match upstream
             .filter(|_| own.is_none())
             .map(|(it, _)| it.find(&self.path))
@@ -52,7 +57,7 @@ impl Place {
     /// The same, if it must take writes.
     pub(crate) fn find_writable<'a>(&self, view: &'a View) -> Result<NodeRef<'a>, String> {
         let node = Some(self.find(view)?).filter(|node| node.is_writable());
-        node.ok_or_else(|| format!("{self} is not writable"))
+        node.ok_or_else(|| format!("{self} is not writable, by its source or by the configuration"))
     }
 }
 

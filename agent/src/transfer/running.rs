@@ -1,14 +1,15 @@
 //! One transfer at work. All its values are read and found fit before the first is written.
 
 use std::convert::Infallible;
-use std::sync::Arc;
+
 use std::time::Duration;
 
 use futures::future::try_join_all;
-use opcua::types::Variant;
+use opcua::types::{Variant, VariantScalarTypeId};
 use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep, timeout};
 use uagraft_ua::client::describe;
+use uagraft_ua::printable;
 
 use super::convert::convert;
 use super::trigger::{Trigger, follow};
@@ -150,7 +151,8 @@ impl Transfer {
         }
     }
 
-    /// Neighbours of one source go in one request. It stops at the first that fails.
+    /// One at a time, since a source goes on after a write that fails, and the next may say that the
+    /// last is valid.
     async fn write(&self, values: Vec<(&Place, Variant)>) -> Result<(), String> {
         let (graph, mut writes) = (Graph::new(self.space.view()), Vec::new());
         for (place, value) in values {
@@ -159,20 +161,21 @@ impl Transfer {
             writes.push((
                 place,
                 node,
-                write.ok_or_else(|| format!("{place} cannot hold {}", shown(&value)))?,
+                write.ok_or_else(|| {
+                    format!(
+                        "{place} cannot hold {}: it is {}",
+                        shown(&value),
+                        type_name(node, &graph)
+                    )
+                })?,
             ));
         }
-        for run in writes.chunk_by(|one, next| Arc::ptr_eq(one.1.source(), next.1.source())) {
-            let sent = run[0]
-                .1
-                .source()
-                .write(run.iter().map(|it| it.2.clone()).collect(), &self.caller);
-            let statuses = timeout(self.settings.timeout, sent).await;
-            let statuses =
-                statuses.map_err(|_| format!("{} may or may not have been written", run[0].0))?;
-            if let Some(((place, ..), status)) = run.iter().zip(statuses).find(|it| !it.1.is_good())
-            {
-                return Err(format!("writing {place} gave {}", describe(status)));
+        for (place, node, write) in writes {
+            let sent = node.source().write(vec![write], &self.caller);
+            match timeout(self.settings.timeout, sent).await.as_deref() {
+                Ok([status]) if status.is_good() => {}
+                Ok([status]) => return Err(format!("writing {place} gave {}", describe(*status))),
+                _ => return Err(format!("{place} may or may not have been written")),
             }
         }
         Ok(())
@@ -193,10 +196,14 @@ impl Transfer {
 
 fn prepare(node: NodeRef<'_>, value: Variant, graph: &Graph) -> Option<Write> {
     let value = convert(value, node.data_type(), graph)?;
-    let value = match node.remote() {
-        Some(_) => value,
-        None => conform(graph, &value, node.data_type(), node.dimensions()).ok()?,
+    // Only the upstream can judge a structure, or a variable that takes several ranks.
+    let is_unknown = value.scalar_type_id() == Some(VariantScalarTypeId::ExtensionObject);
+    let lengths = match (node.remote(), node.value_rank()) {
+        (None, _) => node.dimensions().to_vec(),
+        (Some(_), rank @ (-1 | 1..=32)) if !is_unknown => vec![0; rank.try_into().unwrap_or(0)],
+        (Some(_), _) => return Some(Write::whole(node.point()?, value)),
     };
+    let value = conform(graph, &value, node.data_type(), &lengths).ok()?;
     Some(Write::whole(node.point()?, value))
 }
 
@@ -208,5 +215,18 @@ fn shown(value: &Variant) -> String {
     format!(
         "this {kind}{}",
         if value.is_array() { " array" } else { "" }
+    )
+}
+
+fn type_name(node: NodeRef<'_>, graph: &Graph) -> String {
+    let name = graph.node(node.data_type()).map(|it| it.browse_name().name);
+    let array = if node.value_rank() > 0 {
+        "an array "
+    } else {
+        ""
+    };
+    format!(
+        "{array}of the type {}",
+        printable(name.unwrap_or_default().as_ref())
     )
 }

@@ -19,8 +19,9 @@ const SMALLEST: u32 = 4 << 10;
 const LARGEST: u32 = 512 << 10;
 /// How much longer than the quickest a parcel may take. Live values wait behind it for so long.
 const HOLD_UP: Duration = Duration::from_millis(200);
-/// One value may be far larger than a parcel, and the link slow.
-const PATIENCE: Duration = Duration::from_mins(2);
+/// One value may be far larger than a parcel, and the link slow. But a dead link goes unnoticed
+/// while a call is open, so the wait begins short, and doubles each time that it runs out.
+const MOST_PATIENCE: Duration = Duration::from_mins(2);
 
 /// Finds how large a parcel the link carries without delay.
 #[derive(Debug)]
@@ -35,13 +36,21 @@ pub(super) async fn collect(
     history: &History,
     status: &Status,
 ) -> Infallible {
+    let mut patience = mirror.terms.peer.timeout;
     loop {
-        let session = client.connected().await.within(PATIENCE);
+        let session = client.connected().await;
         let (mut pace, mut cursor) = (Pace::new(), None);
         while session.is_open() {
             let mut pause = PAUSE;
             if mirror.index().keeps_journal {
-                match step(name, &session, history, (&mut cursor, &mut pace)).await {
+                let (began, asked) = (Instant::now(), session.within(patience));
+                let outcome = step(name, &asked, history, (&mut cursor, &mut pace)).await;
+                patience = match &outcome {
+                    Ok((_, took)) => mirror.terms.peer.timeout.max(*took * 2),
+                    Err(_) if began.elapsed() >= patience => MOST_PATIENCE.min(patience * 2),
+                    Err(_) => patience,
+                };
+                match outcome {
                     Ok((backlog, took)) => {
                         status.set_backlog(backlog);
                         status.note(Duty::Fetching, None);

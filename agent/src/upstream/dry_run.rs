@@ -13,6 +13,7 @@ use uagraft_ua::printable;
 use super::model::{Cache, Model, ROOT, Side, Tree, survey};
 use super::rules::{Parent, Shape};
 use super::{UpstreamSettings, connect, mapper};
+use crate::pattern::matches;
 use crate::peer::explain;
 
 /// The tree, and what is amiss in it.
@@ -74,6 +75,22 @@ impl DryRun {
         let rules = upstream.terms.rules.iter().flat_map(|rules| rules.iter());
         for (rule, hits) in rules.zip(&shape.hits) {
             *self.hits.entry(rule.label.clone()).or_default() += hits;
+        }
+        let groups = upstream.terms.rules.iter().flat_map(|rules| rules.iter());
+        for wanted in BTreeSet::from_iter(groups.map(|rule| &rule.namespace)) {
+            if !model.namespaces.iter().any(|uri| matches(wanted, uri)) {
+                let uris = printable(&model.namespaces.join(", "));
+                self.notes
+                    .push(format!("{name} has no namespace {wanted}, but {uris}"));
+            }
+        }
+        let paths = || tree.order.iter().map(|&at| tree.path(at));
+        for pattern in &upstream.terms.writable {
+            if !paths().any(|path| matches(pattern, &path)) {
+                self.notes.push(format!(
+                    "`writable` has {pattern}, which matches nothing of {name}"
+                ));
+            }
         }
         if !model.shortfall.is_empty() {
             self.notes.push(format!(

@@ -153,6 +153,7 @@ impl Link {
                 Ok(()) = ways.changed() => {}
                 never = async { self.serve(client.insert(self.reach(&way).await)).await } => match never {},
             }
+            self.mirror.let_go();
             self.mirror.sessions.close().await;
             if let Some(client) = client {
                 client.close().await;
@@ -267,7 +268,9 @@ impl Link {
         let model = model.unwrap_or(Err(Error::Timeout));
         let model = model.map_err(|error| format!("it cannot be browsed: {error}"))?;
         let (is_agent, shortfall) = (model.is_agent(), model.shortfall.clone());
-        self.map(move |mapper| mapper.update(&model)).await?;
+        let serial = session.serial();
+        self.map(move |mapper| mapper.update(&model, serial))
+            .await?;
         self.plans
             .send_replace(Some(Arc::clone(&self.mirror.index().events)));
         match shortfall.is_empty() {

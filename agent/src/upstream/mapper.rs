@@ -27,6 +27,8 @@ pub(super) struct Mapper {
     mount: Mount,
     /// The head of the file of the model that is mounted.
     mounted: Vec<u8>,
+    /// How many namespaces it has added.
+    reserved: usize,
 }
 
 /// What has been mounted.
@@ -56,6 +58,7 @@ impl Mapper {
             surroundings: Arc::clone(surroundings),
             cache: Cache::new(&surroundings.state_dir, name),
             mounted: Vec::new(),
+            reserved: 0,
         })
     }
 
@@ -64,24 +67,25 @@ impl Mapper {
         let Some((model, head)) = self.cache.load() else {
             return Ok(None);
         };
-        let mapped = self.mount(&model)?;
+        let mapped = self.mount(&model, None)?;
         self.mounted = head;
         Ok(Some(mapped))
     }
 
-    /// Mounts a model unless it is the one that is mounted.
-    pub(super) fn update(&mut self, model: &Model) -> Result<Option<Mapped>, String> {
+    /// Mounts a model unless it is the one that is mounted. `serial` is of the session that has shown it.
+    pub(super) fn update(&mut self, model: &Model, serial: u32) -> Result<Option<Mapped>, String> {
         // The first need not be compared, and so is served before it is encoded.
         let first = self
             .mounted
             .is_empty()
-            .then(|| self.mount(model))
+            .then(|| self.mount(model, Some(serial)))
             .transpose()?;
         let (file, head) = model.encode();
         if head == self.mounted {
+            self.mirror.vouch(serial);
             return Ok(None);
         }
-        let mapped = first.map_or_else(|| self.mount(model), Ok)?;
+        let mapped = first.map_or_else(|| self.mount(model, Some(serial)), Ok)?;
         self.mounted = head;
         if let Err(error) = self.cache.save(&file) {
             tracing::warn!(
@@ -92,7 +96,7 @@ impl Mapper {
         Ok(Some(mapped))
     }
 
-    fn mount(&mut self, model: &Model) -> Result<Mapped, String> {
+    fn mount(&mut self, model: &Model, serial: Option<u32>) -> Result<Mapped, String> {
         let (name, terms) = (self.name.as_str(), &*self.mirror.terms);
         let Surroundings {
             space,
@@ -103,7 +107,13 @@ impl Mapper {
         let tree = Tree::new(model);
         let shape = shape(name, terms, &tree);
         let shared = naming::shared_entries(&tree);
-        let naming = Arc::new(Naming::new((name, &self.root), &tree, &shared, space)?);
+        let naming = Naming::new(
+            (name, &self.root),
+            &tree,
+            &shared,
+            (space, &mut self.reserved),
+        );
+        let naming = Arc::new(naming?);
         let mut folders = Folders::new(space).map_err(|error| error.to_string())?;
         namespaces.save();
 
@@ -134,6 +144,7 @@ impl Mapper {
             self.mirror.set_index(previous);
             return Err(error.to_string());
         }
+        serial.inspect(|serial| self.mirror.vouch(*serial));
         self.mirror.set_mount(&self.mount);
         Ok(Mapped {
             server: model.server.clone(),

@@ -16,7 +16,7 @@ use crate::source::{Space, SpaceError};
 
 /// The identifier of the object that stands for an upstream, in the namespace of its name.
 pub(crate) const ROOT_OBJECT: &str = "#Upstream";
-/// Namespaces that one upstream may ever have. Each takes one or two of our 65,536.
+/// Namespaces that one upstream may add while we run. Each takes one or two of our 65,536.
 const MOST_NAMESPACES: usize = 2_000;
 /// Aggregators above each other. Two that mirror each other end here.
 const MOST_TIERS: usize = 8;
@@ -65,12 +65,13 @@ pub(super) fn root(upstream: &str, space: &Space) -> Result<NodeId, SpaceError> 
 }
 
 impl Naming {
-    /// Reserves the namespaces. `shared` says which entries are types that all upstreams share.
+    /// Reserves the namespaces, and counts those that are new. `shared` says which entries are types
+    /// that all upstreams share.
     pub(super) fn new(
         (upstream, root): (&str, &NodeId),
         tree: &Tree<'_>,
         shared: &[bool],
-        space: &Space,
+        (space, count): (&Space, &mut usize),
     ) -> Result<Self, String> {
         let model = tree.model;
         let own = tree.order.iter().filter(|&&at| at != ROOT && !shared[at]);
@@ -80,10 +81,6 @@ impl Naming {
 
         let view = space.view();
         let known: HashSet<_> = view.reserved_namespaces().collect();
-        let mut count = known
-            .iter()
-            .filter(|uri| uris::owner(uri) == Some(upstream))
-            .count();
         let mut slots = HashMap::new();
         for (index, uri) in (0..=u16::MAX).zip(&model.namespaces) {
             let is_used = with_nodes.contains(&index) || with_names.contains(&index);
@@ -94,18 +91,20 @@ impl Naming {
             }
             let (is_published, mirrored) = (uris::is_published(uri), uris::mirrored(upstream, uri));
             let needs_own = !is_published || with_nodes.contains(&index);
-            let fresh = if needs_own { &mirrored } else { uri };
-            count += usize::from(!known.contains(fresh.as_str()));
-            if count > MOST_NAMESPACES {
+            let public = if uri.starts_with(UNLISTED) {
+                &mirrored
+            } else {
+                uri
+            };
+            let is_new = !known.contains(public.as_str())
+                || (needs_own && !known.contains(mirrored.as_str()));
+            if is_new && *count >= MOST_NAMESPACES {
                 return Err(format!("it has had more than {MOST_NAMESPACES} namespaces"));
             }
+            *count += usize::from(is_new);
             let reserve = |uri: &str| space.namespace(uri).map_err(|error| error.to_string());
             let slot = Slot {
-                public: reserve(if uri.starts_with(UNLISTED) {
-                    &mirrored
-                } else {
-                    uri
-                })?,
+                public: reserve(public)?,
                 private: needs_own.then(|| reserve(&mirrored)).transpose()?,
                 is_published,
             };

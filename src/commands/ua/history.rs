@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use opcua::client::HistoryReadAction as Question;
 use opcua::types::{
     AggregateConfiguration, DataValue, ObjectId, ReadAtTimeDetails, ReadEventDetails,
-    ReadProcessedDetails, ReadRawModifiedDetails, Variant,
+    ReadProcessedDetails, ReadRawModifiedDetails, StatusCode, Variant,
 };
 use uagraft_agent::config::{DurationError, parse_duration};
 use uagraft_ua::client::{Client, HistoryPage, Session, event_filter};
@@ -81,7 +81,7 @@ pub(super) async fn run(client: &Client, mut args: Args) -> Result<(), Failure> 
                     write(&mut table, &name, page, &session).await?;
                     rest = more;
                 }
-                Err(error) => problems.push(format!("{node}: {error}")),
+                Err(error) => problems.push(format!("{node}: {error}{}", cure(error.status()))),
             }
         }
     }
@@ -194,6 +194,16 @@ async fn cell(value: &Variant, session: &Session) -> String {
             .as_chrono()
             .to_rfc3339_opts(SecondsFormat::Micros, true),
         other => Printer::new(session).value(other).await,
+    }
+}
+
+fn cure(status: StatusCode) -> &'static str {
+    match status {
+        StatusCode::BadHistoryOperationUnsupported => {
+            "; an agent records what `include` in [history] names"
+        }
+        StatusCode::BadResourceUnavailable => "; an agent's log says what is wrong with its store",
+        _ => "",
     }
 }
 

@@ -82,6 +82,25 @@ fn an_agent_and_asyncua_register_with_us_once_they_are_trusted() {
 }
 
 #[test]
+fn a_watched_value_goes_on_when_its_machine_has_a_new_address() {
+    let (farm, tractor) = (Site::new(), Site::new());
+    let (_server, url, door) = fleet(&farm, "writable = ['*/level']");
+    let (_plc, press) = press(&tractor);
+    let config = |way| format!("{SECURED}[machine]\nname = 't1'\n{way} = '{door}'\n{press}");
+    let agent = tractor.start_agent(&config("register"));
+    trust(&farm, &tractor);
+    trust(&tractor, &farm);
+    let (mut client, level) = (visitor(&url), format!("t1/{MAIN}/level"));
+    client.ask_until(&format!("watch {level}"), "watching");
+    client.ask_for(&format!("seen {level}"), r#"["Good""#);
+
+    drop(agent);
+    let _agent = tractor.start_agent(&config("dial"));
+    client.ask_until(&format!("write {level} Double 3"), "Good");
+    client.ask_for(&format!("seen {level}"), r#"["Good", 3.0]"#);
+}
+
+#[test]
 fn a_machine_is_found_through_a_discovery_server_that_is_not_ours() {
     let (farm, tractor, directory) = (Site::new(), Site::new(), plant());
     let machine = format!(

@@ -62,6 +62,18 @@ fn nothing_is_relayed_that_writable_does_not_name() {
 }
 
 #[test]
+fn a_method_is_not_called_in_the_name_of_another_object() {
+    let (site, plant) = (Site::new(), plant());
+    let (_agent, url) = site.serve(&upstream("plant", &plant.url, "writable = ['Boiler/*']"));
+    let mut client = visitor(&url);
+    client.ask_until("read plant/#Status/State", r#"Good "online""#);
+    client.expect(
+        "call-on plant/Boiler plant/Machine/Divide Double 9 Int16 2",
+        "BadMethodInvalid",
+    );
+}
+
+#[test]
 fn many_watchers_make_one_item_and_events_and_history_come_through() {
     let (site, mut plant) = (Site::new(), plant());
     let (_agent, url) = site.serve(&upstream("plant", &plant.url, ""));

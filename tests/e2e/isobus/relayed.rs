@@ -36,7 +36,7 @@ fn a_lease_stays_one_clients_and_nothing_starts_again_after_a_broken_link() {
         "Good",
     );
     network.set(Weather::Down);
-    server.wait_for_value(&state, "Uncertain");
+    server.wait_for_value(&state, "UncertainNoCommunicationLastUsableValue");
     network.set(Weather::Clear);
     server.wait_for_value(&state, "Good");
     server.expect("bert", &other, "BadInvalidState");

@@ -23,19 +23,28 @@
         exit(1);                                                                                   \
     }
 #define OURS(number) UA_NODEID_NUMERIC(2, number)
-#define NAME(text) UA_QUALIFIEDNAME(2, text)
+#define NAME(text)   UA_QUALIFIEDNAME(2, text)
 
-enum { TANK = 1, LEVEL, OUTLET, ALARM, OUTLET_TYPE, OUTLET_ENCODING };
+enum {
+    TANK = 1,
+    LEVEL,
+    OUTLET,
+    ALARM,
+    OUTLET_TYPE,
+    OUTLET_ENCODING
+};
 
 typedef struct {
     UA_Double width;
     UA_NodeId sensor;
 } Outlet;
 
-static UA_StatusCode alarm_called(UA_Server *server, const UA_NodeId *session, void *session_context,
-                                  const UA_NodeId *method, void *method_context,
-                                  const UA_NodeId *object, void *object_context, size_t input_count,
-                                  const UA_Variant *inputs, size_t output_count, UA_Variant *outputs)
+static UA_StatusCode alarm_called(UA_Server *server, const UA_NodeId *session,
+                                  void *session_context, const UA_NodeId *method,
+                                  void *method_context, const UA_NodeId *object,
+                                  void *object_context, size_t input_count,
+                                  const UA_Variant *inputs, size_t output_count,
+                                  UA_Variant *outputs)
 {
     UA_UInt16 severity = *(UA_UInt16 *)inputs[0].data;
     CHECK(UA_Server_createEvent(server, *object, UA_NS0ID(BASEEVENTTYPE), severity,

@@ -23,7 +23,8 @@ use parking_lot::Mutex;
 use tokio::time::{Instant, sleep_until};
 
 use self::events::Listeners;
-pub(super) use self::events::{filter_past, install_filter_loader};
+pub(crate) use self::events::filter_past;
+pub(super) use self::events::install_filter_loader;
 use self::inbox::Inbox;
 use self::items::{Items, Key};
 use self::owners::Owners;

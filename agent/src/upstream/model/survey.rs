@@ -192,7 +192,7 @@ impl<'a> Survey<'a> {
                 // To take it for empty would remove every node.
                 Err(status) if from == End::Entry(ROOT) => return Err(Error::Status(status)),
                 Err(StatusCode::BadNodeIdUnknown | StatusCode::BadUserAccessDenied) => {}
-                Err(_) if matches!(from, End::Standard(_)) => {}
+                Err(_) if matches!(from, End::Standard(_)) || !self.model.shortfall.is_empty() => {}
                 Err(status) => self.model.shortfall = format!("a node cannot be browsed: {status}"),
             }
         }

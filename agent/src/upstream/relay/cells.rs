@@ -137,6 +137,12 @@ impl Cells {
             .collect()
     }
 
+    /// The subscription is gone for good, so every item has to be made anew.
+    pub(super) fn lose_items(&mut self) {
+        self.all.values_mut().for_each(|cell| cell.has_item = false);
+        self.unsettled.extend(self.watched());
+    }
+
     pub(super) fn watched(&self) -> Vec<u32> {
         let watched = self.all.iter().filter(|(_, cell)| cell.watchers > 0);
         watched.map(|(point, _)| *point).collect()

@@ -104,6 +104,11 @@ async fn line_for(
         return Ok((shared, None));
     };
     let session = own.session().await?;
+    if session.namespaces() != shared.session.namespaces() {
+        let refreshed = session.refresh_namespaces().await;
+        refreshed.map_err(|_| StatusCode::BadNoCommunication)?;
+        *mirror.numbers.lock() = None;
+    }
     Ok((mirror.line_of(&session), Some(own)))
 }
 

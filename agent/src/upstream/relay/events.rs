@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
 use hashbrown::HashMap;
-use opcua::types::{ByteString, NodeId, ObjectId};
+use opcua::types::{ByteString, NodeId, ObjectId, StatusCode};
 use parking_lot::Mutex;
 use tokio::sync::{Notify, watch};
 use uagraft_ua::client::{Client, Error, Item, Notice, Sink, Subscription, Target, Update};
@@ -35,6 +36,7 @@ pub(in crate::upstream) async fn relay_events(
         changed: Arc::clone(changed),
         items: Mutex::default(),
         seen: Mutex::default(),
+        hasher: RandomState::new(),
     }));
     let (mut subscription, mut followed) = (None, None);
     loop {
@@ -63,7 +65,9 @@ struct Shared {
     changed: Arc<Notify>,
     /// By key, each item's plan and notifier.
     items: Mutex<HashMap<u32, (Arc<EventPlan>, NodeId)>>,
-    seen: Mutex<VecDeque<ByteString>>,
+    /// Hashes of ids, which may be of any length.
+    seen: Mutex<VecDeque<u64>>,
+    hasher: RandomState,
 }
 
 impl Events {
@@ -87,10 +91,11 @@ impl Events {
             if self.replace_items(client, subscription, &lesser).await? {
                 let (name, count) = (&self.0.name, lesser.field_count());
                 tracing::info!("upstream {name}: it reports at most {count} fields of an event");
-                break;
+                return Ok(());
             }
         }
-        Ok(())
+        // It has no events, or no room for items at present.
+        Err(StatusCode::BadMonitoredItemFilterUnsupported.into())
     }
 
     /// Whether the server took any item. The new ones are made before the old ones go, so that no
@@ -142,12 +147,12 @@ impl Events {
     }
 
     fn is_new(&self, id: &ByteString) -> bool {
-        let mut seen = self.0.seen.lock();
-        if seen.contains(id) {
+        let (hash, mut seen) = (self.0.hasher.hash_one(id), self.0.seen.lock());
+        if seen.contains(&hash) {
             return false;
         }
         seen.truncate(REMEMBERED - 1);
-        seen.push_front(id.clone());
+        seen.push_front(hash);
         true
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use opcua::types::NodeId;
+use parking_lot::Mutex;
 
 use super::EventPlan;
 use crate::upstream::model::{ROOT, Side, Tree};
@@ -16,9 +17,13 @@ use crate::upstream::naming::Naming;
 pub(in crate::upstream) struct Index {
     pub(in crate::upstream) naming: Arc<Naming>,
     pub(in crate::upstream) keeps_journal: bool,
+    /// Whether its NodeIds are names, as an agent's are.
+    pub(super) has_lasting_ids: bool,
     pub(in crate::upstream) events: Arc<EventPlan>,
     nodes: HashMap<u32, Known>,
     next_point: u32,
+    /// What the paths in the configuration lead to.
+    found: Mutex<HashMap<String, Vec<NodeId>>>,
 }
 
 #[derive(Debug)]
@@ -45,6 +50,8 @@ impl Index {
         Self {
             naming: Arc::new(naming),
             keeps_journal: false,
+            has_lasting_ids: false,
+            found: Mutex::default(),
             events: Arc::default(),
             nodes: HashMap::from([(Self::ROOT, known)]),
             next_point: Self::ROOT + 1,
@@ -66,6 +73,8 @@ impl Index {
         let mut index = Self {
             naming,
             keeps_journal: tree.model.keeps_journal,
+            has_lasting_ids: tree.model.is_agent(),
+            found: Mutex::default(),
             events: Arc::new(events),
             nodes: HashMap::with_capacity(tree.order.len()),
             next_point: self.next_point,
@@ -100,6 +109,14 @@ impl Index {
     }
 
     pub(super) fn find(&self, path: &str) -> Vec<NodeId> {
+        let mut found = self.found.lock();
+        found
+            .entry_ref(path)
+            .or_insert_with(|| self.search(path))
+            .clone()
+    }
+
+    fn search(&self, path: &str) -> Vec<NodeId> {
         let near = self
             .nodes
             .iter()

@@ -40,6 +40,8 @@ pub(super) struct Mirror {
     index: RwLock<Arc<Index>>,
     /// The latest session, whether or not it is still open.
     session: RwLock<Option<Session>>,
+    /// The serial number of the session in which the mounted model was last seen.
+    surveyed: Mutex<Option<u32>>,
     /// For the session with this serial number.
     numbers: Mutex<Option<(u32, Arc<Numbers>)>>,
     reporter: RwLock<Option<Reporter>>,
@@ -65,6 +67,7 @@ impl Mirror {
             terms: Arc::clone(terms),
             index: RwLock::new(Arc::new(index)),
             session: RwLock::default(),
+            surveyed: Mutex::default(),
             numbers: Mutex::default(),
             reporter: RwLock::default(),
             cells: Mutex::default(),
@@ -96,6 +99,21 @@ impl Mirror {
         self.wishes.notify_one();
     }
 
+    /// The client is being dropped, which tells no subscription.
+    pub(super) fn let_go(&self) {
+        *self.session.write() = None;
+        self.cells.lock().lose_items();
+        let samples = self.cells.lock().interrupt();
+        self.report(&samples);
+    }
+
+    /// Says that the index is what the session with this serial number has shown.
+    pub(super) fn vouch(&self, serial: u32) {
+        *self.surveyed.lock() = Some(serial);
+        // The survey has read the namespaces again.
+        *self.numbers.lock() = None;
+    }
+
     pub(super) fn is_online(&self) -> bool {
         self.session.read().as_ref().is_some_and(Session::is_open)
     }
@@ -104,9 +122,14 @@ impl Mirror {
         *self.skew.lock() = skew;
     }
 
-    /// The session that all clients share, if it is open.
+    /// The session that all clients share, if it is open. A server that has restarted may have given
+    /// its NodeIds to other nodes, so it must have been browsed in that session.
     fn line(&self) -> Result<Line, StatusCode> {
-        let session = self.session.read().clone().filter(Session::is_open);
+        let is_known = |session: &Session| {
+            self.index().has_lasting_ids || *self.surveyed.lock() == Some(session.serial())
+        };
+        let session = self.session.read().clone();
+        let session = session.filter(|it| it.is_open() && is_known(it));
         Ok(self.line_of(&session.ok_or(StatusCode::BadNoCommunication)?))
     }
 

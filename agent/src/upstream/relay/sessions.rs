@@ -23,7 +23,7 @@ type All = Mutex<HashMap<u32, Arc<Own>>>;
 #[derive(Debug, Default)]
 pub(in crate::upstream) struct Sessions {
     /// How the shared session was opened.
-    options: Mutex<Option<Options>>,
+    options: Arc<Mutex<Option<Options>>>,
     /// By the number of the client's Session.
     all: Arc<All>,
 }
@@ -31,7 +31,8 @@ pub(in crate::upstream) struct Sessions {
 /// One client's way to the upstream.
 #[derive(Debug)]
 pub(super) struct Own {
-    options: Options,
+    options: Arc<Mutex<Option<Options>>>,
+    user: String,
     /// Commands wait here in their order while it connects.
     client: tokio::sync::Mutex<Option<Client>>,
     control: Mutex<Control>,
@@ -72,14 +73,9 @@ impl Sessions {
         if all.len() >= MOST_SESSIONS {
             return Err(StatusCode::BadTooManySessions);
         }
-        let mut options = self
-            .options
-            .lock()
-            .clone()
-            .ok_or(StatusCode::BadNoCommunication)?;
-        options.name = format!("{}, for {}", options.name, caller.user);
         let own = Arc::new(Own {
-            options,
+            options: Arc::clone(&self.options),
+            user: caller.user.to_string(),
             client: tokio::sync::Mutex::default(),
             control: Mutex::default(),
         });
@@ -108,7 +104,10 @@ impl Own {
         let mut session = client.as_ref().and_then(|client| client.session().ok());
         if session.as_ref().is_none_or(|session| !session.is_open()) {
             *client = None;
-            let connected = Client::connect(self.options.clone()).await;
+            let options = self.options.lock().clone();
+            let mut options = options.ok_or(StatusCode::BadNoCommunication)?;
+            options.name = format!("{}, for {}", options.name, self.user);
+            let connected = Client::connect(options).await;
             let connected = connected.map_err(|error| match error.status() {
                 StatusCode::BadTimeout => StatusCode::BadNoCommunication,
                 status => status,

@@ -4,9 +4,10 @@ use std::mem::take;
 use std::sync::Arc;
 use std::time::Duration;
 
+use chrono::TimeDelta;
 use hashbrown::HashMap;
 
-use super::track::{Change, Track, Trend};
+use super::track::{Change, Track, Trend, skewed};
 use crate::store::{Presence, Previous};
 use crate::{Boot, Clock, Row, Sample, Series, Status, Time, Value};
 
@@ -26,7 +27,7 @@ pub(super) struct Ledger {
     /// Of those rows, and of those that are being written.
     bytes: usize,
     bytes_being_written: usize,
-    openings: HashMap<Arc<Series>, bool>,
+    openings: HashMap<Arc<Series>, Option<TimeDelta>>,
     misdated: Option<i64>,
     /// For each series that has lost samples, when it lost the first, and the latest.
     losses: HashMap<Arc<Series>, (Time, Sample)>,
@@ -97,13 +98,14 @@ impl Ledger {
         let Some((time, clock)) = previous.alive else {
             return;
         };
-        for series in previous.open.into_iter().map(Arc::new) {
+        for (series, lead) in previous.open {
+            let series = Arc::new(series);
             let mark = Sample {
                 clock,
-                ..Sample::mark(time.plus(1), Status::DATA_LOST)
+                ..Sample::mark(skewed(time, lead).plus(1), Status::DATA_LOST)
             };
             self.push(&series, mark);
-            self.openings.entry(series).or_insert(false);
+            self.openings.entry(series).or_insert(None);
         }
     }
 
@@ -159,13 +161,13 @@ impl Ledger {
         let Some(trend) = self.trends.get_mut(&track) else {
             return;
         };
-        let was_open = trend.is_open();
+        let lead = trend.lead();
         let Some(sample) = step(trend, self.clock) else {
             return;
         };
         let series = Arc::clone(&trend.series);
-        if trend.is_open() != was_open {
-            self.openings.insert(Arc::clone(&series), !was_open);
+        if trend.lead() != lead {
+            self.openings.insert(Arc::clone(&series), trend.lead());
         }
         self.add(&series, sample);
     }
@@ -190,8 +192,6 @@ impl Ledger {
 
 #[cfg(test)]
 mod tests {
-    use chrono::TimeDelta;
-
     use super::*;
 
     #[test]

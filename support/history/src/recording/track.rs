@@ -37,6 +37,11 @@ pub(super) struct Trend {
     last: Option<Change>,
     /// When by our clock the trend began, or had its last sample.
     pub(super) since: Time,
+    /// The time of its last sample, unless its source gave it with a Good value. The next must not
+    /// come before it, or the old value would be the last.
+    floor: Option<Time>,
+    /// How far the time of its last sample was ahead of our clock, or the skew if that is more.
+    lead: TimeDelta,
 }
 
 impl Trend {
@@ -45,6 +50,8 @@ impl Trend {
             series: Arc::new(series),
             last: None,
             since: now,
+            floor: None,
+            lead: TimeDelta::zero(),
         }
     }
 
@@ -52,6 +59,14 @@ impl Trend {
     /// left us may be adding to the same series on another tractor.
     pub(super) fn is_open(&self) -> bool {
         self.last.as_ref().is_some_and(|it| !it.status.is_absence())
+    }
+
+    /// What to add to our clock for a mark that comes after its samples, if it is open. It is in
+    /// tenths of a second, so that it seldom has to be stored.
+    pub(super) fn lead(&self) -> Option<TimeDelta> {
+        let tenths = (self.lead.num_milliseconds() + 99).div_euclid(100);
+        self.is_open()
+            .then(|| TimeDelta::milliseconds(100 * tenths))
     }
 
     /// The sample for a change, unless it is no news.
@@ -70,8 +85,21 @@ impl Trend {
         };
         let stated = change.source_time;
         let stated = stated.filter(|time| !is_before_gap(*time) && !is_undated(*time));
-        let time = stated.unwrap_or(skewed(now, change.skew));
+        let theirs = skewed(now, change.skew);
+        let time = match (stated, self.floor) {
+            (Some(stated), Some(floor)) if stated <= floor => match stated + 2 * SAME_CLOCK {
+                latest if latest < theirs => theirs,
+                latest if latest >= floor => floor.plus(1),
+                // The clock has stepped back.
+                _ => stated,
+            },
+            _ => stated.unwrap_or(theirs),
+        };
         let sample = sample(&change, time, ours);
+        let is_their_own = stated == Some(time) && change.status.is_good();
+        self.floor = (!is_their_own).then_some(time);
+        let ahead = TimeDelta::from_std(time.max(theirs).distance(theirs));
+        self.lead = change.skew + ahead.unwrap_or_default().min(TimeDelta::seconds(2));
         (self.last, self.since) = (Some(change), now);
         Some(sample)
     }
@@ -79,8 +107,9 @@ impl Trend {
     /// Its last value once more, if that still holds.
     pub(super) fn repeat(&mut self, now: Time, ours: Clock) -> Option<Sample> {
         let last = self.last.as_ref().filter(|_| self.is_open())?;
-        self.since = now;
-        Some(sample(last, skewed(now, last.skew), ours))
+        let time = skewed(now, last.skew);
+        (self.since, self.floor) = (now, Some(time));
+        Some(sample(last, time, ours))
     }
 
     /// The mark that ends it, if it needs one.
@@ -111,7 +140,7 @@ fn sample(change: &Change, time: Time, ours: Clock) -> Sample {
     }
 }
 
-fn skewed(time: Time, skew: TimeDelta) -> Time {
+pub(super) fn skewed(time: Time, skew: TimeDelta) -> Time {
     match skew.to_std() {
         Ok(ahead) => time + ahead,
         Err(_) => time - skew.abs().to_std().unwrap_or_default(),
@@ -174,6 +203,19 @@ mod tests {
             (2.0, STALE, -3_598, 3),
         ];
         assert_eq!(times(-3_600, &changes), [-3_599, -3_598, -3_597].map(at));
+    }
+
+    #[test]
+    fn a_change_never_sorts_before_a_sample_that_we_have_dated() {
+        let (good, failure) = (Status::GOOD, Status(0x808B_0000));
+        let late_clock = [
+            (1.0, good, -500, 10),
+            (2.0, good, 9, 10),
+            (3.0, good, 11, 12),
+        ];
+        assert_eq!(times(0, &late_clock), [at(10), at(10).plus(1), at(11)]);
+        let recovery = [(1.0, good, 5, 5), (0.0, failure, 6, 6), (1.0, good, 5, 60)];
+        assert_eq!(times(0, &recovery), [5, 6, 60].map(at));
     }
 
     #[test]

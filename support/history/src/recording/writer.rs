@@ -13,7 +13,7 @@ use super::ledger::Ledger;
 use super::{Health, Recording};
 use crate::clock::{self, Watch};
 use crate::store::Presence;
-use crate::{Cursor, Error, Retention, Row, Store, Time};
+use crate::{Clock, Cursor, Error, Retention, Row, Store, Time};
 
 /// How long a sample waits in memory. With the next limit, it bounds what a crash loses.
 const BATCH_TIME: Duration = Duration::from_millis(800);
@@ -125,7 +125,13 @@ impl Writer {
         let now = (Time::now(), Instant::now());
         let look = self.watch.lock().look(now, is_kept);
         let mut ledger = self.ledger.lock();
-        ledger.clock = look.clock;
+        if std::mem::replace(&mut ledger.clock, look.clock) != Clock::Wrong
+            && look.clock == Clock::Wrong
+        {
+            tracing::warn!(
+                "history: the clock is behind, so samples are Uncertain until it is set"
+            );
+        }
         if look.was_corrected {
             tracing::warn!(
                 "history: the clock has been set, so this boot's earlier times are wrong"

@@ -13,6 +13,9 @@ pub use self::sqlite::Sqlite;
 pub(crate) use self::sqlite::{Presence, Previous};
 use crate::{Cursor, Row, Sample, Series, Time};
 
+/// Series whose ids a connection remembers.
+const MOST_CACHED: usize = 500_000;
+
 /// Why a store did not do what was asked, in a user's words. It never holds a password.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]

@@ -3,7 +3,7 @@
 use std::fs;
 
 use tempfile::TempDir;
-use uagraft_history::{Parcel, Retention, Series, Sqlite, Status, Store};
+use uagraft_history::{Clock, Parcel, Retention, Sample, Series, Sqlite, Status, Store};
 
 use super::{all, at, good, numbers, on_both, rows};
 
@@ -28,6 +28,22 @@ async fn step(from: &Sqlite, to: &dyn Store, most_bytes: usize) -> bool {
 
 async fn fetch(from: &Sqlite, to: &dyn Store) {
     while step(from, to, 100_000).await {}
+}
+
+#[tokio::test]
+async fn a_row_that_comes_again_with_a_wrong_clock_is_no_longer_good() {
+    on_both(async |store| {
+        for clock in [Clock::Unchecked, Clock::Wrong, Clock::Unchecked] {
+            let sample = Sample {
+                clock,
+                ..good(at(1), 1.0)
+            };
+            store.append(&rows("v", 1, [sample]), None).await.unwrap();
+        }
+        let clocks: Vec<_> = all(store, "v").await.iter().map(|it| it.clock).collect();
+        assert_eq!(clocks, [Clock::Wrong]);
+    })
+    .await;
 }
 
 #[tokio::test]

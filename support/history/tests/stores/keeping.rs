@@ -35,6 +35,21 @@ async fn a_row_ages_from_its_arrival_and_waits_to_be_fetched() {
 }
 
 #[tokio::test]
+async fn a_full_store_shrinks_however_many_series_take_turns() {
+    let folder = TempDir::new().unwrap();
+    let store = Sqlite::new(&folder.path().join("history.sqlite"));
+    for round in 0..4 {
+        let one = |series| rows(&format!("v{series}"), round + 1, [good(Time(round), 1.0)]);
+        let batch: Vec<_> = (0..21_000).flat_map(one).collect();
+        store.append(&batch, None).await.unwrap();
+    }
+    store.parcel(Cursor::default(), 1).await.unwrap();
+    let size = Some(1 << 20);
+    store.tidy(Retention { age: None, size }).await.unwrap();
+    assert_eq!(all(&store, "v7").await.len(), 1);
+}
+
+#[tokio::test]
 async fn weeks_get_partitions_and_go_whole_while_wrong_times_stay() {
     let database = Database::start();
     let (store, now) = (postgres(&database), Time::now());

@@ -62,6 +62,26 @@ async fn both_a_stop_and_a_crash_leave_one_mark() {
 }
 
 #[tokio::test]
+async fn the_mark_of_a_crash_follows_the_clock_of_the_source() {
+    let folder = TempDir::new().unwrap();
+    let (killed, track, _) = start(folder.path(), None);
+    let change = Change {
+        value: Value::double(1.0),
+        status: Status::GOOD,
+        source_time: None,
+        skew: TimeDelta::seconds(30),
+    };
+    killed.record([(track, change)]);
+    killed.flush().await;
+    drop(killed);
+    let (next, _, store) = start(folder.path(), None);
+    next.flush().await;
+
+    let statuses: Vec<_> = all(&store, "v").await.iter().map(|it| it.status).collect();
+    assert_eq!(statuses, [Status::GOOD, Status::DATA_LOST]);
+}
+
+#[tokio::test]
 async fn samples_wait_on_the_disk_for_a_database_that_is_away() {
     let (folder, mut database) = (TempDir::new().unwrap(), Database::start());
     let central: Arc<dyn Store> = Arc::new(postgres(&database));

@@ -77,8 +77,15 @@ impl DialOut {
         keep_open(&stream)?;
         let hello = ReverseHelloMessage::new(&self.server_uri, &self.endpoint_url);
         stream.write_all(&hello.encode_to_vec()).await?;
-        let spoken = timeout(WAITING_TIME, stream.peek(&mut [0])).await;
-        Ok(matches!(spoken, Ok(Ok(1..))).then_some(stream))
+        let mut first = [0];
+        match timeout(WAITING_TIME, stream.peek(&mut first)).await {
+            // A client begins with HEL, and a server with ERR.
+            Ok(Ok(1..)) if first == *b"E" => Err(io::Error::other(
+                "a server answers there; name the port in the fleet's `listen`",
+            )),
+            Ok(Ok(1..)) => Ok(Some(stream)),
+            _ => Ok(None),
+        }
     }
 }
 

@@ -167,7 +167,7 @@ impl Listener {
 }
 
 /// What a filter makes of past events, with the fields of each that it lets through.
-pub(in crate::server) fn filter_past(
+pub(crate) fn filter_past(
     events: Vec<Event>,
     filter: &EventFilter,
     graph: &Graph,

@@ -113,6 +113,9 @@ impl fmt::Debug for Connection {
 fn explain(error: &tokio_postgres::Error) -> String {
     match (error.as_db_error(), error.source()) {
         (Some(refusal), _) => refusal.message().to_owned(),
+        (None, Some(cause)) if cause.to_string().contains("UnknownIssuer") => {
+            "its certificate is not signed by a known authority; name that in `ca`".to_owned()
+        }
         (None, Some(cause)) => format!("{error}: {cause}"),
         (None, None) => error.to_string(),
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::connection::{Connection, Failure, Parameters};
-use crate::store::{Edit, Place, Scan, Selection, Stored};
+use crate::store::{Edit, MOST_CACHED, Place, Scan, Selection, Stored};
 use crate::{Clock, Cursor, Row, Sample, Series, Status, Time, Value};
 
 /// Rows in one statement.
@@ -22,6 +22,7 @@ impl Connection {
         self.script("BEGIN").await?;
         for part in rows.chunks(ROWS_AT_ONCE) {
             self.insert(part).await?;
+            self.distrust(part).await?;
         }
         if let Some((machine, Cursor { boot, position })) = fetched {
             self.query(NOTE, &[&machine, &boot, &position]).await?;
@@ -150,6 +151,9 @@ impl Connection {
         const FIND: &str = "
             SELECT id, source, node FROM uagraft.series
             JOIN unnest($1::text[], $2::text[]) AS new (source, node) USING (source, node)";
+        if self.series.len() >= MOST_CACHED {
+            self.series.clear();
+        }
         let all = rows.iter().map(|row| &row.series);
         let new: BTreeSet<_> = all.filter(|it| !self.series.contains_key(*it)).collect();
         if new.is_empty() {
@@ -161,6 +165,27 @@ impl Connection {
         for row in self.query(FIND, &[&sources, &nodes]).await? {
             let series = Series::new(row.try_get(1)?, row.try_get(2)?);
             self.series.insert(Arc::new(series), row.try_get(0)?);
+        }
+        Ok(())
+    }
+
+    /// A row comes again when its clock has proved wrong.
+    async fn distrust(&mut self, rows: &[Row]) -> Result<(), Failure> {
+        const UPDATE: &str = "
+            UPDATE uagraft.samples AS old SET clock = 2
+            FROM unnest($1::int4[], $2::int8[], $3::int4[], $4::int8[]) AS new (series, time, boot, sequence)
+            WHERE (old.series, old.time, old.boot, old.sequence) = (new.series, new.time, new.boot, new.sequence)
+                AND old.clock = 1";
+        let wrong = rows.iter().filter(|row| row.sample.clock == Clock::Wrong);
+        let key = |row: &Row| {
+            let (series, boot) = (self.series.get(&row.series)?, self.boots.get(&row.boot)?);
+            Some((*series, row.sample.time.0, *boot, row.sequence))
+        };
+        let (series, times, boots, sequences): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
+            wrong.filter_map(key).collect();
+        if !series.is_empty() {
+            self.query(UPDATE, &[&series, &times, &boots, &sequences])
+                .await?;
         }
         Ok(())
     }

@@ -31,6 +31,11 @@ impl PostgresSettings {
     pub fn parse(url: &str) -> Result<Self, Error> {
         let url = url.replace("sslmode=verify-full", "sslmode=require");
         let url = url.replace("sslmode=verify-ca", "sslmode=require");
+        if url.contains("sslrootcert=") {
+            return Err(Error::new(
+                "the authority is named by the key `ca`, and not by `sslrootcert`",
+            ));
+        }
         // The parser's own message may quote a part of the password.
         let malformed = |_| Error::new("this is not a URL of PostgreSQL");
         let mut config: Config = url.parse().map_err(malformed)?;
@@ -57,9 +62,10 @@ impl PostgresSettings {
         self.config.password(password);
     }
 
-    /// Trusts only the authorities in this PEM file.
+    /// Uses TLS, and trusts only the authorities in this PEM file.
     pub fn trust(&mut self, path: &Path) -> Result<(), Error> {
         let unreadable = |error| Error::new(format!("{}: {error}", path.display()));
+        self.config.ssl_mode(SslMode::Require);
         let found = CertificateDer::pem_file_iter(path).map_err(unreadable)?;
         self.authorities = found.collect::<Result<_, _>>().map_err(unreadable)?;
         if self.authorities.is_empty() {

@@ -51,10 +51,13 @@ impl File {
         };
         self.note_fetching()?;
         let fetched: Option<i64> = self.value("SELECT fetched FROM state", [])?;
+        // Each series may leave two marks, and a step must still remove something.
+        let least: i64 = self.value("SELECT 4 * coalesce(max(id), 0) FROM series", [])?;
         let last = match retention.size {
             Some(limit) if self.size()? > limit => {
                 // No more than a tenth, which keeps a small store from being emptied.
-                first + (self.last_position()? - first) / 10
+                let all = self.last_position()? - first;
+                first + least.max(all / 10).min(all)
             }
             // What another server is yet to fetch is kept for as long as there is room.
             _ => self
@@ -64,7 +67,7 @@ impl File {
         if last < first {
             return Ok(false);
         }
-        let last = last.min(first + STEP);
+        let last = last.min(first + STEP.max(least));
         self.atomically(|file| {
             if let Some(fetched) = fetched.filter(|fetched| *fetched < last) {
                 file.mark_loss(fetched.max(first - 1), last)?;

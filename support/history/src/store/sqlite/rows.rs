@@ -6,7 +6,7 @@ use rusqlite::params;
 use rusqlite::types::Value as Sql;
 
 use super::file::{Failure, File};
-use crate::store::{Edit, Place, Scan, Selection, Stored};
+use crate::store::{Edit, MOST_CACHED, Place, Scan, Selection, Stored};
 use crate::{Boot, Clock, Row, Sample, Series, Status, Time, Value};
 
 /// The columns that [`sample`] reads.
@@ -14,7 +14,11 @@ pub(super) const SAMPLE: &str = "time, status, clock, type, samples.number, text
 
 impl File {
     pub(super) fn append(&mut self, rows: &[Row]) -> Result<(), Failure> {
-        const INSERT: &str = "INSERT OR IGNORE INTO samples VALUES (?,?,?,?,?,?,?,?,?,?,?)";
+        // A row comes again when its clock has proved wrong, and is then passed on again too.
+        const INSERT: &str = "
+            INSERT INTO samples VALUES (?,?,?,?,?,?,?,?,?,?,?)
+            ON CONFLICT DO UPDATE SET clock = 2, position = excluded.position
+            WHERE excluded.clock = 2 AND clock = 1";
         if rows.is_empty() {
             return Ok(());
         }
@@ -126,6 +130,9 @@ impl File {
             Some(id) => id,
             None => self.value(sql, [series.source(), series.node()])?,
         };
+        if self.series.len() >= MOST_CACHED {
+            self.series.clear();
+        }
         self.series.insert(Arc::clone(series), id);
         Ok(id)
     }

@@ -40,7 +40,12 @@ CREATE TABLE ages (age INTEGER PRIMARY KEY, position INTEGER NOT NULL);
 CREATE TABLE cursors (machine TEXT PRIMARY KEY, boot INTEGER NOT NULL, position INTEGER NOT NULL);
 
 -- The series whose last value still holds. After a crash, each gets a mark.
-CREATE TABLE open_series (source TEXT, node TEXT, PRIMARY KEY (source, node)) WITHOUT ROWID;
+CREATE TABLE open_series (
+    source TEXT,
+    node   TEXT,
+    lead   INTEGER NOT NULL,        -- milliseconds by which its times are ahead of our clock
+    PRIMARY KEY (source, node)
+) WITHOUT ROWID;
 
 CREATE TABLE state (
     last_position INTEGER NOT NULL,
