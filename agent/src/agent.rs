@@ -57,6 +57,8 @@ impl Agent {
         let (state_dir, space) = (&config.state_dir.clone(), new_space());
         let state_lock = lock(state_dir)?;
         let namespaces = Arc::new(Namespaces::restore(state_dir, &space)?);
+        let models = config.models.mount(&space);
+        models.map_err(|why| AgentError::Source("the models".to_owned(), why))?;
         let machine = config.machine.clone().unwrap_or_default().name;
         let history = config.history.take().map(|settings| {
             History::open(settings, &machine, &space, state_dir)

@@ -10,6 +10,7 @@ pub mod fleet;
 pub mod history;
 pub mod images;
 pub mod link;
+pub mod loaded;
 pub mod models;
 mod namespaces;
 pub mod native;

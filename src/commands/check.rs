@@ -62,6 +62,7 @@ fn describe_server(out: &mut impl Write, server: &Settings) -> io::Result<()> {
 }
 
 fn describe_services(out: &mut impl Write, config: &Config) -> io::Result<()> {
+    write!(out, "{}", config.models)?;
     for upstream in &config.upstreams {
         write!(out, "{upstream}")?;
     }

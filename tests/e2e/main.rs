@@ -23,6 +23,7 @@ mod iec;
 mod isobus;
 mod ladder;
 mod modbus;
+mod models;
 mod plcopen_xml;
 mod program;
 mod run;

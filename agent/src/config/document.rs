@@ -6,6 +6,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use opcua::types::Variant;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use uagraft_input::{Fault, Faults, Text, one_of};
@@ -219,6 +220,24 @@ impl<'a> Entry<'a> {
         number
             .filter(|number| limits.contains(number))
             .ok_or_else(|| self.fault(format!("`{}` cannot be {integer}", self.key), cure))
+    }
+
+    /// A text, number or truth value.
+    pub(super) fn scalar(self) -> Result<Variant, Faults> {
+        let cure =
+            "write a text in quotes, a number, true or false; put a path with dots in quotes";
+        let wrong = || self.wrong_type("a single value", cure);
+        match self.value.get_ref() {
+            DeValue::String(text) => Ok((&**text).into()),
+            DeValue::Boolean(is_set) => Ok((*is_set).into()),
+            DeValue::Integer(_) => self.integer(i64::MIN..=i64::MAX).map(Variant::from),
+            DeValue::Float(number) => number
+                .as_str()
+                .parse::<f64>()
+                .map(Variant::from)
+                .map_err(|_| wrong()),
+            _ => Err(wrong()),
+        }
     }
 
     pub(super) fn path(self) -> Result<PathBuf, Faults> {

@@ -6,6 +6,7 @@ mod document;
 mod duration;
 mod files;
 mod history;
+mod model;
 mod names;
 mod peers;
 mod rules;
@@ -29,6 +30,7 @@ use crate::controller::ControllerSettings;
 use crate::files::DownloadSettings;
 use crate::fleet::{FleetSettings, MachineSettings};
 use crate::history::HistorySettings;
+use crate::loaded::ModelSettings;
 use crate::transfer::TransferSettings;
 use crate::upstream::UpstreamSettings;
 
@@ -48,8 +50,10 @@ const KEYS: Keys = Keys {
         "history",
         "files",
         "download",
+        "model",
+        "instance",
     ],
-    later: &["model", "interface"],
+    later: &["interface"],
 };
 
 /// A configuration in which nothing is wrong, with every file that it names loaded.
@@ -78,6 +82,8 @@ pub struct Config {
     pub files: Option<PathBuf>,
     /// The folders that are fetched.
     pub downloads: Vec<DownloadSettings>,
+    /// The information models that are loaded, and their instances.
+    pub models: ModelSettings,
 }
 
 impl Config {
@@ -121,7 +127,11 @@ impl Config {
         .map(Option::unwrap_or_default);
         let [fleet, machine, history, files] = ["fleet", "machine", "history", "files"]
             .map(|key| root.read(key, &mut faults, Entry::section));
-        let has_sources = [&controllers, &bus_sections, &upstreams]
+        let [models, instances] = ["model", "instance"].map(|key| {
+            root.read(key, &mut faults, Entry::sections)
+                .unwrap_or_default()
+        });
+        let has_sources = [&controllers, &bus_sections, &upstreams, &models]
             .iter()
             .any(|it| !it.is_empty());
         if !has_sources && fleet.is_none() && files.is_none() && faults.is_empty() {
@@ -169,6 +179,7 @@ impl Config {
             history: history.map(|section| history::read(&section, &names, &mut faults)),
             files: files.and_then(|section| files::read(&section, &state_dir, &mut faults)),
             downloads: files::read_downloads(&downloads, &mut faults),
+            models: model::read(&models, &instances, &mut faults),
             state_dir,
         };
         faults.or(config)

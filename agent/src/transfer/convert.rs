@@ -5,7 +5,7 @@ use opcua::types::{Array, DataTypeId, NodeId, Variant, VariantScalarTypeId as Ki
 use crate::server::graph::Graph;
 
 /// None if the value does not fit. Whatever is not a number or a truth value stays as it is.
-pub(super) fn convert(value: Variant, data_type: &NodeId, graph: &Graph) -> Option<Variant> {
+pub(crate) fn convert(value: Variant, data_type: &NodeId, graph: &Graph) -> Option<Variant> {
     let carrier = graph
         .ancestry(data_type)
         .find_map(|id| match id.as_data_type_id().ok()? {

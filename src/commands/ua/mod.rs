@@ -3,6 +3,7 @@
 mod browse;
 mod call;
 mod events;
+mod export;
 mod history;
 mod hold;
 mod node;
@@ -57,6 +58,8 @@ enum Action {
     /// Print the past values of variables, or past events, as CSV
     #[command(after_help = NODE_FORMS)]
     History(With<history::Args>),
+    /// Write the information model as a NodeSet2 file
+    Export(With<export::Args>),
 }
 
 #[derive(Debug, clap::Args)]
@@ -99,6 +102,7 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         Action::Watch(with) => with.run(watch::run, Ok(())),
         Action::Call(command) => command.run(call::run),
         Action::History(with) => with.run(history::run, interrupted),
+        Action::Export(with) => with.run(export::run, interrupted),
     }
 }
 

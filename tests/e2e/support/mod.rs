@@ -3,6 +3,7 @@
 mod cable;
 mod modbus_device;
 mod network;
+mod nodesets;
 mod npm;
 #[cfg(unix)]
 mod open62541;
@@ -19,6 +20,7 @@ use std::time::{Duration, Instant};
 pub(crate) use cable::Cable;
 pub(crate) use modbus_device::{ModbusDevice, ModbusWire};
 pub(crate) use network::{Network, Weather};
+pub(crate) use nodesets::{model_sections, official_nodesets};
 pub(crate) use npm::npm_isoxml;
 #[cfg(unix)]
 pub(crate) use open62541::open62541;

@@ -139,7 +139,7 @@ fn a_wrong_section_or_server_key_is_named() {
             ("[sever]", "did you mean `server`?"),
             ("[controller]", "two brackets"),
             ("[[server]]", "takes a section, not a list"),
-            ("[[model]]", "not supported by this version"),
+            ("[[interface]]", "not supported by this version"),
             ("[[interface]]", "not supported by this version"),
             ("state_dir = 'tags.csv'", "is a file"),
             ("state_dir = \"C:\\temp\"", "single quotes"),

@@ -37,7 +37,9 @@ pub use self::namespaces::StableId;
 pub use self::operations::OperationLimits;
 pub use self::options::{Login, Options, Trust};
 pub use self::session::Session;
-pub use self::structures::{Catalog, Definition, Field, Numbering, Renumbering, Structures};
+pub use self::structures::{
+    Catalog, Definition, Field, Numbering, Renumbering, Structures, mended,
+};
 pub use self::subscription::{
     Deadband, Granted, Item, Notice, Publishing, Sampling, Sink, StableName, Subscription, Target,
     Update, event_filter,

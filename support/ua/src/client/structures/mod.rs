@@ -21,8 +21,7 @@ use opcua::types::{
 };
 use parking_lot::RwLock;
 
-pub(super) use self::renumber::mended;
-pub use self::renumber::{Catalog, Numbering, Renumbering};
+pub use self::renumber::{Catalog, Numbering, Renumbering, mended};
 use super::{Encoding, Error, Session, VariableType};
 
 /// The definitions that one session remembers.

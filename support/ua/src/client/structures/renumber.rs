@@ -225,7 +225,7 @@ impl std::fmt::Debug for Renumbering<'_> {
 
 /// The stack decodes an Argument whose dimensions do not fit its rank, as many servers send it,
 /// but cannot encode one.
-pub(in crate::client) fn mended(argument: &Argument) -> Argument {
+pub fn mended(argument: &Argument) -> Argument {
     const MOST_DIMENSIONS: i32 = 32;
     let mut argument = argument.clone();
     argument.value_rank = argument.value_rank.min(MOST_DIMENSIONS);
