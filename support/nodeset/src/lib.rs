@@ -1,7 +1,7 @@
 //! Information models as NodeSet2 files (OPC 10000-6, annex F).
 //!
-//! A [`NodeSet`] is plain data. It is [read](read) from files or [surveyed](survey) on a server,
-//! and can be [written](write) again.
+//! A [`NodeSet`] is plain data. It is [read](read()) from files or [surveyed](survey()) on a server,
+//! and can be [written](write()) again.
 
 mod read;
 mod survey;
