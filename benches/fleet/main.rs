@@ -13,6 +13,8 @@
 mod cost;
 mod machines;
 mod mapping;
+#[path = "../common/parts.rs"]
+mod parts;
 mod reading;
 mod recording;
 #[expect(dead_code, unused_imports, reason = "it serves the tests too")]
@@ -28,20 +30,12 @@ use uagraft_test_database::{Database, PASSWORD};
 const BREVITY: u32 = if cfg!(debug_assertions) { 10 } else { 1 };
 
 fn main() {
-    let parts: [(&str, fn()); 4] = [
+    parts::run(&[
         ("mapping", mapping::compare),
         ("recording", recording::compare),
         ("reading", reading::compare),
         ("machines", machines::measure),
-    ];
-    let chosen = std::env::args().skip(1).filter(|it| !it.starts_with('-'));
-    let chosen: Vec<String> = chosen.collect();
-    for (name, part) in parts {
-        if chosen.is_empty() || chosen.iter().any(|it| it == name) {
-            part();
-            println!();
-        }
-    }
+    ]);
 }
 
 /// On one thread, as the agent runs.

@@ -12,6 +12,8 @@
 #[path = "../common/cost.rs"]
 mod cost;
 mod full_bus;
+#[path = "../common/parts.rs"]
+mod parts;
 mod replay;
 mod sections;
 #[expect(dead_code, unused_imports, reason = "it serves the tests too")]
@@ -25,19 +27,11 @@ use self::support::{Running, Site, run, uagraft, wait_for};
 const BREVITY: u32 = if cfg!(debug_assertions) { 10 } else { 1 };
 
 fn main() {
-    let parts: [(&str, fn()); 3] = [
+    parts::run(&[
         ("full-bus", full_bus::compare),
         ("replay", replay::compare),
         ("sections", sections::compare),
-    ];
-    let chosen = std::env::args().skip(1).filter(|it| !it.starts_with('-'));
-    let chosen: Vec<String> = chosen.collect();
-    for (name, part) in parts {
-        if chosen.is_empty() || chosen.iter().any(|it| it == name) {
-            part();
-            println!();
-        }
-    }
+    ]);
 }
 
 /// Runs `sim bus`, and gives its link.

@@ -36,19 +36,19 @@ impl Place {
         let upstream = view
             .node(&NodeId::new(namespace, ROOT_OBJECT))
             .and_then(NodeRef::remote);
-        if upstream.is_some_and(|(it, _)| own.is_none() && it.find(&self.path).is_empty()) {
-            return Err(format!(
-                "{self} is not mirrored: it is not browsed yet, is misspelt, or no rule takes it"
-            ));
-        }
         let node = match upstream
             .filter(|_| own.is_none())
             .map(|(it, _)| it.find(&self.path))
             .as_deref()
         {
+            Some([]) => {
+                return Err(format!(
+                    "{self} is not mirrored: it is not browsed yet, is misspelt, or no rule takes it"
+                ));
+            }
             Some([id]) => view.node(id),
             Some([_, _, ..]) => return Err(format!("several nodes have the path {self}")),
-            _ => own,
+            None => own,
         };
         node.filter(|node| node.class() == NodeClass::Variable)
             .ok_or_else(absent)
