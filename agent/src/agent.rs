@@ -13,6 +13,7 @@ use crate::bus::Bus;
 use crate::config::Config;
 use crate::controller::{Controller, LineLoad};
 use crate::history::{History, Recorded};
+use crate::interfaces::Registry;
 use crate::link::Lines;
 use crate::models::types::new_space;
 use crate::namespaces::Namespaces;
@@ -27,6 +28,7 @@ pub struct Agent {
     buses: Vec<Bus>,
     services: Services,
     recorded: Option<Recorded>,
+    _models: Option<Arc<Registry>>,
     _state_lock: File,
 }
 
@@ -57,8 +59,9 @@ impl Agent {
         let (state_dir, space) = (&config.state_dir.clone(), new_space());
         let state_lock = lock(state_dir)?;
         let namespaces = Arc::new(Namespaces::restore(state_dir, &space)?);
-        let models = config.models.mount(&space);
-        models.map_err(|why| AgentError::Source("the models".to_owned(), why))?;
+        let models = config.models.take();
+        let models = models.map(|(models, its)| Registry::start(&models, &its, &space, state_dir));
+        let models = models.transpose()?;
         let machine = config.machine.clone().unwrap_or_default().name;
         let history = config.history.take().map(|settings| {
             History::open(settings, &machine, &space, state_dir)
@@ -103,6 +106,7 @@ impl Agent {
             buses,
             services,
             recorded,
+            _models: models,
             _state_lock: state_lock,
         })
     }

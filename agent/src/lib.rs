@@ -9,6 +9,7 @@ pub mod files;
 pub mod fleet;
 pub mod history;
 pub mod images;
+pub mod interfaces;
 pub mod link;
 pub mod loaded;
 pub mod models;

@@ -1,6 +1,6 @@
 //! Small files in the state folder, which a crash leaves either old or new.
 
-use std::fs::{self, File};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -19,9 +19,15 @@ struct Versioned<T> {
 
 /// Replaces a file in one step, and waits until the disk has it.
 pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    replace_with(path, bytes, &mut File::options())
+}
+
+fn replace_with(path: &Path, bytes: &[u8], options: &mut OpenOptions) -> io::Result<()> {
     let (folder, new) = (path.parent().unwrap_or(path), path.with_extension("new"));
     fs::create_dir_all(folder)?;
-    let mut file = File::create(&new)?;
+    // One that a crash has left would keep its permissions.
+    let _ = fs::remove_file(&new);
+    let mut file = options.write(true).create_new(true).open(&new)?;
     file.write_all(bytes)?;
     file.sync_all()?;
     fs::rename(new, path)?;
@@ -38,10 +44,23 @@ pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
 
 /// Writes the fields of `content` as JSON, beside the `version` of their format.
 pub(crate) fn save(path: &Path, version: u32, content: &impl Serialize) -> io::Result<()> {
-    replace(
-        path,
-        &serde_json::to_vec_pretty(&Versioned { version, content })?,
-    )
+    replace(path, &encode(version, content)?)
+}
+
+/// As [`save`], for a file that only our user may read.
+pub(crate) fn save_private(path: &Path, version: u32, content: &impl Serialize) -> io::Result<()> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    replace_with(path, &encode(version, content)?, &mut options)
+}
+
+fn encode(version: u32, content: &impl Serialize) -> io::Result<Vec<u8>> {
+    let bytes = serde_json::to_vec_pretty(&Versioned { version, content })?;
+    match bytes.len() as u64 {
+        ..=LARGEST => Ok(bytes),
+        _ => Err(io::ErrorKind::FileTooLarge.into()),
+    }
 }
 
 /// Reads what [`save`] wrote, or gives the default if there is no file. `loss` says what a user

@@ -62,7 +62,9 @@ fn describe_server(out: &mut impl Write, server: &Settings) -> io::Result<()> {
 }
 
 fn describe_services(out: &mut impl Write, config: &Config) -> io::Result<()> {
-    write!(out, "{}", config.models)?;
+    if let Some((models, interfaces)) = &config.models {
+        write!(out, "{models}{interfaces}")?;
+    }
     for upstream in &config.upstreams {
         write!(out, "{upstream}")?;
     }

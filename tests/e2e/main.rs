@@ -20,6 +20,7 @@ mod gateway;
 mod gateway_can;
 mod guide;
 mod iec;
+mod interfaces;
 mod isobus;
 mod ladder;
 mod modbus;

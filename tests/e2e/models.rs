@@ -49,10 +49,11 @@ fn the_official_sets_load_in_any_order_and_are_exported_again() {
     let site = Site::new();
     let (_agent, url) = site.serve(&model_sections(files.iter().rev()));
     assert_eq!(differences(&url, &files), "1083 nodes\n");
-    // Nothing refers to nine of PLCopen's properties, and one of its folders is of our making.
+    // Nothing refers to nine of PLCopen's properties. One of its folders is of our making, and so are
+    // the 54 nodes for interfaces.
     assert_eq!(
         differences(&url, &[export(&site, &url, &["--values"])]),
-        "1075 nodes\n"
+        "1129 nodes\n"
     );
 }
 
@@ -149,14 +150,11 @@ fn a_server_that_is_not_ours_is_exported_for_asyncua_and_for_us() {
     visitor(&url).expect("fields Boiler/Route", route);
 }
 
-/// With `UAGRAFT_BLESS=1`, the file is written.
-#[test]
-fn our_isobus_types_ship_as_they_are_served() {
-    let site = Site::new();
-    site.write("empty.log", "(0.0) can0 18EEFF80#0100000000800CA0\n");
-    let (_agent, url) = site.serve("[[bus]]\nname = 'isobus'\nlink = 'replay:empty.log'");
-    let served = export(&site, &url, &["--namespace", "urn:uagraft:types:isobus"]);
-    let shipped = repository("nodesets/uagraft.Isobus.NodeSet2.xml");
+/// The file in `nodesets` that has a namespace as it is served. With `UAGRAFT_BLESS=1`, it is written.
+fn shipped(site: &Site, url: &str, name: &str) -> PathBuf {
+    let uri = format!("urn:uagraft:types:{}", name.to_lowercase());
+    let served = export(site, url, &["--namespace", &uri]);
+    let shipped = repository(&format!("nodesets/uagraft.{name}.NodeSet2.xml"));
     if std::env::var_os("UAGRAFT_BLESS").is_some() {
         fs::copy(&served, &shipped).unwrap();
     }
@@ -164,8 +162,29 @@ fn our_isobus_types_ship_as_they_are_served() {
         fs::read_to_string(served).unwrap(),
         fs::read_to_string(&shipped).unwrap()
     );
+    shipped
+}
 
-    let Some([di, ..]) = official_nodesets() else {
+#[test]
+fn our_interface_types_ship_as_they_are_served_and_may_be_loaded_too() {
+    let site = Site::new();
+    let (_agent, url) = site.serve("[interfaces]");
+    let file = shipped(&site, &url, "Interfaces");
+    assert_eq!(differences(&url, &[&file]), "54 nodes\n");
+
+    let second = Site::new();
+    let (_agent, url) = second.serve(&model_sections([&file]));
+    shipped(&second, &url, "Interfaces");
+}
+
+#[test]
+fn our_isobus_types_ship_as_they_are_served() {
+    let site = Site::new();
+    site.write("empty.log", "(0.0) can0 18EEFF80#0100000000800CA0\n");
+    let (_agent, url) = site.serve("[[bus]]\nname = 'isobus'\nlink = 'replay:empty.log'");
+    let shipped = shipped(&site, &url, "Isobus");
+
+let Some([di, ..]) = official_nodesets() else {
         return;
     };
     let second = Site::new();

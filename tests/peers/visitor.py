@@ -59,6 +59,7 @@ class Visitor:
         self.watched: dict[str, ua.NodeId] = {}
         self.notifications: dict[ua.NodeId, list[Any]] = defaultdict(list)
         self.events: list[Any] = []
+        self.subscriptions: list[Any] = []
 
     async def node(self, path: str) -> Node:
         node = self.client.nodes.objects
@@ -129,6 +130,7 @@ class Visitor:
         node = await self.node(path)
         self.watched[path] = node.nodeid
         subscription = await self.client.create_subscription(50, self)
+        self.subscriptions.append(subscription)
         await subscription.subscribe_data_change(node, queuesize=100)
         return "watching"
 
@@ -214,10 +216,10 @@ class Visitor:
         self.events.append(event)
 
 
-async def main() -> None:
+async def main(kind: type[Visitor] = Visitor) -> None:
     client = Client(sys.argv[1], timeout=PATIENCE_SECONDS, watchdog_intervall=PATIENCE_SECONDS)
     async with client:
-        visitor = Visitor(client)
+        visitor = kind(client)
         print("connected")
         while line := await asyncio.to_thread(sys.stdin.readline):
             command, *arguments = shlex.split(line)

@@ -162,8 +162,12 @@ impl<'a> Section<'a> {
         if !self.document.broken.is_empty() {
             return Faults::new();
         }
-        let message = format!("this section has no {what}");
-        self.document.fault(self.header.clone(), &message, cure)
+        self.fault(&format!("this section has no {what}"), cure)
+    }
+
+    /// One that is shown at its header.
+    pub(super) fn fault(&self, message: &str, cure: &str) -> Faults {
+        self.document.fault(self.header.clone(), message, cure)
     }
 }
 

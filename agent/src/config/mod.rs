@@ -6,6 +6,7 @@ mod document;
 mod duration;
 mod files;
 mod history;
+mod interface;
 mod model;
 mod names;
 mod peers;
@@ -30,6 +31,7 @@ use crate::controller::ControllerSettings;
 use crate::files::DownloadSettings;
 use crate::fleet::{FleetSettings, MachineSettings};
 use crate::history::HistorySettings;
+use crate::interfaces::InterfaceSettings;
 use crate::loaded::ModelSettings;
 use crate::transfer::TransferSettings;
 use crate::upstream::UpstreamSettings;
@@ -52,8 +54,10 @@ const KEYS: Keys = Keys {
         "download",
         "model",
         "instance",
+        "interface",
+        "interfaces",
     ],
-    later: &["interface"],
+    later: &[],
 };
 
 /// A configuration in which nothing is wrong, with every file that it names loaded.
@@ -82,8 +86,8 @@ pub struct Config {
     pub files: Option<PathBuf>,
     /// The folders that are fetched.
     pub downloads: Vec<DownloadSettings>,
-    /// The information models that are loaded, and their instances.
-    pub models: ModelSettings,
+    /// The information models that are loaded, and the interfaces that feed them.
+    pub models: Option<(ModelSettings, InterfaceSettings)>,
 }
 
 impl Config {
@@ -127,13 +131,10 @@ impl Config {
         .map(Option::unwrap_or_default);
         let [fleet, machine, history, files] = ["fleet", "machine", "history", "files"]
             .map(|key| root.read(key, &mut faults, Entry::section));
-        let [models, instances] = ["model", "instance"].map(|key| {
-            root.read(key, &mut faults, Entry::sections)
-                .unwrap_or_default()
-        });
-        let has_sources = [&controllers, &bus_sections, &upstreams, &models]
-            .iter()
-            .any(|it| !it.is_empty());
+        let models = model::Sections::of(&root, &mut faults);
+        names.has_models = models.is_some();
+        let lists = [&controllers, &bus_sections, &upstreams];
+        let has_sources = names.has_models || lists.iter().any(|it| !it.is_empty());
         if !has_sources && fleet.is_none() && files.is_none() && faults.is_empty() {
             let file = text.path().display();
             tracing::warn!(
@@ -165,6 +166,7 @@ impl Config {
             .iter()
             .filter_map(|section| transfer::read(section, &mut sources, &mut faults))
             .collect();
+        let models = models.map(|it| it.read(text.path(), &mut sources, &mut faults));
         drop(sources);
 
         let state_dir = state_dir.unwrap_or_else(|| document.folder().join("state"));
@@ -179,7 +181,7 @@ impl Config {
             history: history.map(|section| history::read(&section, &names, &mut faults)),
             files: files.and_then(|section| files::read(&section, &state_dir, &mut faults)),
             downloads: files::read_downloads(&downloads, &mut faults),
-            models: model::read(&models, &instances, &mut faults),
+            models,
             state_dir,
         };
         faults.or(config)
@@ -225,7 +227,12 @@ impl Config {
             .controllers
             .iter()
             .flat_map(ControllerSettings::missing_passwords);
-        controllers.chain(peers).chain(history).collect()
+        let interfaces = self
+            .models
+            .iter()
+            .flat_map(|it| it.1.missing_secrets.clone());
+        let services = peers.chain(history).chain(interfaces);
+        controllers.chain(services).collect()
     }
 }
 

@@ -1,12 +1,16 @@
-//! The sections `[[model]]` and `[[instance]]`. Both are tried out in a space of their own.
+//! The sections `[[model]]` and `[[instance]]`. They are tried out, with the interfaces, in a space
+//! of their own.
 
-use uagraft_input::{Faults, Text};
+use std::path::Path;
+
+use uagraft_input::{Fault, Faults, Text};
 
 use super::document::{Entry, Keys, Section};
+use super::interface;
 use super::peers::text;
-use crate::loaded::{Builder, Instance, ModelSettings, Problem, load};
-use crate::models::types::new_space;
-use crate::server::graph::Graph;
+use super::transfer::Sources;
+use crate::interfaces::{InterfaceSettings, Mistake, try_out};
+use crate::loaded::{Instance, ModelSettings, Problem};
 
 const LARGEST_FILE: u64 = 64 << 20;
 const MODEL: Keys = Keys {
@@ -18,7 +22,73 @@ const INSTANCE: Keys = Keys {
     later: &[],
 };
 
-pub(super) fn read(
+/// All that concerns models.
+pub(super) struct Sections<'a> {
+    models: Vec<Section<'a>>,
+    instances: Vec<Section<'a>>,
+    interfaces: Vec<Section<'a>>,
+    common: Option<Section<'a>>,
+}
+
+impl<'a> Sections<'a> {
+    /// None if there are none.
+    pub(super) fn of(root: &Section<'a>, faults: &mut Faults) -> Option<Self> {
+        let lists =
+            ["model", "instance", "interface"].map(|key| root.read(key, faults, Entry::sections));
+        let common = root.read("interfaces", faults, Entry::section);
+        let is_any = common.is_some() || lists.iter().any(Option::is_some);
+        let [models, instances, interfaces] = lists.map(Option::unwrap_or_default);
+        is_any.then_some(Self {
+            models,
+            instances,
+            interfaces,
+            common,
+        })
+    }
+
+    /// `file` is the configuration.
+    pub(super) fn read(
+        &self,
+        file: &Path,
+        sources: &mut Sources<'_>,
+        faults: &mut Faults,
+    ) -> (ModelSettings, InterfaceSettings) {
+        let mut models = read_models(&self.models, &self.instances, faults);
+        let around = (file.parent().unwrap_or(file), sources);
+        let mut interfaces =
+            interface::read(self.common.as_ref(), &self.interfaces, around, faults);
+        let is_whole = models.files.len() == self.models.len()
+            && models.instances.len() == self.instances.len()
+            && interfaces.stated.len() == self.interfaces.len();
+        match is_whole.then(|| try_out(&mut models, &mut interfaces)) {
+            Some(Ok(warnings)) => warnings.iter().for_each(|it| tracing::warn!("{it}")),
+            Some(Err(mistakes)) => {
+                for mistake in mistakes {
+                    faults.take::<()>(Err(self.faults(mistake, file)));
+                }
+            }
+            None => {}
+        }
+        (models, interfaces)
+    }
+
+    fn faults(&self, mistake: Mistake, file: &Path) -> Faults {
+        let (section, Problem { key, what, cure }) = match mistake {
+            Mistake::File(faults) => return faults,
+            Mistake::Elsewhere(what) => {
+                return Fault::in_file(file, what, "correct the models").into();
+            }
+            Mistake::Instance(at, problem) => (&self.instances[at], problem),
+            Mistake::Interface(at, problem) => (&self.interfaces[at], problem),
+        };
+        match section.get(key) {
+            Some(entry) => entry.fault(what, cure),
+            None => section.fault(&what, &cure),
+        }
+    }
+}
+
+fn read_models(
     models: &[Section<'_>],
     instances: &[Section<'_>],
     faults: &mut Faults,
@@ -34,39 +104,8 @@ pub(super) fn read(
             .and_then(|path| faults.take(Text::read(&path, LARGEST_FILE)));
         settings.files.extend(file);
     }
-    let stated = instances
-        .iter()
-        .filter_map(|section| Some((section, instance(section, faults)?)));
-    let stated: Vec<_> = stated.collect();
-    let is_whole = settings.files.len() == models.len() && stated.len() == instances.len();
-    if !is_whole || (models.is_empty() && instances.is_empty()) {
-        return settings;
-    }
-
-    let space = new_space();
-    let Some(report) = faults.take(load(&settings.files, &space)) else {
-        return settings;
-    };
-    for warning in report.warnings {
-        let (path, line) = (warning.path().display(), warning.line().unwrap_or(1));
-        tracing::warn!("{path}:{line}: {}; {}", warning.message(), warning.cure());
-    }
-    settings.summary = report.summary;
-    let graph = Graph::new(space.view());
-    let Ok(mut builder) = Builder::new(&graph, &space) else {
-        return settings;
-    };
-    for (section, instance) in stated {
-        if let Err(Problem { key, what, cure }) = builder.add(&instance) {
-            section.read(key, faults, |entry| Err::<(), _>(entry.fault(&what, &cure)));
-        }
-        settings.instances.push(instance);
-    }
-    for (parent, name) in builder.unfilled().iter().filter(|_| faults.is_empty()) {
-        tracing::warn!(
-            "{parent} needs at least one {name}; add an [[instance]] named \"{parent}.NAME\""
-        );
-    }
+    let stated = instances.iter().filter_map(|it| instance(it, faults));
+    settings.instances = stated.collect();
     settings
 }
 

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use uagraft_input::{Faults, one_of};
 
 use super::document::{Entry, Section};
+use crate::models::uris;
 
 const LONGEST: usize = 64;
 
@@ -14,6 +15,8 @@ pub(super) struct Names {
     lines: HashMap<String, usize>,
     /// Machines may join under any other.
     pub(super) is_open: bool,
+    /// Whether there is the source of their instances.
+    pub(super) has_models: bool,
 }
 
 impl Names {
@@ -21,7 +24,7 @@ impl Names {
     pub(super) fn claim(&mut self, section: &Section<'_>, example: &str) -> Result<String, Faults> {
         let entry = section.require("name", example)?;
         let name = name(entry)?;
-        if name == "interfaces" {
+        if name == uris::MODELS {
             return Err(entry.fault("the name `interfaces` is reserved", "choose another"));
         }
         if let Some(line) = self.lines.insert(name.to_owned(), entry.line()) {
@@ -42,6 +45,7 @@ impl Names {
         is_it: impl Fn(&str) -> bool,
     ) -> Result<(), Faults> {
         let mut names: Vec<&str> = self.lines.keys().map(String::as_str).collect();
+        names.extend(self.has_models.then_some(uris::MODELS));
         if self.is_open || given == "*" || names.iter().any(|name| is_it(name)) {
             return Ok(());
         }

@@ -44,7 +44,7 @@ impl<'a> Sources<'a> {
         }
     }
 
-    fn place(&mut self, entry: Entry<'_>, is_written: bool) -> Result<Place, Faults> {
+    pub(super) fn place(&mut self, entry: Entry<'_>, is_written: bool) -> Result<Place, Faults> {
         let cure = "write the source and the variable, as in \"press/Main.level\"";
         let place = Place::parse(entry.string()?)
             .ok_or_else(|| entry.fault("this names no variable", cure))?;

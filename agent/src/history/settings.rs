@@ -105,7 +105,7 @@ impl Patterns {
     /// Whether one of them matches the variable's identifier or its browse path. The status nodes
     /// of our own making change all the time, and are chosen only by a pattern with a `#`.
     pub(super) fn choose(&self, view: &View, node: NodeRef<'_>) -> bool {
-        let source = naming::owner(view, node.id());
+        let source = naming::source(view, node.id());
         let identifier = match &node.id().identifier {
             Identifier::String(text) => text.as_ref(),
             _ => "",

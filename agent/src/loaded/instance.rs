@@ -2,17 +2,15 @@
 
 use hashbrown::{HashMap, HashSet};
 use opcua::types::{
-    DataTypeId, EnumDefinition, LocalizedText, NodeClass, NodeId, ObjectId, ReferenceTypeId,
-    StatusCode, Variant,
+    DataTypeId, LocalizedText, NodeClass, NodeId, ObjectId, ReferenceTypeId, StatusCode, Variant,
 };
 use uagraft_input::{nearest, one_of};
-use uagraft_standard_nodes::Node as StandardNode;
 
-use super::INSTANCES;
 use super::patterns::{self, Declared, Pattern, Variable};
+use super::{INSTANCES, Problem, find_parent, find_type};
 use crate::server::conform::conform;
 use crate::server::graph::{Graph, Served};
-use crate::source::{Callers, Node, Nodes, Space};
+use crate::source::{Callers, Node, Nodes};
 use crate::transfer::convert;
 
 const DEEPEST: usize = 32;
@@ -32,18 +30,10 @@ pub(crate) struct Instance {
     pub(crate) values: Vec<(String, Variant)>,
 }
 
-/// What is wrong with a key of an instance's section.
-#[derive(Debug)]
-pub(crate) struct Problem {
-    pub(crate) key: &'static str,
-    pub(crate) what: String,
-    pub(crate) cure: String,
-}
-
-pub(crate) struct Builder<'a> {
+pub(super) struct Builder<'a> {
     graph: &'a Graph,
     namespace: u16,
-    nodes: Nodes,
+    nodes: &'a mut Nodes,
     /// What each node is made after, by its identifier.
     patterns: HashMap<String, Vec<Pattern>>,
     /// The node that has been made of a declaration within a scope.
@@ -53,24 +43,25 @@ pub(crate) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub(crate) fn new(graph: &'a Graph, space: &Space) -> Result<Self, String> {
-        Ok(Self {
+    pub(super) fn new(graph: &'a Graph, nodes: &'a mut Nodes) -> Self {
+        Self {
             graph,
-            namespace: space
-                .namespace(INSTANCES)
-                .map_err(|error| error.to_string())?,
-            nodes: Nodes::new(),
+            namespace: graph.view().namespace_index(INSTANCES).unwrap_or_default(),
+            nodes,
             patterns: HashMap::new(),
             made: Vec::new(),
             unfilled: Vec::new(),
-        })
+        }
     }
 
-    pub(crate) fn add(&mut self, instance: &Instance) -> Result<(), Problem> {
-        let (kind, path) = (self.find_type(&instance.kind)?, instance.name.as_str());
+    pub(super) fn add(&mut self, instance: &Instance) -> Result<(), Problem> {
+        let (kind, path) = (
+            find_type(self.graph, &instance.kind, NodeClass::ObjectType)?,
+            instance.name.as_str(),
+        );
         let (id, mut patterns) = (self.id(path), Vec::new());
         let object = match path.rsplit_once('.') {
-            None => Node::object(&id, path).organized_by(self.find_parent(&instance.under)?),
+            None => Node::object(&id, path).organized_by(find_parent(self.graph, &instance.under)?),
             Some((parent, name)) => {
                 let placeholder = self.fill_placeholder(parent, &kind)?;
                 let link = placeholder.as_ref().map(|it| it.kind.clone());
@@ -90,13 +81,9 @@ impl<'a> Builder<'a> {
         chosen.try_for_each(|(key, part)| self.check_made(key, path, part))
     }
 
-    /// For each mandatory placeholder that nothing fills, its parent and its name.
-    pub(crate) fn unfilled(&self) -> &[(String, String)] {
-        &self.unfilled
-    }
-
-    /// Serves the instances for as long as the space lives.
-    pub(crate) fn mount(mut self, space: &Space) -> Result<(), String> {
+    /// Adds the references between the nodes. Gives the parent and the name of each mandatory
+    /// placeholder that nothing fills.
+    pub(super) fn finish(self) -> Vec<(String, String)> {
         let made: HashMap<_, _> = self.made.iter().cloned().collect();
         let mut links = HashSet::new();
         for ((scope, pattern), from) in &self.made {
@@ -112,9 +99,7 @@ impl<'a> Builder<'a> {
                 }
             }
         }
-        space
-            .mount_for_good(self.nodes)
-            .map_err(|error| error.to_string())
+        self.unfilled
     }
 
     fn id(&self, path: &str) -> NodeId {
@@ -132,14 +117,14 @@ impl<'a> Builder<'a> {
         if path.matches('.').count() > DEEPEST || self.nodes.count() >= MOST_NODES {
             let what =
                 format!("this makes more than {DEEPEST} levels, or {MOST_NODES} nodes in all");
-            return Err(problem(
+            return Err(Problem::new(
                 "type",
                 what,
                 "see whether the type has itself as a mandatory child",
             ));
         }
-        if self.patterns.contains_key(path) {
-            return Err(problem(
+        if self.nodes.contains(&self.id(path)) {
+            return Err(Problem::new(
                 "name",
                 format!("{path} is there already"),
                 "choose another name",
@@ -162,7 +147,8 @@ impl<'a> Builder<'a> {
                 ObjectId::ModellingRule_Optional if instance.chooses(part) => {
                     self.add_child(&id, &own, child, instance)?;
                 }
-                ObjectId::ModellingRule_MandatoryPlaceholder => {
+                // Its siblings fill one for variables or methods.
+ObjectId::ModellingRule_MandatoryPlaceholder if child.is_object(self.graph) => {
                     self.unfilled
                         .push((path.to_owned(), child.name.name.to_string()));
                 }
@@ -208,7 +194,7 @@ impl<'a> Builder<'a> {
                 node.dimensions(declared.dimensions).rank(declared.rank)
             }
             (_, Some((part, _))) => {
-                return Err(problem(
+                return Err(Problem::new(
                     "values",
                     format!("{part} is not a variable"),
                     "remove it",
@@ -239,7 +225,7 @@ impl<'a> Builder<'a> {
             let cure = near.map(|near| format!("did you mean `{near}`?"));
             let cure =
                 cure.unwrap_or("put the [[instance]] that makes it before this one".to_owned());
-            problem(
+            Problem::new(
                 "name",
                 format!("there is no {parent} to put this into"),
                 cure,
@@ -258,79 +244,6 @@ impl<'a> Builder<'a> {
         Ok(found)
     }
 
-    fn find_type(&self, given: &str) -> Result<NodeId, Problem> {
-        let view = self.graph.view();
-        let (uri, name) = given
-            .rsplit_once('#')
-            .map_or((None, given), |(uri, name)| (Some(uri), name));
-        let standard = StandardNode::all()
-            .iter()
-            .map(|it| (it.id(), Served::Standard(it)));
-        let all = standard.chain(view.nodes().map(|it| (it.id(), Served::Mounted(it))));
-        let types = all.filter(|(_, node)| node.class() == NodeClass::ObjectType);
-        let types: Vec<_> = types
-            .map(|(id, node)| (id, node.browse_name().name))
-            .collect();
-        let uri_of = |id: &NodeId| view.namespace_uri(id.namespace).unwrap_or_default();
-        let named = types
-            .iter()
-            .filter(|it| it.1 == name && uri.is_none_or(|uri| uri == uri_of(it.0)));
-        match named.map(|it| it.0).collect::<Vec<_>>()[..] {
-            [id] if is_abstract(self.graph, id) => Err(problem(
-                "type",
-                format!("{name} is abstract"),
-                "name one of its subtypes",
-            )),
-            [id] => Ok(id.clone()),
-            [] => {
-                let near = nearest(name, types.iter().map(|it| it.1.as_ref()))
-                    .filter(|near| *near != name);
-                let cure = near.map(|near| format!("did you mean `{near}`?"));
-                let cure =
-                    cure.unwrap_or("add a [[model]] with the file that defines it".to_owned());
-                Err(problem(
-                    "type",
-                    format!("there is no object type {given}"),
-                    cure,
-                ))
-            }
-            ref several => {
-                let spelt = several
-                    .iter()
-                    .map(|id| format!("\"{}#{name}\"", uri_of(id)));
-                let cure = format!("write {}", Vec::from_iter(spelt).join(" or "));
-                Err(problem(
-                    "type",
-                    format!("several models have a {name}"),
-                    cure,
-                ))
-            }
-        }
-    }
-
-    fn find_parent(&self, path: &str) -> Result<NodeId, Problem> {
-        let mut parent = NodeId::from(ObjectId::ObjectsFolder);
-        for step in path.split('/').filter(|it| !it.is_empty()) {
-            let links = self.graph.references(&parent).filter(|it| it.is_forward);
-            let nodes =
-                links.filter_map(|it| Some((it.target.clone(), self.graph.node(it.target)?)));
-            let objects = nodes.filter(|(_, node)| node.class() == NodeClass::Object);
-            let objects: Vec<_> = objects
-                .map(|(id, node)| (id, node.browse_name().name))
-                .collect();
-            let found = objects.iter().find(|it| it.1 == step).ok_or_else(|| {
-                let names: Vec<&str> = objects.iter().map(|it| it.1.as_ref()).collect();
-                problem(
-                    "under",
-                    format!("there is no object {step} there"),
-                    one_of(step, &names),
-                )
-            })?;
-            parent = found.0.clone();
-        }
-        Ok(parent)
-    }
-
     fn check_made(&self, key: &'static str, root: &str, part: &str) -> Result<(), Problem> {
         let mut path = root.to_owned();
         if self.patterns.contains_key(&format!("{root}.{part}")) {
@@ -342,7 +255,7 @@ impl<'a> Builder<'a> {
             if !self.patterns.contains_key(&path) {
                 let children = children.iter().filter(|it| !it.is_placeholder());
                 let names: Vec<&str> = children.map(|it| it.name.name.as_ref()).collect();
-                return Err(problem(
+                return Err(Problem::new(
                     key,
                     format!("the type has no {part}"),
                     one_of(step, &names),
@@ -367,16 +280,6 @@ impl Instance {
     }
 }
 
-fn is_abstract(graph: &Graph, id: &NodeId) -> bool {
-    match graph.node(id) {
-        Some(Served::Mounted(node)) => node.is_abstract(),
-        Some(Served::Standard(node)) => {
-            node.attribute(opcua::types::AttributeId::IsAbstract) == Some(true.into())
-        }
-        None => false,
-    }
-}
-
 /// A value of the configuration in a variable's type. A text may name a member of an enumeration.
 fn fitted(
     graph: &Graph,
@@ -385,25 +288,21 @@ fn fitted(
     variable: &Variable,
 ) -> Result<Variant, Problem> {
     let data_type = &variable.data_type;
-    let definition = graph.view().node(data_type).and_then(|it| it.definition());
-    let members = match definition {
-        Some(Variant::ExtensionObject(it)) => it
-            .inner_as::<EnumDefinition>()
-            .and_then(|it| it.fields.as_deref()),
-        _ => None,
-    };
-    let members = members.filter(|_| graph.is_a(data_type, &DataTypeId::Enumeration.into()));
-    let value = match (value, members) {
+    let is_enumeration = graph.is_a(data_type, &DataTypeId::Enumeration.into());
+    let value = match (value, graph.members(data_type).filter(|_| is_enumeration)) {
         (Variant::String(text), Some(members)) => {
-            let member = members.iter().find(|it| it.name == *text).ok_or_else(|| {
-                let names: Vec<&str> = members.iter().map(|it| it.name.as_ref()).collect();
-                problem(
-                    "values",
-                    format!("{part} cannot be {text}"),
-                    one_of(text.as_ref(), &names),
-                )
-            })?;
-            member.value.into()
+            let member = members
+                .iter()
+                .find(|it| *text == it.1.as_str())
+                .ok_or_else(|| {
+                    let names: Vec<&str> = members.iter().map(|it| it.1.as_str()).collect();
+                    Problem::new(
+                        "values",
+                        format!("{part} cannot be {text}"),
+                        one_of(text.as_ref(), &names),
+                    )
+                })?;
+            member.0.into()
         }
         (Variant::String(text), _) if *data_type == DataTypeId::LocalizedText => {
             LocalizedText::from(text.as_ref()).into()
@@ -414,11 +313,6 @@ fn fitted(
     value.and_then(|it| conform(graph, &it, data_type, &[]).ok()).ok_or_else(|| {
         let name = graph.node(data_type).map(|it| it.browse_name().name).unwrap_or_default();
         let cure = format!("it is of the type {name}; only a single number, text or truth value can be given here");
-        problem("values", format!("{part} cannot hold this value"), cure)
+        Problem::new("values", format!("{part} cannot hold this value"), cure)
     })
-}
-
-fn problem(key: &'static str, what: String, cure: impl Into<String>) -> Problem {
-    let cure = cure.into();
-    Problem { key, what, cure }
 }

@@ -29,13 +29,14 @@ struct Describer<'a> {
     reported: HashSet<u16>,
 }
 
-/// Also gives warnings of what is left out.
+/// Adds them to `nodes`, and gives warnings of what is left out.
 pub(super) fn describe(
     set: &NodeSet,
     files: &[Text],
     graph: &Graph,
-) -> Result<(Nodes, Vec<Fault>), Faults> {
-    let (mut nodes, mut warnings) = (Nodes::new(), Vec::new());
+    nodes: &mut Nodes,
+) -> Result<Vec<Fault>, Faults> {
+    let mut warnings = Vec::new();
     let unknown = set.nodes.iter().filter(|it| graph.node(&it.id).is_none());
     let (new, left_out): (Vec<_>, Vec<_>) =
         unknown.partition(|it| it.class != NodeClass::View && it.id.namespace != 0);
@@ -80,7 +81,7 @@ pub(super) fn describe(
         );
         warnings.push(first.place.fault(files, what, "this is the first"));
     }
-    describer.faults.or((nodes, warnings))
+    describer.faults.or(warnings)
 }
 
 impl<'a> Describer<'a> {

@@ -1,6 +1,6 @@
 //! What types and their declarations say that an instance has.
 
-use opcua::types::{AttributeId, NodeId, ObjectId, QualifiedName, ReferenceTypeId, Variant};
+use opcua::types::{AttributeId, NodeClass, NodeId, ObjectId, QualifiedName, ReferenceTypeId, Variant};
 
 use crate::server::graph::{Graph, Served};
 
@@ -81,6 +81,12 @@ fn rule(graph: &Graph, declaration: &NodeId) -> Option<ObjectId> {
 }
 
 impl Declared {
+    pub(super) fn is_object(&self, graph: &Graph) -> bool {
+        let declaration = graph.node(&self.patterns[0].id);
+        declaration.is_some_and(|it| it.class() == NodeClass::Object)
+    }
+
+
     pub(super) fn is_placeholder(&self) -> bool {
         use ObjectId::{ModellingRule_MandatoryPlaceholder, ModellingRule_OptionalPlaceholder};
         matches!(

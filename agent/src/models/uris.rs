@@ -12,6 +12,8 @@ use opcua::types::Identifier;
 pub const NAMESPACE_PREFIX: &str = "urn:uagraft:";
 /// The agent's own nodes for fleets, and the folders that rules make.
 pub(crate) const FLEET: &str = "urn:uagraft:#fleet";
+/// The name that the models go by as a source.
+pub(crate) const MODELS: &str = "interfaces";
 /// No upstream may have this name, under which our types lie.
 pub(crate) const TYPES: &str = "types";
 

@@ -8,21 +8,17 @@ use opcua::types::{Argument, MethodId, NodeClass, NodeId, ReferenceTypeId, Statu
 use opcua_server::SubscriptionCache;
 use opcua_server::node_manager::MethodCall;
 
-use super::command::{BySource, in_time};
-use super::conform::conform;
+use super::command::{in_time, role_of};
+use super::conform::{conform, lengths};
 use super::graph::{Graph, Served};
 use super::relayed;
 use crate::security::Role;
-use crate::source::{Caller, Callers, Reference, Source};
+use crate::source::{BySource, Caller, Reference, Source};
 
 /// The role that a method demands, or none if this server does not implement it.
 pub(super) fn role_for(method: Served<'_>) -> Option<Role> {
     match method {
-        Served::Mounted(node) => match node.callers() {
-            Callers::Readers => Some(Role::Read),
-            Callers::Writers => Some(Role::Write),
-            Callers::Nobody => None,
-        },
+        Served::Mounted(node) => role_of(node.callers()),
         // Both only look at the caller's own subscriptions.
         Served::Standard(node) => match node.id().as_method_id() {
             Ok(MethodId::Server_GetMonitoredItems | MethodId::Server_ResendData) => {
@@ -132,8 +128,9 @@ fn inputs(graph: &Graph, request: &mut MethodCall, declared: &[Argument]) -> Opt
         return None;
     }
     let check = |(value, argument): (&Variant, &Argument)| {
-        let lengths = argument.array_dimensions.as_deref().unwrap_or_default();
-        conform(graph, value, &argument.data_type, lengths)
+        let declared = argument.array_dimensions.as_deref().unwrap_or_default();
+        let lengths = lengths(argument.value_rank, declared, value);
+        conform(graph, value, &argument.data_type, &lengths)
     };
     let checked: Vec<_> = request
         .arguments()

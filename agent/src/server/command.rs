@@ -1,37 +1,28 @@
-//! What Write and Call share: each source gets its own commands in order, and waits for no other.
-
-use std::sync::Arc;
+//! What Write and Call share.
 
 use opcua::types::StatusCode;
 
 use super::limits::COMMAND_TIME;
-use crate::source::Source;
-
-/// One request's commands, sorted by source.
-pub(super) struct BySource<'a, T> {
-    groups: Vec<(&'a Arc<dyn Source>, Vec<T>)>,
-}
-
-impl<'a, T> BySource<'a, T> {
-    pub(super) fn new() -> Self {
-        Self { groups: Vec::new() }
-    }
-
-    pub(super) fn push(&mut self, source: &'a Arc<dyn Source>, command: T) {
-        let mut groups = self.groups.iter_mut();
-        match groups.find(|(known, _)| Arc::ptr_eq(known, source)) {
-            Some((_, commands)) => commands.push(command),
-            None => self.groups.push((source, vec![command])),
-        }
-    }
-
-    pub(super) fn into_groups(self) -> Vec<(&'a Arc<dyn Source>, Vec<T>)> {
-        self.groups
-    }
-}
+use crate::security::Role;
+use crate::source::{Callers, NodeRef};
 
 /// Gives up on a source that does not answer. The outcome is unknown then.
 pub(super) async fn in_time<T>(work: impl Future<Output = T>) -> Result<T, StatusCode> {
     let outcome = tokio::time::timeout(COMMAND_TIME, work).await;
     outcome.map_err(|_| StatusCode::BadTimeout)
+}
+
+/// The role that is needed, unless none will do.
+pub(super) fn role_of(callers: Callers) -> Option<Role> {
+    match callers {
+        Callers::Readers => Some(Role::Read),
+        Callers::Writers => Some(Role::Write),
+        Callers::Administrators => Some(Role::Administer),
+        Callers::Nobody => None,
+    }
+}
+
+/// Whether this role is enough to write a variable, or to call a method.
+pub(super) fn may_command(role: Role, node: NodeRef<'_>) -> bool {
+    role_of(node.callers()).is_some_and(|needed| role >= needed)
 }

@@ -1,8 +1,6 @@
 //! Whether a client's value has the type and shape that a variable or an argument declares.
 
-use opcua::types::{
-    Array, DataTypeId, EnumDefinition, NodeId, StatusCode, Variant, VariantScalarTypeId,
-};
+use opcua::types::{Array, DataTypeId, NodeId, StatusCode, Variant, VariantScalarTypeId};
 
 use super::graph::Graph;
 use super::range;
@@ -39,6 +37,23 @@ pub(crate) fn conform(
     Ok(value)
 }
 
+/// The lengths for [`conform`], where a ValueRank may say more than the dimensions, or leave a choice.
+pub(crate) fn lengths(rank: i32, dimensions: &[u32], value: &Variant) -> Vec<u32> {
+    const MOST: usize = 32;
+    let given = match value {
+        Variant::Array(array) => range::dimensions(array).len(),
+        _ => 0,
+    };
+    let count = match rank {
+        _ if !dimensions.is_empty() => return dimensions.to_vec(),
+        -3 => given.min(1),
+        -2 => given,
+        0 => given.max(1),
+        rank => usize::try_from(rank).unwrap_or(0),
+    };
+    vec![0; count.min(MOST)]
+}
+
 fn has_shape(array: &Array, lengths: &[u32]) -> bool {
     let actual = range::dimensions(array);
     let count = |count: usize, &length: &u32| count.checked_mul(length as usize);
@@ -66,10 +81,10 @@ fn check_elements(
     }
     let is_enumeration = graph.is_a(data_type, &DataTypeId::Enumeration.into());
     require(is_enumeration && *carrier == DataTypeId::Int32, MISMATCH)?;
-    let Some(members) = members(graph, data_type) else {
+    let Some(members) = graph.members(data_type) else {
         return Ok(());
     };
-    let is_member = |element: &Variant| matches!(element, Variant::Int32(n) if members.contains(&i64::from(*n)));
+    let is_member = |element: &Variant| matches!(element, Variant::Int32(n) if members.iter().any(|it| it.0 == i64::from(*n)));
     require(elements.iter().all(is_member), StatusCode::BadOutOfRange)
 }
 
@@ -77,18 +92,8 @@ fn is_structure_of(graph: &Graph, element: &Variant, data_type: &NodeId) -> bool
     let Variant::ExtensionObject(object) = element else {
         return false;
     };
-    let actual = object.data_type();
-    actual.is_some_and(|actual| graph.is_a(&actual.node_id, data_type))
-}
-
-fn members(graph: &Graph, enumeration: &NodeId) -> Option<Vec<i64>> {
-    let mut ancestry = graph.ancestry(enumeration);
-    let definition = ancestry.find_map(|id| graph.view().node(id)?.definition())?;
-    let Variant::ExtensionObject(definition) = definition else {
-        return None;
-    };
-    let fields = definition.inner_as::<EnumDefinition>()?.fields.as_ref()?;
-    Some(fields.iter().map(|field| field.value).collect())
+    let actual = graph.data_type_of(object);
+    actual.is_some_and(|actual| graph.is_a(&actual, data_type))
 }
 
 fn require(holds: bool, otherwise: StatusCode) -> Result<(), StatusCode> {

@@ -3,8 +3,8 @@
 use std::iter;
 
 use opcua::types::{
-    AttributeId, LocalizedText, NodeClass, NodeId, ObjectId, QualifiedName, ReferenceTypeId,
-    StructureDefinition, Variant,
+    AttributeId, EnumDefinition, ExtensionObject, LocalizedText, NodeClass, NodeId, ObjectId,
+    QualifiedName, ReferenceTypeId, StructureDefinition, Variant,
 };
 use uagraft_standard_nodes::Node as StandardNode;
 use uagraft_ua::client::Catalog;
@@ -57,14 +57,31 @@ impl Graph {
     pub(crate) fn is_a(&self, id: &NodeId, wanted: &NodeId) -> bool {
         id == wanted || self.ancestry(id).any(|ancestor| ancestor == wanted)
     }
-}
 
-impl Catalog for Graph {
-    fn structure(&self, id: &NodeId) -> Option<StructureDefinition> {
-        let encoded =
+    /// The data type of a structure, unless it is null.
+    pub(crate) fn data_type_of(&self, object: &ExtensionObject) -> Option<NodeId> {
+        Some(self.encoded(&object.data_type()?.node_id).clone())
+    }
+
+    /// The numbers and names of an enumeration, if it says them.
+    pub(crate) fn members(&self, enumeration: &NodeId) -> Option<Vec<(i64, String)>> {
+        let mut ancestry = self.ancestry(enumeration);
+        let definition: EnumDefinition = ancestry.find_map(|id| self.definition(id))?;
+        let fields = definition.fields.filter(|it| !it.is_empty())?.into_iter();
+        Some(fields.map(|it| (it.value, it.name.to_string())).collect())
+    }
+
+    /// The data type that an encoding belongs to. Any other node stands for itself.
+    fn encoded<'a>(&'a self, id: &'a NodeId) -> &'a NodeId {
+        let is_owner =
             |it: &Reference<'_>| !it.is_forward && *it.kind == ReferenceTypeId::HasEncoding;
-        let owner = self.references(id).find(encoded);
-        let definition = match self.node(owner.map_or(id, |owner| owner.target))? {
+        self.references(id)
+            .find(is_owner)
+            .map_or(id, |it| it.target)
+    }
+
+    fn definition<T: Send + Sync + 'static>(&self, data_type: &NodeId) -> Option<T> {
+        let definition = match self.node(data_type)? {
             Served::Standard(node) => node.attribute(AttributeId::DataTypeDefinition)?,
             Served::Mounted(node) => node.definition()?.clone(),
         };
@@ -72,6 +89,12 @@ impl Catalog for Graph {
             return None;
         };
         definition.into_inner_as().map(|definition| *definition)
+    }
+}
+
+impl Catalog for Graph {
+    fn structure(&self, id: &NodeId) -> Option<StructureDefinition> {
+        self.definition(self.encoded(id))
     }
 
     fn supertype(&self, data_type: &NodeId) -> Option<NodeId> {

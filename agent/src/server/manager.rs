@@ -21,13 +21,13 @@ use uagraft_ua::limits::MESSAGE_SIZE;
 use super::command_log::CommandLog;
 use super::graph::Graph;
 use super::limits::REFERENCES_PER_ANSWER;
-use super::read::{Reader, data_value, least_size};
+use super::read::{Reader, data_value, least_size, to_fetch};
 use super::server_object::ServerObject;
 use super::subscriptions::{Subscriptions, install_filter_loader};
-use super::{browse, call, history, range, relayed, write};
+use super::{browse, call, history, range, write};
 use crate::history::History;
 use crate::security::{Access, Grant, Role};
-use crate::source::{Caller, Sample, Space};
+use crate::source::{Caller, Sample, Space, fetch};
 
 pub(super) struct Manager {
     space: Space,
@@ -169,7 +169,7 @@ impl NodeManager for Manager {
             grant,
         };
         let targets = requests.iter().map(|request| request.node());
-        let mut fetched = relayed::fetch(&graph, targets, max_age).await;
+        let mut fetched = fetch(to_fetch(&graph, targets), max_age).await;
         let now = DateTime::now();
         let mut size = 0;
         for (at, request) in requests.iter_mut().enumerate() {
@@ -191,7 +191,9 @@ impl NodeManager for Manager {
         requests: &mut [&mut WriteNode],
     ) -> Result<(), StatusCode> {
         match self.admit(context, Role::Write) {
-            Ok((graph, grant)) => write::write(&graph, requests, &caller(context, grant)).await,
+            Ok((graph, grant)) => {
+                write::write(&graph, requests, &caller(context, grant), grant.role()).await
+            }
             Err(status) => requests.iter_mut().for_each(|r| r.set_status(status)),
         }
         let outcomes = requests.iter().map(|request| {
@@ -310,7 +312,7 @@ impl NodeManager for Manager {
         let (graph, grant) = self.admit(context, Role::Read)?;
         // So that an item's first value is a real one, and not word that none has come yet.
         let targets = requests.iter().map(|request| request.item_to_monitor());
-        relayed::fetch(&graph, targets, f64::MAX).await;
+        fetch(to_fetch(&graph, targets), f64::MAX).await;
         self.subscriptions
             .create(context.session_id, grant, requests);
         Ok(())

@@ -9,6 +9,7 @@ use opcua_server::node_manager::ParsedReadValueId;
 use uagraft_standard_nodes::Node as StandardNode;
 
 use super::call;
+use super::command::may_command;
 use super::graph::{Graph, Served};
 use super::history::{self, Past};
 use super::server_object::ServerObject;
@@ -47,15 +48,33 @@ impl Reader<'_> {
                 return Ok(Sample::good(value, DateTime::now()));
             }
         }
-        let may_command = self.grant.role() >= Role::Write;
+
         let past = || history::past_of(node, self.graph, self.server.history.as_deref());
-        let value = attribute_of(node, attribute, may_command, past);
+        let value = attribute_of(node, attribute, self.grant.role(), past);
         Ok(Sample {
             value: value.ok_or(StatusCode::BadAttributeIdInvalid)?,
             status: StatusCode::Good,
             source_time: None,
         })
     }
+}
+
+/// The variables among `targets` whose values may have to be [fetched](crate::source::fetch).
+pub(super) fn to_fetch<'a, 'b>(
+    graph: &'a Graph,
+    targets: impl Iterator<Item = &'b ParsedReadValueId>,
+) -> Vec<(usize, NodeRef<'a>)> {
+    // Most agents have no such source, and should not look for each node twice.
+    if !graph.view().asks_on_demand() {
+        return Vec::new();
+    }
+    let values = targets.enumerate().filter(|(_, target)| {
+        target.attribute_id == AttributeId::Value
+            && matches!(target.data_encoding, DataEncoding::Binary)
+    });
+    let node =
+        |(at, target): (usize, &ParsedReadValueId)| Some((at, graph.view().node(&target.node_id)?));
+    values.filter_map(node).collect()
 }
 
 /// A sample as it goes on the wire.
@@ -80,17 +99,17 @@ pub(super) fn data_value(
 /// Whether a node's class has this attribute.
 pub(super) fn has_attribute(node: Served<'_>, attribute: AttributeId) -> bool {
     let is_value = attribute == AttributeId::Value && node.class() == NodeClass::Variable;
-    is_value || attribute_of(node, attribute, false, || Past::None).is_some()
+    is_value || attribute_of(node, attribute, Role::Read, || Past::None).is_some()
 }
 
 /// What this server allows is decided here for both origins, whatever namespace 0 declares.
 fn attribute_of(
     node: Served<'_>,
     attribute: AttributeId,
-    may_command: bool,
+    role: Role,
     past: impl Fn() -> Past,
 ) -> Option<Variant> {
-    let access_level = |node, may_write| access_level(node, may_write, past());
+    let access_level = |node, role| access_level(node, role, past());
     Some(match (node.class(), attribute) {
         (_, AttributeId::WriteMask | AttributeId::UserWriteMask) => 0_u32.into(),
         (NodeClass::Object, AttributeId::EventNotifier) => {
@@ -100,17 +119,17 @@ fn attribute_of(
             notifier.bits().into()
         }
         (NodeClass::Variable, AttributeId::Historizing) => (past() != Past::None).into(),
-        (NodeClass::Variable, AttributeId::AccessLevel) => access_level(node, true).into(),
+        (NodeClass::Variable, AttributeId::AccessLevel) => {
+            access_level(node, Role::Administer).into()
+        }
         (NodeClass::Variable, AttributeId::AccessLevelEx) => {
-            u32::from(access_level(node, true)).into()
+            u32::from(access_level(node, Role::Administer)).into()
         }
-        (NodeClass::Variable, AttributeId::UserAccessLevel) => {
-            access_level(node, may_command).into()
-        }
+        (NodeClass::Variable, AttributeId::UserAccessLevel) => access_level(node, role).into(),
         (NodeClass::Method, AttributeId::Executable) => call::role_for(node).is_some().into(),
         (NodeClass::Method, AttributeId::UserExecutable) => {
             let needed = call::role_for(node);
-            let allowed = needed.is_some_and(|needed| may_command || needed == Role::Read);
+            let allowed = needed.is_some_and(|needed| role >= needed);
             allowed.into()
         }
         _ => match node {
@@ -156,16 +175,19 @@ fn mounted_attribute(node: NodeRef<'_>, attribute: AttributeId) -> Option<Varian
     })
 }
 
-fn access_level(node: Served<'_>, may_write: bool, past: Past) -> u8 {
+fn access_level(node: Served<'_>, role: Role, past: Past) -> u8 {
     let mut level = AccessLevel::CURRENT_READ;
     if let Served::Mounted(node) = node {
         level.set(AccessLevel::CURRENT_READ, node.is_readable());
-        level.set(AccessLevel::CURRENT_WRITE, node.is_writable() && may_write);
+        level.set(
+            AccessLevel::CURRENT_WRITE,
+            node.is_writable() && may_command(role, node),
+        );
     }
     level.set(AccessLevel::HISTORY_READ, past != Past::None);
     level.set(
         AccessLevel::HISTORY_WRITE,
-        past == Past::Stored && may_write,
+        past == Past::Stored && role >= Role::Write,
     );
     level.bits()
 }

@@ -1,53 +1,13 @@
-//! Reads and calls of nodes that are another server's.
+//! Calls of methods that are another server's.
 
 use std::sync::Arc;
 
-use futures::future::join_all;
-use hashbrown::HashMap;
-use opcua::types::{AttributeId, DataEncoding, NodeClass, StatusCode};
-use opcua_server::node_manager::{MethodCall, ParsedReadValueId};
+use opcua::types::{NodeClass, StatusCode};
+use opcua_server::node_manager::MethodCall;
 
-use super::command::{BySource, in_time};
+use super::command::in_time;
 use super::graph::Graph;
-use crate::source::{Caller, RemoteCall, Sample, Source};
-
-/// The values of those targets that another server has, each under the target's index. Each
-/// server gets one request, and waits for no other.
-pub(super) fn fetch<'a, 'b, T: Iterator<Item = &'b ParsedReadValueId>>(
-    graph: &'a Graph,
-    targets: T,
-    max_age: f64,
-) -> impl Future<Output = HashMap<usize, Sample>> + use<'a, T> {
-    let mut wanted = BySource::new();
-    // Most agents relay nothing, and should not look for each node twice.
-    let relays = graph.view().servers().next().is_some();
-    for (at, target) in targets.enumerate().take_while(|_| relays) {
-        if target.attribute_id == AttributeId::Value
-            && matches!(target.data_encoding, DataEncoding::Binary)
-            && let Some(node) = graph.view().node(&target.node_id)
-            && node.class() == NodeClass::Variable
-            && let Some((_, point)) = node.remote()
-        {
-            wanted.push(node.source(), (at, point));
-        }
-    }
-    let groups = wanted.into_groups().into_iter();
-    let fetched = join_all(groups.map(move |(source, group)| fetch_from(source, group, max_age)));
-    async { fetched.await.into_iter().flatten().collect() }
-}
-
-async fn fetch_from(
-    source: &Arc<dyn Source>,
-    wanted: Vec<(usize, u32)>,
-    max_age: f64,
-) -> Vec<(usize, Sample)> {
-    let (places, points): (Vec<_>, Vec<_>) = wanted.into_iter().unzip();
-    let samples = match source.remote() {
-        Some(remote) => remote.fetch(&points, max_age).await,
-        None => Vec::new(),
-    };
-    places.into_iter().zip(samples).collect()
-}
+use crate::source::{Caller, RemoteCall, Source};
 
 /// None unless the object is another server's, and the method is its own or its type's. Some
 /// servers run a method whatever object is named, so `writable` would not hold otherwise.

@@ -6,16 +6,22 @@ use futures::future::join_all;
 use opcua::types::{AttributeId, StatusCode, Variant};
 use opcua_server::node_manager::{ParsedWriteValue, WriteNode};
 
-use super::command::{BySource, in_time};
-use super::conform::conform;
+use super::command::{in_time, may_command};
+use super::conform::{conform, lengths};
 use super::graph::{Graph, Served};
 use super::{range, read};
-use crate::source::{Caller, NodeRef, Slice, Source, Write};
+use crate::security::Role;
+use crate::source::{BySource, Caller, NodeRef, Slice, Source, Write};
 
-pub(super) async fn write(graph: &Graph, requests: &mut [&mut WriteNode], caller: &Caller) {
+pub(super) async fn write(
+    graph: &Graph,
+    requests: &mut [&mut WriteNode],
+    caller: &Caller,
+    role: Role,
+) {
     let mut accepted = BySource::new();
     for request in requests {
-        match check(graph, request.value()) {
+        match check(graph, request.value(), role) {
             Ok((source, write)) => accepted.push(source, (write, &mut **request)),
             Err(status) => request.set_status(status),
         }
@@ -38,8 +44,12 @@ async fn send(source: &Arc<dyn Source>, writes: Vec<(Write, &mut WriteNode)>, ca
 fn check<'a>(
     graph: &'a Graph,
     request: &ParsedWriteValue,
+    role: Role,
 ) -> Result<(&'a Arc<dyn Source>, Write), StatusCode> {
     let (node, point) = writable(graph, request)?;
+    if !may_command(role, node) {
+        return Err(StatusCode::BadUserAccessDenied);
+    }
     // A device has nowhere to keep a status. Timestamps are passed over, as many clients send one.
     if !request.value.status().is_good() {
         return Err(StatusCode::BadWriteNotSupported);
@@ -51,7 +61,8 @@ fn check<'a>(
         return Ok((node.source(), write));
     }
     if request.index_range.is_none() {
-        let value = conform(graph, value, node.data_type(), node.dimensions())?;
+        let lengths = lengths(node.value_rank(), node.dimensions(), value);
+        let value = conform(graph, value, node.data_type(), &lengths)?;
         return Ok((node.source(), Write::whole(point, value)));
     }
 

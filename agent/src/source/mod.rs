@@ -8,6 +8,8 @@
 mod board;
 mod caller;
 mod event;
+mod fetch;
+mod grouping;
 mod interest;
 mod node;
 mod nodes;
@@ -25,6 +27,9 @@ use tokio::time::Instant;
 pub(crate) use self::board::Board;
 pub use self::caller::Caller;
 pub use self::event::Event;
+pub use self::fetch::OnDemand;
+pub(crate) use self::fetch::fetch;
+pub(crate) use self::grouping::BySource;
 pub use self::interest::Interest;
 pub use self::node::{Callers, Name, Node, argument, child_id};
 pub use self::nodes::Nodes;
@@ -64,6 +69,11 @@ pub trait Source: Send + Sync + 'static {
 
     /// Waits until a variable that is polled has been read after `since`, or has failed.
     async fn catch_up(&self, _point: u32, _since: Instant) {}
+
+    /// Its further side, if a Read makes it ask for values.
+    fn on_demand(&self) -> Option<&dyn OnDemand> {
+        None
+    }
 
     /// Its further side, if it relays another server.
     fn remote(&self) -> Option<&dyn Remote> {

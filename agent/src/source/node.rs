@@ -259,7 +259,27 @@ impl Node {
         self
     }
 
-    /// Says who may call a method.
+    /// Makes the source answer for a variable or a method, in place of what it had.
+    pub(crate) fn fed_by(mut self, point: u32) -> Self {
+        (self.point, self.details.constant) = (Some(point), Variant::Empty);
+        self.shape.absence = None;
+        self.readable(true)
+    }
+
+    /// Takes a constant's value away.
+    pub(crate) fn withheld(mut self) -> Self {
+        self.details.constant = Variant::Empty;
+        self.shape.absence = Some(StatusCode::BadNotReadable);
+        self.readable(false)
+    }
+
+    /// Says what a method's calls are checked against.
+    pub(crate) fn taking(mut self, inputs: &[Argument]) -> Self {
+        self.details.inputs = inputs.into();
+        self
+    }
+
+    /// Says who may call a method, or write a variable that takes writes.
     pub fn callable_by(mut self, callers: Callers) -> Self {
         self.shape.callers = callers;
         self
@@ -356,6 +376,8 @@ pub enum Callers {
     Readers,
     /// Whoever may write. This is the default.
     Writers,
+    /// Whoever may change the agent itself.
+    Administrators,
     /// Nobody, since the configuration does not allow it.
     Nobody,
 }

@@ -13,7 +13,7 @@ use opcua::types::{
 use super::node::{Details, Name, Node, Shape};
 
 /// Nodes that are mounted and removed together. They may be added in any order.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Nodes {
     pub(super) entries: Vec<Entry>,
     by_id: HashTable<usize>,
@@ -32,7 +32,7 @@ pub struct Nodes {
     pub(super) server: Option<String>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub(super) id: NodeId,
     /// The browse name is so many bytes from the end of the id, unless the details have it.
@@ -62,7 +62,7 @@ fn id_text(id: &NodeId) -> &str {
     }
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Link {
     pub(super) kind: NodeId,
     pub(super) is_forward: bool,
@@ -108,11 +108,27 @@ impl Nodes {
         self.by_id.insert_unique(hash, at, rehash);
     }
 
+    /// Changes a node, if it has been added. Its id, name and place stay.
+    pub(crate) fn alter(&mut self, id: &NodeId, change: impl FnOnce(Node) -> Node) {
+        let Some(at) = self.place_of(id) else {
+            return;
+        };
+        let entry = &mut self.entries[at];
+        let node = change(Node {
+            point: entry.point,
+            shape: self.shapes.get(entry.shape).clone(),
+            details: entry.details.take().map(|it| *it).unwrap_or_default(),
+            ..Node::object(id, "")
+        });
+        entry.point = node.point;
+        entry.shape = self.shapes.intern(node.shape);
+        entry.details = (node.details != Details::default()).then(|| Box::new(node.details));
+    }
+
     /// Adds a method with its InputArguments and OutputArguments. See [`argument`](super::argument).
-    pub fn add_method(&mut self, mut method: Node, inputs: &[Argument], outputs: &[Argument]) {
+    pub fn add_method(&mut self, method: Node, inputs: &[Argument], outputs: &[Argument]) {
         let id = method.id.clone();
-        method.details.inputs = inputs.into();
-        self.add(method);
+        self.add(method.taking(inputs));
         for (name, arguments) in [("InputArguments", inputs), ("OutputArguments", outputs)] {
             if !arguments.is_empty() {
                 let arguments = arguments.iter().cloned();
@@ -259,7 +275,7 @@ fn enum_value(field: &EnumField) -> ExtensionObject {
 }
 
 /// Values that many entries share, each known by a number.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Interned<T> {
     pub(super) all: Arc<Vec<T>>,
     numbers: HashMap<T, u32>,

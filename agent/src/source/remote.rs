@@ -11,9 +11,6 @@ use super::{Caller, Event, Sample};
 /// and index ranges, so ours passes them on unchecked. Every node of such a source has a point.
 #[async_trait]
 pub trait Remote: Send + Sync {
-    /// Values that are at most `max_age` milliseconds old, or the reason why there are none.
-    async fn fetch(&self, points: &[u32], max_age: f64) -> Vec<Sample>;
-
     /// Calls a method of an object. The method may be one that only its type has.
     async fn call(&self, call: RemoteCall, caller: &Caller)
     -> Result<CallMethodResult, StatusCode>;

@@ -159,6 +159,13 @@ impl Space {
         self.tell(|observer| observer.event_raised(&event));
     }
 
+    fn changed(&self, mount: MountId, points: impl IntoIterator<Item = u32>) {
+        let points: Vec<u32> = points.into_iter().collect();
+        if !points.is_empty() {
+            self.tell(|observer| observer.points_changed(mount, &points));
+        }
+    }
+
     fn tell(&self, news: impl Fn(&dyn Observer)) {
         let observers = self.shared.observers.read();
         for observer in observers.iter().filter_map(Weak::upgrade) {
@@ -189,11 +196,7 @@ impl Mount {
     ///
     /// They are read soon after the calling task yields.
     pub fn changed(&self, points: impl IntoIterator<Item = u32>) {
-        let points: Vec<u32> = points.into_iter().collect();
-        if !points.is_empty() {
-            self.space
-                .tell(|observer| observer.points_changed(self.id, &points));
-        }
+        self.space.changed(self.id, points);
     }
 
     /// Reports an event to those who subscribe to the Server object, or to a notifier that its
@@ -235,6 +238,11 @@ pub struct Reporter {
 }
 
 impl Reporter {
+    /// As [`Mount::changed`].
+    pub fn changed(&self, points: impl IntoIterator<Item = u32>) {
+        self.space.changed(self.id, points);
+    }
+
     /// As [`Mount::changed`], with each sample, so that history misses none.
     pub fn sampled(&self, samples: &[(u32, Sample)]) {
         if !samples.is_empty() {

@@ -153,6 +153,12 @@ impl View {
         batches.filter_map(|batch| batch.nodes.server.as_deref())
     }
 
+    /// Whether any source asks for values on demand.
+    pub fn asks_on_demand(&self) -> bool {
+        let mut batches = self.inner.batches.iter();
+        batches.any(|batch| batch.source.on_demand().is_some())
+    }
+
     /// The nodes of a mount that hang under none of its own.
     pub(super) fn roots(&self, mount: Option<MountId>) -> impl Iterator<Item = NodeRef<'_>> {
         let batches = self.inner.batches.iter();
@@ -398,7 +404,7 @@ impl<'a> NodeRef<'a> {
         self.shape().has_history
     }
 
-    /// Who may call a method.
+    /// Who may call a method, or write a variable that takes writes.
     pub fn callers(self) -> Callers {
         self.shape().callers
     }

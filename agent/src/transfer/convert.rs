@@ -2,7 +2,23 @@
 
 use opcua::types::{Array, DataTypeId, NodeId, Variant, VariantScalarTypeId as Kind};
 
+use crate::server::conform::{conform, lengths};
 use crate::server::graph::Graph;
+use crate::source::{NodeRef, Write};
+
+/// The write of a value to a variable, unless it does not fit.
+pub(crate) fn prepare(node: NodeRef<'_>, value: Variant, graph: &Graph) -> Option<Write> {
+    let value = convert(value, node.data_type(), graph)?;
+    // Only the upstream can judge a structure, or a variable that takes several ranks.
+    let is_unknown = value.scalar_type_id() == Some(Kind::ExtensionObject);
+    let lengths = match (node.remote(), node.value_rank()) {
+        (None, _) => lengths(node.value_rank(), node.dimensions(), &value),
+        (Some(_), rank @ (-1 | 1..=32)) if !is_unknown => vec![0; rank.try_into().unwrap_or(0)],
+        (Some(_), _) => return Some(Write::whole(node.point()?, value)),
+    };
+    let value = conform(graph, &value, node.data_type(), &lengths).ok()?;
+    Some(Write::whole(node.point()?, value))
+}
 
 /// None if the value does not fit. Whatever is not a number or a truth value stays as it is.
 pub(crate) fn convert(value: Variant, data_type: &NodeId, graph: &Graph) -> Option<Variant> {

@@ -9,7 +9,7 @@ mod trigger;
 use std::fmt;
 use std::time::Duration;
 
-pub(crate) use self::convert::convert;
+pub(crate) use self::convert::{convert, prepare};
 pub(crate) use self::place::Place;
 pub(crate) use self::running::run;
 

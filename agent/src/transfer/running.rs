@@ -5,18 +5,18 @@ use std::convert::Infallible;
 use std::time::Duration;
 
 use futures::future::try_join_all;
-use opcua::types::{Variant, VariantScalarTypeId};
+use opcua::types::Variant;
 use tokio::sync::watch;
 use tokio::time::{Instant, MissedTickBehavior, interval, sleep, timeout};
 use uagraft_ua::client::describe;
 use uagraft_ua::printable;
 
-use super::convert::convert;
+use super::convert::prepare;
 use super::trigger::{Trigger, follow};
 use super::{Place, Start, TransferSettings};
-use crate::server::conform::conform;
+
 use crate::server::graph::Graph;
-use crate::source::{Caller, NodeRef, Space, Write};
+use crate::source::{Caller, NodeRef, Space, fetch};
 
 // What the status variable takes, as the stat of a UA block does.
 const IDLE: u8 = 0;
@@ -140,10 +140,7 @@ impl Transfer {
         if let Some((point, since)) = node.point().zip(since) {
             node.source().catch_up(point, since).await;
         }
-        let fetched = match node.remote() {
-            Some((remote, point)) => remote.fetch(&[point], 0.0).await.pop(),
-            None => None,
-        };
+        let fetched = fetch([(0, node)], 0.0).await.remove(&0);
         let sample = fetched.unwrap_or_else(|| node.sample());
         match sample.status.is_good() {
             true => Ok(sample.value),
@@ -192,19 +189,6 @@ impl Transfer {
         self.logged[duty] = problem;
         self.logged[duty].is_none()
     }
-}
-
-fn prepare(node: NodeRef<'_>, value: Variant, graph: &Graph) -> Option<Write> {
-    let value = convert(value, node.data_type(), graph)?;
-    // Only the upstream can judge a structure, or a variable that takes several ranks.
-    let is_unknown = value.scalar_type_id() == Some(VariantScalarTypeId::ExtensionObject);
-    let lengths = match (node.remote(), node.value_rank()) {
-        (None, _) => node.dimensions().to_vec(),
-        (Some(_), rank @ (-1 | 1..=32)) if !is_unknown => vec![0; rank.try_into().unwrap_or(0)],
-        (Some(_), _) => return Some(Write::whole(node.point()?, value)),
-    };
-    let value = conform(graph, &value, node.data_type(), &lengths).ok()?;
-    Some(Write::whole(node.point()?, value))
 }
 
 /// The number itself would make each failure a new one for the log.

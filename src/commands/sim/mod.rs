@@ -7,6 +7,7 @@ mod machine;
 mod native;
 mod plc;
 mod program;
+mod robot;
 mod values;
 
 use clap::Subcommand;
@@ -28,6 +29,8 @@ enum Machine {
     Implement(implement::Args),
     /// Run a program on a simulated legacy controller.
     Plc(plc::Args),
+    /// Run a robot that has a web service.
+    Robot(robot::Args),
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
@@ -35,5 +38,6 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
         Machine::Bus(args) => bus::run(args),
         Machine::Implement(args) => implement::run(args),
         Machine::Plc(args) => plc::run(args),
+        Machine::Robot(args) => robot::run(args),
     }
 }

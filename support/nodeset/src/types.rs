@@ -67,6 +67,22 @@ impl Types {
         types
     }
 
+    /// Takes in a structure from outside the set.
+    pub(crate) fn add_structure(
+        &mut self,
+        id: NodeId,
+        definition: StructureDefinition,
+        encodings: Vec<NodeId>,
+    ) {
+        let named = encodings.into_iter().chain([id.clone()]);
+        self.owners.extend(named.map(|it| (it, id.clone())));
+        let binary = Some(definition.default_encoding_id.clone()).filter(|it| !it.is_null());
+        self.encodings
+            .extend(binary.map(|it| ((id.clone(), BINARY), it)));
+        self.definitions
+            .insert(id, DataTypeDefinition::Structure(definition));
+    }
+
     /// A type, and then its supertypes. It ends even if they go round in a circle.
     pub(crate) fn ancestry<'a>(&'a self, id: &'a NodeId) -> impl Iterator<Item = &'a NodeId> {
         let supertype = |id: &&'a NodeId| match StandardNode::find(id) {

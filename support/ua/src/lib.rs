@@ -6,7 +6,9 @@ pub mod discovery;
 mod host;
 pub mod limits;
 mod listener;
+mod scalar;
 mod text;
 
 pub use listener::listen;
+pub use scalar::parse_scalar;
 pub use text::printable;

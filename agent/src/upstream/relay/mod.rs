@@ -29,7 +29,7 @@ use super::Terms;
 use super::naming::{Inward, Numbers, Outward};
 use crate::server::graph::Graph;
 use crate::source::{
-    Caller, Mount, Pages, Remote, RemoteCall, Reporter, Sample, Source, Space, Write,
+    Caller, Mount, OnDemand, Pages, Remote, RemoteCall, Reporter, Sample, Source, Space, Write,
 };
 
 /// One upstream. It outlasts its mounts, so what is watched stays so when its model changes.
@@ -227,13 +227,17 @@ impl Source for Mirror {
         self.wishes.notify_one();
     }
 
+    fn on_demand(&self) -> Option<&dyn OnDemand> {
+        Some(self)
+    }
+
     fn remote(&self) -> Option<&dyn Remote> {
         Some(self)
     }
 }
 
 #[async_trait]
-impl Remote for Mirror {
+impl OnDemand for Mirror {
     async fn fetch(&self, points: &[u32], max_age: f64) -> Vec<Sample> {
         // What is watched is as new as the upstream's last message.
         let takes_watched = max_age >= 2_000.0 * self.terms.interval.as_secs_f64();
@@ -251,7 +255,10 @@ impl Remote for Mirror {
         };
         points.iter().map(sample).collect()
     }
+}
 
+#[async_trait]
+impl Remote for Mirror {
     async fn call(
         &self,
         call: RemoteCall,

@@ -7,7 +7,7 @@ mod value;
 
 use hashbrown::hash_map::Entry;
 use hashbrown::{HashMap, HashSet};
-use opcua::types::{NodeClass, NodeId, ReferenceTypeId};
+use opcua::types::{NodeClass, NodeId, ReferenceTypeId, StructureDefinition};
 use uagraft_input::{Fault, Faults, Text, parse_xml};
 
 use self::file::{Element, File, child, children};
@@ -22,6 +22,11 @@ pub trait Host {
 
     /// What a type that is there already is derived from.
     fn supertype(&self, id: &NodeId) -> Option<NodeId>;
+
+    /// The structures that are there already, each with its data type and the nodes of its encodings.
+    fn structures(&self) -> Vec<(NodeId, StructureDefinition, Vec<NodeId>)> {
+        Vec::new()
+    }
 }
 
 /// Reads the files. Whether all that they refer to exists is for the host to say.
@@ -92,6 +97,10 @@ fn complete(
     host: &dyn Host,
 ) -> Result<(), Faults> {
     let (mut types, mut faults) = (Types::of(set), Faults::new());
+    for (data_type, definition, encodings) in host.structures() {
+        learn(&mut types, &data_type, host);
+        types.add_structure(data_type, definition, encodings);
+    }
     let is_data_type = |at: &usize| set.nodes[*at].class == NodeClass::DataType;
     let mut data_types: Vec<usize> = (0..set.nodes.len()).filter(is_data_type).collect();
     let subtypes = set

@@ -3,6 +3,7 @@
 //! A structure is taken apart or put together one level at a time. One inside another is an
 //! `ExtensionObject` of its own.
 
+mod catalog;
 mod decode;
 mod encode;
 mod renumber;
@@ -21,7 +22,8 @@ use opcua::types::{
 };
 use parking_lot::RwLock;
 
-pub use self::renumber::{Catalog, Numbering, Renumbering, mended};
+pub use self::catalog::Catalog;
+pub use self::renumber::{Numbering, Renumbering, mended};
 use super::{Encoding, Error, Session, VariableType};
 
 /// The definitions that one session remembers.

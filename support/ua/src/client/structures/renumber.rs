@@ -5,26 +5,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use opcua::types::{
-    Argument, ByteStringBody, ExtensionObject, NodeId, StatusCode, StructureDefinition, Variant,
+    Argument, ByteStringBody, ExtensionObject, NodeId, StatusCode, Variant,
     VariantScalarTypeId as Kind,
 };
 
-use super::{Definition, Field, MOST_KNOWN, Structures, object};
-use crate::client::data_type::{MAX_SUPERTYPES, built_in};
-use crate::client::{Encoding, VariableType};
-use crate::limits;
+use super::{Catalog, Definition, Structures, object};
 
 const MOST_DEPTH: usize = 32;
 const UNKNOWN_NAMESPACE: StatusCode = StatusCode::BadNodeIdUnknown;
-
-/// The data types of an address space.
-pub trait Catalog {
-    /// The definition of a structure, by its data type or the node of its encoding.
-    fn structure(&self, id: &NodeId) -> Option<StructureDefinition>;
-
-    /// The type that a data type is derived from.
-    fn supertype(&self, data_type: &NodeId) -> Option<NodeId>;
-}
 
 /// What the indexes of one server are on another. None for those that it lacks.
 pub trait Numbering {
@@ -122,8 +110,7 @@ impl<'a> Renumbering<'a> {
     /// `id` is what the catalog knows the structure as.
     fn body(&self, id: &NodeId, bytes: Vec<u8>, depth: usize) -> Result<Vec<u8>, StatusCode> {
         let structures = self.structures();
-        self.learn(id);
-        let definition = structures.definition(id);
+        let definition = structures.learn(self.catalog, id);
         let Some(definition) = definition.filter(|it| self.holds_indexes(it)) else {
             return Ok(bytes);
         };
@@ -177,43 +164,8 @@ impl<'a> Renumbering<'a> {
         false
     }
 
-    fn learn(&self, id: &NodeId) {
-        let (structures, mut wanted) = (self.structures(), vec![id.clone()]);
-        while let Some(id) = wanted.pop() {
-            if structures.has_asked(&id) || structures.known.read().len() >= MOST_KNOWN {
-                continue;
-            }
-            let stated = super::standard::definition(&id).or_else(|| self.catalog.structure(&id));
-            let definition = stated.map(|stated| self.define(stated));
-            let fields = definition.iter().flat_map(|definition| &definition.fields);
-            let inline = fields.filter(|field| field.is_inline);
-            wanted.extend(inline.filter_map(|field| field.kind.structure.clone()));
-            structures
-                .known
-                .write()
-                .insert(id, definition.map(Arc::new));
-        }
-    }
-
-    fn define(&self, stated: StructureDefinition) -> Definition {
-        let fields = stated.fields.into_iter().flatten().map(|field| {
-            let ancestry = std::iter::successors(Some(field.data_type.clone()), |id| {
-                self.catalog.supertype(id)
-            });
-            let encoding = ancestry.take(MAX_SUPERTYPES).find_map(|id| built_in(&id));
-            let kind = VariableType::of(&field.data_type, encoding.unwrap_or(Encoding::Any));
-            Field::new(stated.structure_type, field, kind)
-        });
-        Definition {
-            fields: fields.collect(),
-            kind: stated.structure_type,
-            encoding: stated.default_encoding_id,
-        }
-    }
-
     fn structures(&self) -> &Structures {
-        let new = || Structures::new(limits::for_decoding());
-        self.structures.get_or_init(new)
+        self.structures.get_or_init(Structures::roomy)
     }
 }
 
