@@ -184,7 +184,7 @@ fn our_isobus_types_ship_as_they_are_served() {
     let (_agent, url) = site.serve("[[bus]]\nname = 'isobus'\nlink = 'replay:empty.log'");
     let shipped = shipped(&site, &url, "Isobus");
 
-let Some([di, ..]) = official_nodesets() else {
+    let Some([di, ..]) = official_nodesets() else {
         return;
     };
     let second = Site::new();

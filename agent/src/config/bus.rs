@@ -17,20 +17,17 @@ use super::document::{Entry, Keys, Section};
 use super::names::Names;
 use crate::bus::{BusLink, BusSettings, Supplements};
 
-const KEYS: Keys = Keys {
-    known: &[
-        "name",
-        "link",
-        "role",
-        "control",
-        "lease",
-        "pools",
-        "supplements",
-        "address",
-        "iso_name",
-    ],
-    later: &[],
-};
+const KEYS: Keys = &[
+    "name",
+    "link",
+    "role",
+    "control",
+    "lease",
+    "pools",
+    "supplements",
+    "address",
+    "iso_name",
+];
 const ROLES: &[(&str, Option<Role>)] = &[
     ("listen", None),
     ("ask", Some(Role::Ask)),
@@ -45,7 +42,7 @@ pub(super) fn read(
     names: &mut Names,
     faults: &mut Faults,
 ) -> Option<BusSettings> {
-    section.check_keys(&KEYS, faults);
+    section.check_keys(KEYS, faults);
     let name = faults.take(names.claim(section, "isobus"));
     let link = faults.take(section.require("link", "socketcan://can0").and_then(link));
     let is_replay = matches!(link, Some(BusLink::Replay(_)));

@@ -13,9 +13,6 @@ use uagraft_input::{Fault, Faults, Text, one_of};
 
 use super::parse_duration;
 
-/// The end of the message for what a later release is to have.
-pub(super) const NOT_YET: &str = "is not supported by this version";
-
 /// As much of a file as could be parsed.
 pub(super) struct Document<'a> {
     text: &'a Text,
@@ -25,11 +22,7 @@ pub(super) struct Document<'a> {
 }
 
 /// The keys that a section may have.
-pub(super) struct Keys {
-    pub(super) known: &'static [&'static str],
-    /// Those that are planned.
-    pub(super) later: &'static [&'static str],
-}
+pub(super) type Keys = &'static [&'static str];
 
 /// A table.
 #[derive(Clone)]
@@ -91,17 +84,13 @@ impl<'a> Document<'a> {
 
 impl<'a> Section<'a> {
     /// Reports every key that is not known.
-    pub(super) fn check_keys(&self, keys: &Keys, faults: &mut Faults) {
+    pub(super) fn check_keys(&self, keys: Keys, faults: &mut Faults) {
         for key in self.table.keys() {
             let name = key.get_ref().as_ref();
-            let (message, cure) = if keys.later.contains(&name) {
-                (format!("`{name}` {NOT_YET}"), "remove it".to_owned())
-            } else if !keys.known.contains(&name) {
-                (format!("unknown key `{name}`"), key_cure(name, keys))
-            } else {
-                continue;
-            };
-            faults.take::<()>(Err(self.document.fault(key.span(), &message, &cure)));
+            if !keys.contains(&name) {
+                let (message, cure) = (format!("unknown key `{name}`"), key_cure(name, keys));
+                faults.take::<()>(Err(self.document.fault(key.span(), &message, &cure)));
+            }
         }
     }
 
@@ -354,10 +343,10 @@ impl<'a> Entry<'a> {
     }
 }
 
-fn key_cure(name: &str, keys: &Keys) -> String {
+fn key_cure(name: &str, keys: Keys) -> String {
     match name {
         "state_dir" => "move it to the top of the file, above every section".to_owned(),
-        _ => one_of(name, keys.known),
+        _ => one_of(name, keys),
     }
 }
 

@@ -10,16 +10,10 @@ use super::document::{Entry, Keys, Section};
 use super::peers::{self, text, url};
 use crate::files::DownloadSettings;
 
-const FILES: Keys = Keys {
-    known: &["folder"],
-    later: &[],
-};
-const DOWNLOAD: Keys = Keys {
-    known: &[
-        "url", "security", "user", "password", "timeout", "from", "to", "every",
-    ],
-    later: &[],
-};
+const FILES: Keys = &["folder"];
+const DOWNLOAD: Keys = &[
+    "url", "security", "user", "password", "timeout", "from", "to", "every",
+];
 const PERIODS: RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_hours(30 * 24);
 const USUAL_PERIOD: Duration = Duration::from_mins(1);
 
@@ -29,7 +23,7 @@ pub(super) fn read(
     state_dir: &Path,
     faults: &mut Faults,
 ) -> Option<PathBuf> {
-    section.check_keys(&FILES, faults);
+    section.check_keys(FILES, faults);
     faults.take(section.require("folder", "tasks").and_then(|entry| {
         let folder = entry.path()?;
         if !folder.is_dir() {
@@ -55,7 +49,7 @@ pub(super) fn read_downloads(
 ) -> Vec<DownloadSettings> {
     let mut downloads: Vec<DownloadSettings> = Vec::new();
     for section in sections {
-        section.check_keys(&DOWNLOAD, faults);
+        section.check_keys(DOWNLOAD, faults);
         let url = faults.take(
             section
                 .require("url", "opc.tcp://192.168.0.2:4840")

@@ -12,12 +12,9 @@ use super::peers::{secret, text};
 use crate::history::{Database, HistorySettings, Patterns};
 use crate::secret::Secret;
 
-const KEYS: Keys = Keys {
-    known: &[
-        "store", "password", "ca", "include", "exclude", "stepped", "keep", "max_size", "clock",
-    ],
-    later: &[],
-};
+const KEYS: Keys = &[
+    "store", "password", "ca", "include", "exclude", "stepped", "keep", "max_size", "clock",
+];
 const AGES: RangeInclusive<Duration> = Duration::from_mins(1)..=Duration::from_hours(36_500 * 24);
 const CLOCKS: &[(&str, bool)] = &[("auto", false), ("trusted", true)];
 const SMALLEST_STORE: u64 = 1_000_000;
@@ -31,7 +28,7 @@ const UNITS: [(&str, f64); 6] = [
 ];
 
 pub(super) fn read(section: &Section<'_>, names: &Names, faults: &mut Faults) -> HistorySettings {
-    section.check_keys(&KEYS, faults);
+    section.check_keys(KEYS, faults);
     let (mut section, default) = (section.clone(), HistorySettings::default());
     let url = section
         .get("store")

@@ -12,37 +12,31 @@ use super::peers::{secret, text};
 use super::transfer::Sources;
 use crate::interfaces::{Access, Definition, Field, InterfaceSettings, Kind, Stated};
 
-const COMMON: Keys = Keys {
-    known: &["hosts", "trust", "hold"],
-    later: &[],
-};
-const KEYS: Keys = Keys {
-    known: &[
-        "node",
-        "name",
-        "type",
-        "under",
-        "access",
-        "uri",
-        "json_path",
-        "xml_path",
-        "xml_namespaces",
-        "user",
-        "password",
-        "token",
-        "login",
-        "cycle",
-        "timeout",
-        "write_uri",
-        "write_method",
-        "body",
-        "content_type",
-        "from",
-        "scale",
-        "offset",
-    ],
-    later: &[],
-};
+const COMMON: Keys = &["hosts", "trust", "hold"];
+const KEYS: Keys = &[
+    "node",
+    "name",
+    "type",
+    "under",
+    "access",
+    "uri",
+    "json_path",
+    "xml_path",
+    "xml_namespaces",
+    "user",
+    "password",
+    "token",
+    "login",
+    "cycle",
+    "timeout",
+    "write_uri",
+    "write_method",
+    "body",
+    "content_type",
+    "from",
+    "scale",
+    "offset",
+];
 const ACCESS: &[(&str, Access)] = &[
     ("r", Access::Read),
     ("rw", Access::ReadWrite),
@@ -69,7 +63,7 @@ pub(super) fn read(
         missing_secrets: Vec::new(),
     };
     if let Some(section) = common {
-        section.check_keys(&COMMON, faults);
+        section.check_keys(COMMON, faults);
         let hosts = section.read("hosts", faults, |entry| entry.list(host));
         settings.hosts.extend(hosts.into_iter().flatten().flatten());
         let files = section.read("trust", faults, |entry| entry.list(Entry::path));
@@ -96,7 +90,7 @@ fn host(entry: Entry<'_>) -> Result<Vec<Host>, Faults> {
 
 fn stated(section: &Section<'_>, sources: &mut Sources<'_>, faults: &mut Faults) -> Option<Stated> {
     let before = faults.len();
-    section.check_keys(&KEYS, faults);
+    section.check_keys(KEYS, faults);
     let nodes = section.require("node", "Robot.Axis1.ActPos");
     let nodes = faults.take(nodes.and_then(|entry| match entry.is_list() {
         true => entry.list(text),

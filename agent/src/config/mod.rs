@@ -37,28 +37,25 @@ use crate::transfer::TransferSettings;
 use crate::upstream::UpstreamSettings;
 
 const LARGEST_FILE: u64 = 4 << 20;
-const KEYS: Keys = Keys {
-    known: &[
-        "state_dir",
-        "server",
-        "web",
-        "template",
-        "controller",
-        "bus",
-        "upstream",
-        "fleet",
-        "machine",
-        "transfer",
-        "history",
-        "files",
-        "download",
-        "model",
-        "instance",
-        "interface",
-        "interfaces",
-    ],
-    later: &[],
-};
+const KEYS: Keys = &[
+    "state_dir",
+    "server",
+    "web",
+    "template",
+    "controller",
+    "bus",
+    "upstream",
+    "fleet",
+    "machine",
+    "transfer",
+    "history",
+    "files",
+    "download",
+    "model",
+    "instance",
+    "interface",
+    "interfaces",
+];
 
 /// A configuration in which nothing is wrong, with every file that it names loaded.
 #[derive(Debug)]
@@ -101,7 +98,7 @@ impl Config {
         let mut faults = Faults::new();
         let document = Document::parse(text, &mut faults);
         let root = document.root();
-        root.check_keys(&KEYS, &mut faults);
+        root.check_keys(KEYS, &mut faults);
 
         let state_dir = root.read("state_dir", &mut faults, state_dir);
         let server = root

@@ -13,14 +13,8 @@ use crate::interfaces::{InterfaceSettings, Mistake, try_out};
 use crate::loaded::{Instance, ModelSettings, Problem};
 
 const LARGEST_FILE: u64 = 64 << 20;
-const MODEL: Keys = Keys {
-    known: &["nodeset"],
-    later: &[],
-};
-const INSTANCE: Keys = Keys {
-    known: &["name", "type", "under", "optional", "values"],
-    later: &[],
-};
+const MODEL: Keys = &["nodeset"];
+const INSTANCE: Keys = &["name", "type", "under", "optional", "values"];
 
 /// All that concerns models.
 pub(super) struct Sections<'a> {
@@ -95,7 +89,7 @@ fn read_models(
 ) -> ModelSettings {
     let mut settings = ModelSettings::default();
     for section in models {
-        section.check_keys(&MODEL, faults);
+        section.check_keys(MODEL, faults);
         let path = section
             .require("nodeset", "Opc.Ua.Robotics.NodeSet2.xml")
             .and_then(Entry::path);
@@ -110,7 +104,7 @@ fn read_models(
 }
 
 fn instance(section: &Section<'_>, faults: &mut Faults) -> Option<Instance> {
-    section.check_keys(&INSTANCE, faults);
+    section.check_keys(INSTANCE, faults);
     let name = faults.take(section.require("name", "Robot").and_then(name));
     let kind = faults.take(
         section

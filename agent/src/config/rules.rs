@@ -9,24 +9,12 @@ use crate::upstream::rules::{BUILT_IN, Form, Matcher, Product, Rule, Rules, Temp
 
 const LARGEST_FILE: u64 = 1 << 20;
 const BUILT_IN_PREFIX: &str = "builtin:";
-const FILE: Keys = Keys {
-    known: &["group"],
-    later: &[],
-};
-const GROUP: Keys = Keys {
-    known: &["namespace", "rule"],
-    later: &[],
-};
-const RULE: Keys = Keys {
-    known: &[
-        "name", "priority", "match", "folder", "variable", "mirror", "skip", "under", "trail",
-    ],
-    later: &[],
-};
-const MATCH: Keys = Keys {
-    known: &["class", "type", "within", "parent", "path", "name", "unit"],
-    later: &[],
-};
+const FILE: Keys = &["group"];
+const GROUP: Keys = &["namespace", "rule"];
+const RULE: Keys = &[
+    "name", "priority", "match", "folder", "variable", "mirror", "skip", "under", "trail",
+];
+const MATCH: Keys = &["class", "type", "within", "parent", "path", "name", "unit"];
 const CLASSES: &[(&str, NodeClass)] = &[
     ("object", NodeClass::Object),
     ("variable", NodeClass::Variable),
@@ -68,12 +56,12 @@ fn file(entry: Entry<'_>) -> Result<Vec<Rule>, Faults> {
     let (mut faults, mut rules) = (Faults::new(), Vec::new());
     let document = Document::parse(&text, &mut faults);
     let root = document.root();
-    root.check_keys(&FILE, &mut faults);
+    root.check_keys(FILE, &mut faults);
     for group in root
         .read("group", &mut faults, Entry::sections)
         .unwrap_or_default()
     {
-        group.check_keys(&GROUP, &mut faults);
+        group.check_keys(GROUP, &mut faults);
         let namespace = faults.take(group.require("namespace", "urn:plant").and_then(self::text));
         for section in group
             .read("rule", &mut faults, Entry::sections)
@@ -90,7 +78,7 @@ fn rule(
     (file, namespace): (&str, Option<&str>),
     faults: &mut Faults,
 ) -> Option<Rule> {
-    section.check_keys(&RULE, faults);
+    section.check_keys(RULE, faults);
     let name = section
         .read("name", faults, text)
         .map(|name| format!(" ({name})"));
@@ -123,7 +111,7 @@ fn rule(
 }
 
 fn matcher(section: &Section<'_>, faults: &mut Faults) -> Matcher {
-    section.check_keys(&MATCH, faults);
+    section.check_keys(MATCH, faults);
     Matcher {
         class: section.read("class", faults, |entry| entry.choice(CLASSES)),
         of_type: section.read("type", faults, text),

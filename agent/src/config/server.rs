@@ -7,14 +7,8 @@ use uagraft_input::Faults;
 use super::document::{Entry, Keys, Section};
 use crate::server::{Anonymous, SecurityMode, Settings};
 
-const SERVER: Keys = Keys {
-    known: &["listen", "security", "anonymous", "host_names"],
-    later: &[],
-};
-const WEB: Keys = Keys {
-    known: &["listen"],
-    later: &[],
-};
+const SERVER: Keys = &["listen", "security", "anonymous", "host_names"];
+const WEB: Keys = &["listen"];
 pub(super) const MODES: &[(&str, SecurityMode)] = &[
     ("sign-and-encrypt", SecurityMode::SignAndEncrypt),
     ("sign", SecurityMode::Sign),
@@ -27,7 +21,7 @@ const RIGHTS: &[(&str, Anonymous)] = &[
 ];
 
 pub(super) fn read(section: &Section<'_>, faults: &mut Faults) -> Settings {
-    section.check_keys(&SERVER, faults);
+    section.check_keys(SERVER, faults);
     let default = Settings::default();
     let listen = section.read("listen", faults, listen);
     let security = section.read("security", faults, security);
@@ -42,7 +36,7 @@ pub(super) fn read(section: &Section<'_>, faults: &mut Faults) -> Settings {
 }
 
 pub(super) fn check_web(section: &Section<'_>, faults: &mut Faults) {
-    section.check_keys(&WEB, faults);
+    section.check_keys(WEB, faults);
     section.read("listen", faults, listen);
     tracing::warn!("the section [web] has no effect yet: this version serves no web page");
 }

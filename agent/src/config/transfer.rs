@@ -14,14 +14,8 @@ use crate::models::{iec61131, namespace_uri};
 use crate::source::{Constants, Mount, Space};
 use crate::transfer::{Place, Start, TransferSettings};
 
-const KEYS: Keys = Keys {
-    known: &["trigger", "every", "copy", "status", "timeout"],
-    later: &[],
-};
-const COPY: Keys = Keys {
-    known: &["from", "to"],
-    later: &[],
-};
+const KEYS: Keys = &["trigger", "every", "copy", "status", "timeout"];
+const COPY: Keys = &["from", "to"];
 const TIMES: RangeInclusive<Duration> = Duration::from_millis(10)..=Duration::from_hours(24);
 const USUAL_TIMEOUT: Duration = Duration::from_secs(10);
 const MOST_COPIES: usize = 1_000;
@@ -95,7 +89,7 @@ pub(super) fn read(
     sources: &mut Sources<'_>,
     faults: &mut Faults,
 ) -> Option<TransferSettings> {
-    section.check_keys(&KEYS, faults);
+    section.check_keys(KEYS, faults);
     let cure = "give it either `trigger = \"press/Main.request\"` or `every = \"1s\"`";
     let start = faults.take(match (section.get("trigger"), section.get("every")) {
         (Some(trigger), None) => sources.place(trigger, false).map(Start::RisingEdge),
@@ -107,7 +101,7 @@ pub(super) fn read(
     let timeout = section.read("timeout", faults, |entry| entry.duration(TIMES));
     let mut copies = Vec::new();
     for copy in faults.take(copy_sections(section)).unwrap_or_default() {
-        copy.check_keys(&COPY, faults);
+        copy.check_keys(COPY, faults);
         let [from, to] = ["from", "to"].map(|key| {
             let entry = copy.require(key, "press/Main.level");
             faults.take(entry.and_then(|entry| sources.place(entry, key == "to")))

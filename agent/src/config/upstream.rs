@@ -17,22 +17,16 @@ use crate::upstream::{Terms, UpstreamSettings, Way};
 
 macro_rules! with_terms {
     ($($key:literal),*) => {
-        Keys {
-            known: &[
+        &[
                 $($key,)* "security", "user", "password", "timeout", "rules", "writable",
                 "enterprise", "site", "interval", "rescan", "max_nodes",
-            ],
-            later: &[],
-        }
+            ]
     };
 }
 
 const UPSTREAM: Keys = with_terms!("name", "url", "uri");
 const FLEET: Keys = with_terms!("listen", "discovery");
-const MACHINE: Keys = Keys {
-    known: &["name", "site", "dial", "register"],
-    later: &[],
-};
+const MACHINE: Keys = &["name", "site", "dial", "register"];
 const INTERVALS: RangeInclusive<Duration> = Duration::from_millis(10)..=Duration::from_hours(1);
 const RESCANS: RangeInclusive<Duration> = Duration::from_secs(1)..=Duration::from_hours(30 * 24);
 
@@ -43,7 +37,7 @@ pub(super) fn read(
     takes_callers: bool,
     faults: &mut Faults,
 ) -> Option<UpstreamSettings> {
-    section.check_keys(&UPSTREAM, faults);
+    section.check_keys(UPSTREAM, faults);
     let name = faults.take(names.claim(section, "tractor1"));
     if name.as_deref() == Some(uris::TYPES) {
         section.read("name", faults, |it| {
@@ -74,7 +68,7 @@ pub(super) fn read(
 }
 
 pub(super) fn read_fleet(section: &Section<'_>, faults: &mut Faults) -> FleetSettings {
-    section.check_keys(&FLEET, faults);
+    section.check_keys(FLEET, faults);
     if section.get("listen").is_none() && section.get("discovery").is_none() {
         let cure = "add a line such as `listen = \"0.0.0.0:4843\"`, or list servers in `discovery`";
         faults.take::<()>(Err(section.lacks("way for a machine to join", cure)));
@@ -89,7 +83,7 @@ pub(super) fn read_fleet(section: &Section<'_>, faults: &mut Faults) -> FleetSet
 }
 
 pub(super) fn read_machine(section: &Section<'_>, faults: &mut Faults) -> MachineSettings {
-    section.check_keys(&MACHINE, faults);
+    section.check_keys(MACHINE, faults);
     let name = section.read("name", faults, names::name);
     MachineSettings {
         name: name.map_or_else(|| MachineSettings::default().name, str::to_owned),

@@ -148,7 +148,7 @@ impl<'a> Builder<'a> {
                     self.add_child(&id, &own, child, instance)?;
                 }
                 // Its siblings fill one for variables or methods.
-ObjectId::ModellingRule_MandatoryPlaceholder if child.is_object(self.graph) => {
+                ObjectId::ModellingRule_MandatoryPlaceholder if child.is_object(self.graph) => {
                     self.unfilled
                         .push((path.to_owned(), child.name.name.to_string()));
                 }

@@ -1,6 +1,8 @@
 //! What types and their declarations say that an instance has.
 
-use opcua::types::{AttributeId, NodeClass, NodeId, ObjectId, QualifiedName, ReferenceTypeId, Variant};
+use opcua::types::{
+    AttributeId, NodeClass, NodeId, ObjectId, QualifiedName, ReferenceTypeId, Variant,
+};
 
 use crate::server::graph::{Graph, Served};
 
@@ -85,7 +87,6 @@ impl Declared {
         let declaration = graph.node(&self.patterns[0].id);
         declaration.is_some_and(|it| it.class() == NodeClass::Object)
     }
-
 
     pub(super) fn is_placeholder(&self) -> bool {
         use ObjectId::{ModellingRule_MandatoryPlaceholder, ModellingRule_OptionalPlaceholder};

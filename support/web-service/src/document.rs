@@ -191,7 +191,7 @@ mod tests {
         );
     }
 
-    /// The expected values are those of libxml2, but for the last two.
+    /// The expected values are those of libxml2, but for the last two, where XPath would need a prefix.
     #[test]
     fn xml_paths_match_as_in_xpath() {
         let reply = r#"<s xmlns:q="urn:robot" xmlns:o="urn:other">

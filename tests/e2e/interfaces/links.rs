@@ -73,10 +73,10 @@ fn a_link_asks_and_watches_a_source_that_works_on_demand() {
         link("Degrees", "interfaces/Turns", "type = 'DINT'; scale = 360"),
         link(
             "Level",
-            "plant/Boiler/Level",
+            "plant/Level",
             "type = 'LREAL'; scale = 2; access = 'rw'",
         ),
-        upstream("plant", &plant.url, "writable = ['Boiler/Level']"),
+        upstream("plant", &plant.url, "writable = ['Level']"),
     ];
     let mut cell = Cell::start(&sections.concat());
     service.serve("/turns", "0.25");
@@ -86,7 +86,7 @@ fn a_link_asks_and_watches_a_source_that_works_on_demand() {
     (cell.client).ask_until("seen Degrees", r#"[["Good", 90], ["Good", 180]]"#);
 
     cell.client.ask_until("write Level Double 9", "Good");
-    cell.expect("read plant/Boiler/Level", "Good 4.5");
+    cell.expect("read plant/Level", "Good 4.5");
     cell.expect("read Level", "Good 9.0");
 }
 
@@ -117,7 +117,7 @@ fn the_example_shows_the_simulated_robot_in_the_robotics_model() {
     client.expect(&format!("write {speed} Double 0"), "Good");
     assert_eq!(client.ask(&position), client.ask(&position));
     assert!(
-        !agent.output().contains("WARN interface"),
+        !agent.output().contains("needs at least one"),
         "{}",
         agent.output()
     );

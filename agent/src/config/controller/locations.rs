@@ -13,10 +13,7 @@ use crate::controller::located::{AddressMap, Location, Preset, Size, Spot};
 use crate::link::LinkAddress;
 use crate::tags;
 
-const AREA_KEYS: Keys = Keys {
-    known: &["at", "counts"],
-    later: &[],
-};
+const AREA_KEYS: Keys = &["at", "counts"];
 
 /// None if a key is at fault: the project would then be read in a way that nobody meant.
 pub(super) fn read(
@@ -114,7 +111,7 @@ fn area_start(
     let (at, counts) = match entry.section() {
         Ok(section) => {
             let mut faults = Faults::new();
-            section.check_keys(&AREA_KEYS, &mut faults);
+            section.check_keys(AREA_KEYS, &mut faults);
             faults.or(())?;
             let choices = match size {
                 Size::Bit => &Size::WORDS[..3],

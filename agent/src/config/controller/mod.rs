@@ -57,10 +57,7 @@ const KNOWN: [&str; 29] = [
     "sheet",
     "device",
 ];
-const KEYS: Keys = Keys {
-    known: &KNOWN,
-    later: &[],
-};
+const KEYS: Keys = &KNOWN;
 const CYCLES: RangeInclusive<Duration> = Duration::from_millis(1)..=Duration::from_hours(24);
 const AGES: RangeInclusive<Duration> = Duration::from_millis(100)..=Duration::from_hours(30 * 24);
 const HOLDS: RangeInclusive<Duration> = Duration::ZERO..=Duration::from_hours(30 * 24);
@@ -76,7 +73,7 @@ pub(super) fn read_all<'a>(
     let (mut files, mut lines) = (Files::default(), Lines::default());
     let mut controllers = Vec::new();
     for (ordinal, section) in (0..).zip(sections) {
-        section.check_keys(&KEYS, faults);
+        section.check_keys(KEYS, faults);
         let name = faults.take(names.claim(section, "press"));
         let Some(mut section) = faults.take(templates.apply(section)) else {
             continue;

@@ -6,10 +6,7 @@ use uagraft_input::{Faults, one_of};
 
 use crate::config::document::{Keys, Section};
 
-const KEYS: Keys = Keys {
-    known: super::KNOWN.split_at(1).1,
-    later: &[],
-};
+const KEYS: Keys = super::KNOWN.split_at(1).1;
 
 pub(super) struct Templates<'s, 'a>(BTreeMap<&'a str, Template<'s, 'a>>);
 
@@ -24,7 +21,7 @@ impl<'s, 'a> Templates<'s, 'a> {
     pub(super) fn read(sections: &'s [Section<'a>], faults: &mut Faults) -> Self {
         let mut templates = Self(BTreeMap::new());
         for section in sections {
-            section.check_keys(&KEYS, faults);
+            section.check_keys(KEYS, faults);
             faults.take(templates.add(section));
         }
         templates

@@ -2,23 +2,13 @@
 //!
 //! Ours is the whole of `uagraft check`, from its start to its end. Theirs is the import alone.
 
-#![expect(
-    clippy::unwrap_used,
-    clippy::print_stdout,
-    reason = "a benchmark prints, or panics"
-)]
-
-#[expect(dead_code, unused_imports, reason = "it serves the tests too")]
-#[path = "../tests/e2e/support/mod.rs"]
-mod support;
-
 use std::time::Instant;
 
-use support::{Site, python, run};
+use crate::support::{self, Site, python, run};
 
 const RUNS: usize = 3;
 
-fn main() {
+pub(crate) fn compare() {
     let Some(files) = support::official_nodesets() else {
         return;
     };
