@@ -5,7 +5,8 @@ ask VERB PATH                             calls Remove-, Activate- or Deactivate
 edit PATH FIELD=JSON...                   reads a structure, and writes it back with these fields
 aged MILLISECONDS PATH...                 one Read with this maxAge, as [status, value] for each
 all PATH                                  one Read of all its children, as the count of each status
-unwatch                                   ends all subscriptions to values
+together PATH TYPE JSON...                one Write of several, as the status of each
+    unwatch                                   ends all subscriptions to values
 changes                                   each event of the folder, as [Change, User, interface]
 """
 
@@ -15,7 +16,7 @@ from collections import Counter
 from typing import Any
 
 from asyncua import Node, ua
-from visitor import Visitor, main, pair
+from visitor import Visitor, main, pair, variant
 
 FOLDER = "Server/CommunicationInterfaces"
 
@@ -61,6 +62,11 @@ class Integrator(Visitor):
     async def all(self, path: str) -> str:
         values = await self.read_together(await (await self.node(path)).get_children(), 0)
         return json.dumps([Counter(status for status, _ in values), values[-1][1]])
+
+    async def together(self, *words: str) -> str:
+        nodes = [await self.node(path) for path in words[::3]]
+        values = [variant(*both) for both in zip(words[1::3], words[2::3], strict=True)]
+        return " ".join(it.name for it in await self.client.write_values(nodes, values, False))
 
     async def unwatch(self) -> str:
         await asyncio.gather(*(subscription.delete() for subscription in self.subscriptions))

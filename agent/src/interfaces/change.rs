@@ -1,5 +1,7 @@
 //! What an administrator may do to the list of interfaces.
 
+use std::sync::Arc;
+
 use opcua::types::{ExtensionObject, NodeId, StatusCode, Variant};
 
 use super::model::{Model, Operation};
@@ -104,6 +106,7 @@ impl Change {
                 (at, "Changed")
             }
         };
+        all[at].is_superseded = Arc::default();
         Ok(Some(Done {
             interface: if word == "Removed" {
                 all.remove(at)
@@ -145,6 +148,7 @@ impl Interface {
             nodes,
             definition,
             is_active: true,
+            is_superseded: Arc::default(),
         })
     }
 

@@ -251,9 +251,9 @@ impl Definition {
         })
     }
 
-    /// Whether the password of `other` would go to the same places with this one.
+    /// Whether the password of `other` would go to the same places with this one, and as well hidden.
     pub(super) fn leads_like(&self, other: &Self) -> bool {
-        let mut places = [Field::Uri, Field::WriteUri].into_iter();
+        let mut places = [Field::Uri, Field::WriteUri, Field::Login].into_iter();
         places.all(|field| self.text(field) == other.text(field))
     }
 }

@@ -20,6 +20,8 @@ mod wiring;
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use opcua::types::{NodeId, StatusCode};
@@ -59,6 +61,8 @@ struct Interface {
     nodes: Vec<NodeId>,
     definition: Definition,
     is_active: bool,
+    /// Set once it has been changed or removed. A request that began before then must not use it.
+    is_superseded: Arc<AtomicBool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

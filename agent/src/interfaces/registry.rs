@@ -2,8 +2,10 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
-use opcua::types::{StatusCode, Variant};
+use hashbrown::HashSet;
+use opcua::types::{NodeId, StatusCode, Variant};
 use parking_lot::Mutex;
 use tokio::task::JoinSet;
 use uagraft_ua::printable;
@@ -13,11 +15,11 @@ use super::change::{Change, Done};
 use super::revision::{Ground, Revision};
 use super::store::Store;
 use super::wiring::Wiring;
-use super::{Flaw, Interface, InterfaceSettings, Origin};
+use super::{Field, Flaw, Interface, InterfaceSettings, Origin};
 use crate::AgentError;
 use crate::loaded::ModelSettings;
 use crate::server::graph::Graph;
-use crate::source::{Mount, Space, SpaceError};
+use crate::source::{Mount, Node, Space, SpaceError};
 
 /// Dropping it removes the models.
 #[derive(Debug)]
@@ -33,6 +35,7 @@ struct Current {
     mount: Mount,
     wiring: Option<Arc<Wiring>>,
     tasks: JoinSet<()>,
+    once_served: HashSet<NodeId>,
 }
 
 impl Registry {
@@ -57,6 +60,7 @@ impl Registry {
                 mount,
                 wiring: None,
                 tasks: JoinSet::new(),
+                once_served: HashSet::new(),
             }),
         });
         let revision = (registry.ground).revise(&interfaces, Arc::downgrade(&registry), None);
@@ -97,10 +101,26 @@ impl Registry {
         let Some(done) = change.apply(&mut all, model, &graph)? else {
             return Ok(Vec::new());
         };
-        let revision = self.ground.revise(&all, Arc::downgrade(self), before);
-        let mut own = (revision.flaws.iter()).filter(|(at, _)| all[*at].id == done.interface.id);
+        let mut revision = self.ground.revise(&all, Arc::downgrade(self), before);
+        // One more link can make the chain of another too long.
+        let was_sound = |at: usize| {
+            before
+                .and_then(|it| it.entries.get(at))
+                .is_some_and(|it| it.is_sound)
+        };
+        let mut own = revision.flaws.iter().filter(|(at, flaw)| {
+            all[*at].id == done.interface.id
+                || (flaw.field == Some(Field::Source) && was_sound(*at))
+        });
         if let Some((_, flaw)) = own.next().filter(|_| done.must_be_sound) {
             return Err(flaw.clone());
+        }
+        // What a file has for them is no value that a machine has had.
+        current
+            .once_served
+            .extend(old.iter().flat_map(|it| it.nodes.clone()));
+        for id in &current.once_served {
+            revision.nodes.alter(id, Node::disconnected);
         }
         self.store.save(&all, graph.view()).map_err(|error| {
             let flaw = Flaw::new(None, format!("it cannot be stored: {error}"));
@@ -111,6 +131,9 @@ impl Registry {
             return Err(Flaw::new(None, error.to_string()));
         }
         let (text, id) = (done.text(user), &done.interface.id);
+        for gone in old.iter().filter(|it| it.id == *id) {
+            gone.is_superseded.store(true, Ordering::Relaxed);
+        }
         tracing::info!("{text}");
         current.mount.raise(model.event(id, done.word, user, &text));
         Ok(Vec::from_iter(

@@ -169,6 +169,7 @@ impl<'a> Builder<'a> {
             interface: interface.clone(),
             status_points,
             inlets,
+            is_sound: flaw.is_none(),
             health: Mutex::new(health),
         };
         (entry, flaw)

@@ -83,6 +83,12 @@ fn single(value: &Value, form: &Form) -> Result<Variant, Trouble> {
         _ => value.text().ok_or_else(|| mismatch("a single value"))?,
     };
     match (form, value) {
+        // Its digits are not kept as they were written, and a version 1.10 is not 1.1.
+        (Form::BuiltIn(Kind::String | Kind::LocalizedText), Value::Literal(_))
+            if text.contains(['.', '+', '-']) && text.parse::<i64>().is_err() =>
+        {
+            Err(mismatch("a text"))
+        }
         (Form::BuiltIn(kind), _) => scalar(text, *kind),
         (Form::Enumeration(members), _) => member(text.trim(), members),
         (Form::Any, Value::Literal(_)) if text.starts_with(['t', 'f']) => {
@@ -258,7 +264,7 @@ mod tests {
     #[test]
     fn a_value_is_taken_only_if_the_type_holds_it() {
         use StatusCode as S;
-        let cases: [(&str, T, Result<Variant, S>); 20] = [
+        let cases: [(&str, T, Result<Variant, S>); 21] = [
             ("7.0", T::Int16, Ok(7_i16.into())),
             ("\" 1e3 \"", T::UInt16, Ok(1_000_u16.into())),
             ("7.5", T::Int16, Err(S::BadOutOfRange)),
@@ -286,6 +292,7 @@ mod tests {
                 Err(S::BadTypeMismatch),
             ),
             ("\" a \"", T::BaseDataType, Ok(" a ".into())),
+            ("1.10", T::String, Err(S::BadTypeMismatch)),
             ("3", T::BaseDataType, Ok(3.0.into())),
         ];
         for (reply, data_type, expected) in cases {

@@ -1,5 +1,6 @@
 //! The source behind one revision of the models.
 
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
 
@@ -43,6 +44,7 @@ pub(super) struct Entry {
     /// Those of its State and Problem.
     pub(super) status_points: [u32; 2],
     pub(super) inlets: Vec<Inlet>,
+    pub(super) is_sound: bool,
     /// Unless its inlets say: by its flaw, or by its last command.
     pub(super) health: Mutex<Health>,
 }
@@ -94,6 +96,11 @@ impl Herald {
 impl Wiring {
     fn graph(&self) -> Graph {
         Graph::new(self.space.view())
+    }
+
+    fn is_superseded(&self, entry: usize) -> bool {
+        let interface = &self.entries[entry].interface;
+        interface.is_superseded.load(Ordering::Relaxed)
     }
 
     fn inlets(&self, point: u32) -> &[Inlet] {
@@ -165,6 +172,7 @@ impl Wiring {
         for (entry, outlet) in outlets {
             let value = write.value.clone();
             status = match outlet {
+                _ if self.is_superseded(*entry) => return StatusCode::BadOutOfService,
                 Outlet::Flawed => {
                     status = StatusCode::BadConfigurationError;
                     continue;
@@ -205,6 +213,9 @@ impl Wiring {
         let inputs: Vec<_> = inputs.collect::<Result<_, _>>()?;
         let mut outcome = Err(StatusCode::BadOutOfService);
         for (entry, method) in methods {
+            if self.is_superseded(*entry) {
+                return Err(StatusCode::BadOutOfService);
+            }
             let Some(method) = method else {
                 outcome = Err(StatusCode::BadConfigurationError);
                 continue;

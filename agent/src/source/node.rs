@@ -266,6 +266,14 @@ impl Node {
         self.readable(true)
     }
 
+    /// Leaves a variable without a value, unless the source answers for it.
+    pub(crate) fn disconnected(mut self) -> Self {
+        if self.point.is_none() && self.shape.class == Class::Variable {
+            self.shape.absence = Some(StatusCode::BadNotConnected);
+        }
+        self
+    }
+
     /// Takes a constant's value away.
     pub(crate) fn withheld(mut self) -> Self {
         self.details.constant = Variant::Empty;

@@ -9,6 +9,7 @@ use std::{io, iter};
 use parking_lot::Mutex;
 use reqwest::header::{ACCEPT, CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, LOCATION};
 use reqwest::{Method, Response, StatusCode, Url, redirect, retry};
+use rustls::ClientConfig;
 use tokio::sync::Semaphore;
 
 use crate::login::AccountKey;
@@ -16,7 +17,7 @@ use crate::{Account, Format, Host, Hosts, Login, Trusted, parse_url};
 
 const LARGEST_REPLY: usize = 4 << 20;
 const MOST_REDIRECTS: usize = 5;
-/// Questions to one host at a time. Commands do not wait behind them.
+/// Questions to one host at a time, and as many again that are likely to hang. Commands do not wait behind them.
 const MOST_AT_ONCE: usize = 16;
 const CONNECT_TIME: Duration = Duration::from_secs(3);
 const IDLE_TIME: Duration = Duration::from_secs(30);
@@ -27,9 +28,7 @@ pub struct Client {
     hosts: Hosts,
     /// Keeps its connections.
     for_questions: reqwest::Client,
-    /// Makes one for each request. A kept one may be closing just then, and nobody would know
-    /// whether the command had arrived.
-    for_commands: reqwest::Client,
+    tls: ClientConfig,
     accounts: Mutex<HashMap<AccountKey, Weak<Account>>>,
 }
 
@@ -44,7 +43,7 @@ pub struct Request {
     pub body: Option<(String, String)>,
     /// What the reply is to be in.
     pub format: Format,
-    /// For the whole of it: waiting, connecting, logging in, redirects and the reply.
+    /// For the whole of it: connecting, logging in, redirects and the reply.
     pub timeout: Duration,
 }
 
@@ -78,25 +77,10 @@ impl Client {
     /// It connects to nothing yet.
     pub fn new(hosts: Hosts, trusted: Trusted) -> Self {
         let tls = trusted.into_config();
-        let build = |kept: usize| {
-            reqwest::Client::builder()
-                .tls_backend_preconfigured(tls.clone())
-                .no_proxy()
-                .redirect(redirect::Policy::none())
-                .retry(retry::never())
-                .connect_timeout(CONNECT_TIME)
-                .pool_idle_timeout(IDLE_TIME)
-                .pool_max_idle_per_host(kept)
-                // Small servers compare the names of headers letter for letter.
-                .http1_title_case_headers()
-                .user_agent(concat!("uagraft/", env!("CARGO_PKG_VERSION")))
-                .build()
-                .expect("nothing here depends on the system")
-        };
         Self {
             hosts,
-            for_questions: build(MOST_AT_ONCE),
-            for_commands: build(0),
+            for_questions: connector(tls.clone(), CONNECT_TIME, MOST_AT_ONCE),
+            tls,
             accounts: Mutex::default(),
         }
     }
@@ -114,16 +98,25 @@ impl Client {
         accounts.retain(|_, account| account.strong_count() > 0);
         let mut others = accounts.iter().filter(|(other, _)| other.host == key.host);
         let turns = others.find_map(|(_, other)| Some(Arc::clone(&other.upgrade()?.turns)));
-        let turns = turns.unwrap_or_else(|| Arc::new(Semaphore::new(MOST_AT_ONCE)));
+        let turns = turns.unwrap_or_else(|| Arc::new([MOST_AT_ONCE; 2].map(Semaphore::new)));
         let account = Arc::new(Account::new(key.clone(), turns));
         accounts.insert(key, Arc::downgrade(&account));
         Ok(account)
     }
 
     /// The body of the reply to a request that changes nothing, and so may be sent again.
-    pub async fn ask(&self, request: &Request, account: &Account) -> Result<Vec<u8>, Failure> {
+    pub async fn ask(
+        &self,
+        request: &Request,
+        account: &Account,
+        may_hang: bool,
+    ) -> Result<Vec<u8>, Failure> {
+        // Those before it have as long as it has.
+        let turn = account.turns[usize::from(may_hang)].acquire();
+        let turn = tokio::time::timeout(request.timeout * 2, turn).await;
+        let _turn = turn.map_err(|_| Failure::Silent(request.timeout))?;
         in_time(request, async {
-            let (_turn, mut url) = (account.turn().await, request.url.clone());
+            let mut url = request.url.clone();
             for _ in 0..=MOST_REDIRECTS {
                 let exchange = || self.exchange(&self.for_questions, request, &url, account);
                 let reply = match exchange().await {
@@ -149,8 +142,15 @@ impl Client {
         account: &Account,
         wants_body: bool,
     ) -> Result<Vec<u8>, Failure> {
+        // A kept connection may be closing just then, and nobody would know whether the command had
+        // arrived. Nor would anybody if the time ran out while connecting.
+        let http = connector(
+            self.tls.clone(),
+            CONNECT_TIME.min(request.timeout * 3 / 4),
+            0,
+        );
         in_time(request, async {
-            let reply = self.exchange(&self.for_commands, request, &request.url, account);
+            let reply = self.exchange(&http, request, &request.url, account);
             match reply.await? {
                 reply if reply.status().is_success() && !wants_body => Ok(Vec::new()),
                 reply => body(reply).await,
@@ -190,6 +190,22 @@ impl Client {
         account.keep_cookies(reply.headers());
         Ok(reply)
     }
+}
+
+fn connector(tls: ClientConfig, connect_time: Duration, kept: usize) -> reqwest::Client {
+    reqwest::Client::builder()
+        .tls_backend_preconfigured(tls)
+        .no_proxy()
+        .redirect(redirect::Policy::none())
+        .retry(retry::never())
+        .connect_timeout(connect_time)
+        .pool_idle_timeout(IDLE_TIME)
+        .pool_max_idle_per_host(kept)
+        // Small servers compare the names of headers letter for letter.
+        .http1_title_case_headers()
+        .user_agent(concat!("uagraft/", env!("CARGO_PKG_VERSION")))
+        .build()
+        .expect("nothing here depends on the system")
 }
 
 async fn in_time<T>(
@@ -258,7 +274,7 @@ fn failure(error: &reqwest::Error) -> Failure {
     let root = causes().last().unwrap_or(error);
     let text = root.to_string();
     Failure::Unreachable(match root.downcast_ref::<io::Error>() {
-        _ if error.is_timeout() => format!("there was no connection within {CONNECT_TIME:?}"),
+        _ if error.is_timeout() => "cannot connect: there is no answer".to_owned(),
         Some(_) if text.contains("certificate") => {
             format!("{text}; trust the certificate of the server, or of its authority")
         }

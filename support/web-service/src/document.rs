@@ -191,6 +191,14 @@ mod tests {
         );
     }
 
+    #[test]
+    fn members_come_in_the_order_of_the_reply() {
+        assert_eq!(
+            texts(Format::Json, r#"{"x": 1, "rx": 2}"#, "$.*"),
+            ["1", "2"]
+        );
+    }
+
     /// The expected values are those of libxml2, but for the last two, where XPath would need a prefix.
     #[test]
     fn xml_paths_match_as_in_xpath() {

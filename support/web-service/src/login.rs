@@ -10,7 +10,7 @@ use reqwest::header::{
     AUTHORIZATION, COOKIE, HeaderMap, HeaderValue, SET_COOKIE, WWW_AUTHENTICATE,
 };
 use reqwest::{Method, Url};
-use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::sync::Semaphore;
 
 use crate::Host;
 
@@ -45,8 +45,8 @@ pub struct Login {
 /// One login, or none, at one host. [`Client::account`](crate::Client::account) gives it.
 pub struct Account {
     pub(crate) key: AccountKey,
-    /// The host's, which all its accounts share.
-    pub(crate) turns: Arc<Semaphore>,
+    /// The host's, which all its accounts share: for sound questions, and for those that may hang.
+    pub(crate) turns: Arc<[Semaphore; 2]>,
     memory: Mutex<Memory>,
 }
 
@@ -65,14 +65,9 @@ struct Memory {
 }
 
 impl Account {
-    pub(crate) fn new(key: AccountKey, turns: Arc<Semaphore>) -> Self {
+    pub(crate) fn new(key: AccountKey, turns: Arc<[Semaphore; 2]>) -> Self {
         let memory = Mutex::default();
         Self { key, turns, memory }
-    }
-
-    pub(crate) async fn turn(&self) -> OwnedSemaphorePermit {
-        let turn = Arc::clone(&self.turns).acquire_owned().await;
-        turn.expect("nothing closes it")
     }
 
     /// What a request to the account's host says of who we are.

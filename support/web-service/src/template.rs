@@ -11,6 +11,8 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'.')
     .remove(b'_')
     .remove(b'~');
+/// A body of an unknown kind may give these a meaning.
+const MARKUP: &str = "\"'\\<>&;,={}[]";
 /// It reads as [`PROBE_READ`] only where XML takes text.
 const PROBE: &str = "&#xE000;";
 const PROBE_READ: char = '\u{E000}';
@@ -66,8 +68,8 @@ impl Syntax {
         let kind = content_type.split(';').next().unwrap_or_default();
         match kind.trim().to_ascii_lowercase().as_str() {
             "application/x-www-form-urlencoded" => Self::Form,
-            kind if kind.ends_with("json") => Self::Json,
-            kind if kind.ends_with("xml") => Self::Xml,
+            kind if kind.contains("json") => Self::Json,
+            kind if kind.contains("xml") => Self::Xml,
             _ => Self::Plain,
         }
     }
@@ -211,7 +213,9 @@ impl Context {
                 let quoted = Json::from(text).to_string();
                 Ok(quoted[1..quoted.len() - 1].to_owned())
             }
-            Self::Plain if text.contains(char::is_control) => Err(Unfit::Text),
+            Self::Plain if text.contains(|it: char| it.is_control() || MARKUP.contains(it)) => {
+                Err(Unfit::Text)
+            }
             Self::Plain => Ok(text.to_owned()),
             _ => xml_text(text),
         }
@@ -325,8 +329,14 @@ mod tests {
             let expected = expected.map(str::to_owned);
             assert_eq!(fill(template, syntax, pose()), expected, "{template}");
         }
-        let lines = Value::Text("1\nstart".into());
-        assert_eq!(fill("set ${v}", Syntax::Plain, lines), Err(Unfit::Text));
+        for text in ["1\nstart", "a\",\"start\":\"1", "</a>"] {
+            let filled = fill("set ${v}", Syntax::Plain, Value::Text(text.into()));
+            assert_eq!(filled, Err(Unfit::Text));
+        }
+        assert_eq!(
+            Syntax::of("application/JSON-rpc; charset=utf-8"),
+            Syntax::Json
+        );
     }
 
     #[test]

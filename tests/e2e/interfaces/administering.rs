@@ -144,6 +144,11 @@ fn a_new_uri_drops_the_password_and_no_other_change_does() {
             format!(r#"write X/CIX/WriteUri String '"{url}/c"'"#),
             refused,
         ),
+        (
+            format!("write X/CIX/Password String '{secret}'"),
+            "Good 2.0",
+        ),
+        (r#"write X/CIX/Login String '"basic"'"#.to_owned(), refused),
     ] {
         ada.expect(&line, "Good");
         assert_eq!(ada.ask("read X"), answer, "{line}");
@@ -174,4 +179,17 @@ fn what_is_stored_is_kept_while_the_configuration_rules_it_out() {
     cell.expect(&format!("read {POSITION}"), "Good 1.0");
     cell.expect("write X Double 1", "BadOutOfService");
     cell.expect("read X/CIX/State", r#"Good "inactive""#);
+}
+
+#[test]
+fn a_command_behind_a_change_in_the_same_request_is_not_sent_to_the_old_place() {
+    let mut service = Service::start();
+    service.serve("/old", "1");
+    let cell = Cell::start(&service.double("X", "/old", "access = 'rw'"));
+    let line = format!(
+        r#"together X/CIX/Uri String '"{}/new"' X Double 5"#,
+        service.url
+    );
+    cell.administrator().expect(&line, "Good BadOutOfService");
+    assert_eq!(service.ask("commands"), "[]");
 }

@@ -15,7 +15,7 @@
     <References><Reference ReferenceType="i=35" IsForward="false">ns=1;i=11</Reference><Reference ReferenceType="i=40">i=58</Reference></References>
   </UAObject>
   <UAVariable NodeId="ns=1;i=13" BrowseName="1:ActPos" DataType="i=11">
-    <References><Reference ReferenceType="i=47" IsForward="false">ns=1;i=12</Reference><Reference ReferenceType="i=40">i=63</Reference></References>
+    <References><Reference ReferenceType="i=47" IsForward="false">ns=1;i=12</Reference><Reference ReferenceType="i=40">i=63</Reference></References><Value><uax:Double>0</uax:Double></Value>
   </UAVariable>
   <UAMethod NodeId="ns=1;i=14" BrowseName="1:Load">
     <References><Reference ReferenceType="i=47" IsForward="false">ns=1;i=10</Reference></References>

@@ -37,6 +37,11 @@ fn each_failure_has_its_status_and_ends_with_the_next_good_reply() {
             "BadConfigurationError null",
             "BadConfigurationError",
         ),
+        (
+            "fail /x 303",
+            "BadConfigurationError null",
+            "BadCommunicationError",
+        ),
         ("fail /x drop", uncertain, "BadTimeout"),
         (
             "fail /x garble",
@@ -117,4 +122,29 @@ fn a_service_that_hangs_holds_up_no_other_node() {
     cell.expect("write Brief Double 1", "BadTimeout");
     service.serve("/brief", "2");
     cell.client.ask_until("read Brief", "Good 2.0");
+}
+
+#[test]
+fn uris_that_hang_leave_a_host_its_turns_for_the_others() {
+    let mut service = Service::start();
+    service.serve("/quick", "1");
+    service.ask("fail /slow hang");
+    let slow = |at| {
+        service.double(
+            &format!("Slow.In{at}"),
+            &format!("/slow?{at}"),
+            "timeout = '1s'; cycle = '10ms'",
+        )
+    };
+    let sections = (0..20).map(slow).collect::<String>()
+        + &service.double("Quick", "/quick", "timeout = '30s'");
+    let mut cell = Cell::start(&(sections + "[history]\ninclude = ['interfaces/Slow*']"));
+    cell.client
+        .ask_until("all Slow", r#"[{"BadNoCommunication": 20}"#);
+    // Behind the others, each would take a round of theirs.
+    let before = service.count("/slow");
+    for _ in 0..30 {
+        cell.expect("read Quick", "Good 1.0");
+    }
+    assert!(service.count("/slow") - before < 30 * 8);
 }

@@ -77,7 +77,7 @@ fn by_a_method_call_that_outlasts_a_restart() {
     let mut service = Service::start();
     let sections = service.listed() + MODEL;
     let mut cell = Cell::start_in(site_with(""), &sections);
-    cell.expect(&format!("read {POSITION}"), "BadNotConnected null");
+    cell.expect(&format!("read {POSITION}"), "Good 0.0");
     let add = format!(
         r#"add CIAxis1ActPos WsJson Read {POSITION} 'Uri="{}/digest/axis1"' 'JsonPath="$.position"' 'UserName="robot"' 'Password="{PASSWORD}"'"#,
         service.url

@@ -104,4 +104,6 @@ fn a_wrong_interface_in_a_nodeset_is_named_with_its_line() {
             "{faults}"
         );
     }
+    let broken = sound.replace("w0rd</uax:", "w0rd&</uax:");
+    assert!(refusal(&site_with(&broken), &listed).contains("not well-formed"));
 }

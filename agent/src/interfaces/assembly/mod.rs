@@ -7,7 +7,7 @@ use std::fmt;
 use std::sync::{Arc, Weak};
 
 use opcua::types::{Identifier, NodeId};
-use uagraft_input::Faults;
+use uagraft_input::{Fault, Faults};
 use uagraft_ua::printable;
 use uagraft_web_service::Client;
 
@@ -46,7 +46,7 @@ pub(super) fn assemble(
     space.namespace(INSTANCES).map_err(|it| elsewhere(&it))?;
     let model = Model::new(space).map_err(|it| elsewhere(&it))?;
     let mut draft = Draft::new(model.declare(), space).map_err(|it| elsewhere(&it))?;
-    let mut report = (draft.load(&models.files)).map_err(|faults| vec![Mistake::File(faults)])?;
+    let mut report = (draft.load(&models.files)).map_err(|all| discreet(&all, models))?;
     let problems = draft.instantiate(&models.instances, &mut report);
     unless_empty(
         problems
@@ -117,6 +117,18 @@ pub(crate) fn try_out(
     settings.summary = interfaces.iter().map(Interface::line).collect();
     models.summary = report.summary;
     Ok(report.warnings)
+}
+
+/// Faults are pasted into mails and logs, so no line is shown of a file that may have a password.
+fn discreet(faults: &Faults, models: &ModelSettings) -> Vec<Mistake> {
+    let mistake = |fault: &Fault| {
+        let mut own = models.files.iter().filter(|it| it.path() == fault.path());
+        Mistake::File(match own.any(|it| it.as_str().contains("Password")) {
+            true => fault.clone().without_excerpt().into(),
+            false => fault.clone().into(),
+        })
+    };
+    faults.iter().map(mistake).collect()
 }
 
 fn unless_empty(mistakes: impl IntoIterator<Item = Mistake>) -> Result<(), Vec<Mistake>> {

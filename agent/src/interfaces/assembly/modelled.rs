@@ -1,6 +1,7 @@
 //! The interfaces that loaded models have.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use opcua::types::{NodeClass, NodeId, ReferenceTypeId, Variant};
 
@@ -88,6 +89,7 @@ fn read(
         nodes: served.map(|it| it.target.clone()).collect(),
         definition,
         is_active: true,
+        is_superseded: Arc::default(),
     };
     Ok((interface, !folders.is_empty()))
 }

@@ -176,6 +176,9 @@ impl Command {
         reply.await.map_err(|failure| Trouble {
             status: match failure {
                 Failure::Silent(_) | Failure::Closed => StatusCode::BadTimeout,
+                // A server may say so after it has done the work, or in its place.
+                Failure::Status(301..=303) => StatusCode::BadCommunicationError,
+                Failure::TooLarge => StatusCode::BadDecodingError,
                 Failure::Status(400 | 422) => StatusCode::BadOutOfRange,
                 Failure::Status(409 | 423) => StatusCode::BadInvalidState,
                 _ => trouble(&failure).status,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use opcua::types::{DateTime, StatusCode, Variant};
-use parking_lot::Mutex;
+use parking_lot::{Mutex, MutexGuard};
 use tokio::sync::Notify;
 use tokio::time::{Instant, sleep_until, timeout};
 use uagraft_web_service::{Account, Client, Format, Method, Path, Request, Url};
@@ -49,7 +49,15 @@ pub(in crate::interfaces) struct Service {
     client: Arc<Client>,
     herald: Herald,
     hold: Duration,
+    shared: Arc<Shared>,
     state: Mutex<State>,
+}
+
+/// What the services of one question have in common through all revisions, so that a new one never
+/// shows an older reply than the last did.
+#[derive(Debug, Default)]
+struct Shared {
+    past: Mutex<Past>,
     /// Held for the time of a request, so that all who want one share the next.
     turn: tokio::sync::Mutex<()>,
     /// Rung when a request may be due sooner.
@@ -58,11 +66,11 @@ pub(in crate::interfaces) struct Service {
 
 #[derive(Debug)]
 struct State {
+    /// As it was at the last look.
     past: Past,
     cells: Vec<Cell>,
 }
 
-/// What the next revision takes over.
 #[derive(Clone, Debug, Default)]
 struct Past {
     /// The last that could be parsed.
@@ -70,6 +78,8 @@ struct Past {
     /// When the last request began, and when it ended.
     request: Option<(Instant, Instant)>,
     failure: Option<Trouble>,
+    /// When the first of the failures in a row ended.
+    failing_since: Option<Instant>,
     /// When a command may last have changed what is read here.
     commanded: Option<Instant>,
 }
@@ -98,28 +108,44 @@ impl Service {
         herald: Herald,
         before: Option<&Self>,
     ) -> Self {
-        let past = before.map(|it| it.state.lock().past.clone());
-        let (past, mut cells) = (past.unwrap_or_default(), vec![Cell::default(); taps.len()]);
-        let reply = past.reply.as_ref();
-        let found = reply.and_then(|reply| look(&reply.bytes, question.format, &taps).ok());
-        for (cell, found) in cells.iter_mut().zip(found.into_iter().flatten()) {
-            cell.found = Some(found);
-        }
-        Self {
+        let state = State {
+            past: Past::default(),
+            cells: vec![Cell::default(); taps.len()],
+        };
+        let service = Self {
             question,
             taps,
             client: Arc::clone(client),
             herald,
             hold,
-            state: Mutex::new(State { past, cells }),
-            turn: tokio::sync::Mutex::new(()),
-            bell: Notify::new(),
+            shared: before.map(|it| Arc::clone(&it.shared)).unwrap_or_default(),
+            state: Mutex::new(state),
+        };
+        // Here it is looked through on a thread that may take its time.
+        drop(service.state());
+        service
+    }
+
+    /// With any reply that another revision has got in the meantime.
+    fn state(&self) -> MutexGuard<'_, State> {
+        let mut state = self.state.lock();
+        let old = std::mem::replace(&mut state.past, self.shared.past.lock().clone());
+        let is_new = |reply: &Reply| {
+            old.reply
+                .is_none_or(|it| !Arc::ptr_eq(&it.bytes, &reply.bytes))
+        };
+        if let Some(reply) = state.past.reply.clone().filter(is_new) {
+            let found = look(&reply.bytes, self.question.format, &self.taps);
+            for (cell, found) in state.cells.iter_mut().zip(found.into_iter().flatten()) {
+                (cell.found, cell.told) = (Some(found), None);
+            }
         }
+        state
     }
 
     /// What is known, for one who has not asked. It is not Good if polling would have replaced it.
     pub(in crate::interfaces) fn read(&self, tap: usize) -> Sample {
-        let state = self.state.lock();
+        let state = self.state();
         let mut sample = state.sample(tap, self.hold);
         let limit = self.taps[tap].cycle + self.question.timeout * 2;
         let reply = state.past.reply.as_ref();
@@ -131,11 +157,11 @@ impl Service {
 
     /// What is known, for one who has just had it [refreshed](Self::refresh).
     pub(in crate::interfaces) fn latest(&self, tap: usize) -> Sample {
-        self.state.lock().sample(tap, self.hold)
+        self.state().sample(tap, self.hold)
     }
 
     pub(in crate::interfaces) fn health(&self, tap: usize) -> Health {
-        let state = self.state.lock();
+        let state = self.state();
         match (&state.past.failure, &state.cells[tap].found) {
             (Some(failure), _) => Health::of(Some(failure)),
             (None, Some(found)) => Health::of(found.as_ref().err()),
@@ -150,28 +176,28 @@ impl Service {
         let given = Duration::try_from_secs_f64(max_age / 1_000.0).unwrap_or_default();
         match max_age >= i32::MAX.into() {
             true => cycle,
-            false if self.state.lock().past.failure.is_some() => given.min(cycle),
+            false if self.shared.past.lock().failure.is_some() => given.min(cycle),
             false => given,
         }
     }
 
     pub(in crate::interfaces) fn watch(&self, tap: usize, is_watched: bool) {
-        let cell = &mut self.state.lock().cells[tap];
+        let cell = &mut self.state().cells[tap];
         (cell.is_watched, cell.told) = (is_watched, None);
-        self.bell.notify_one();
+        self.shared.bell.notify_one();
     }
 
     /// Notes that a command may have changed what is read here.
     pub(in crate::interfaces) fn outdate(&self) {
-        self.state.lock().past.commanded = Some(Instant::now());
-        self.bell.notify_one();
+        self.shared.past.lock().commanded = Some(Instant::now());
+        self.shared.bell.notify_one();
     }
 
     /// Returns once a request has ended that began at most `age` ago. A service that is known to
     /// hang is asked too, but hardly waited for.
     pub(in crate::interfaces) async fn refresh(self: &Arc<Self>, age: Duration) {
         let now = Instant::now();
-        if self.state.lock().past.hangs() {
+        if self.shared.past.lock().hangs() {
             let service = Arc::clone(self);
             let probe = tokio::spawn(async move { service.ask_unless_fresh(now, age).await });
             let _ = timeout(BRIEF, probe).await;
@@ -189,15 +215,15 @@ impl Service {
                 }
                 Some((due, _)) => tokio::select! {
                     () = sleep_until(due) => {}
-                    () = self.bell.notified() => {}
+                    () = self.shared.bell.notified() => {}
                 },
-                None => self.bell.notified().await,
+                None => self.shared.bell.notified().await,
             }
         }
     }
 
     fn due(&self) -> Option<(Instant, Duration)> {
-        let state = self.state.lock();
+        let state = self.state();
         let watched = self
             .taps
             .iter()
@@ -210,11 +236,11 @@ impl Service {
     }
 
     async fn ask_unless_fresh(self: &Arc<Self>, now: Instant, age: Duration) {
-        let is_fresh = || self.state.lock().past.is_fresh(now, age);
+        let is_fresh = || self.shared.past.lock().is_fresh(now, age);
         if is_fresh() {
             return;
         }
-        let _turn = self.turn.lock().await;
+        let _turn = self.shared.turn.lock().await;
         if !is_fresh() {
             let asked = Instant::now();
             let outcome = self.ask(asked).await;
@@ -230,7 +256,11 @@ impl Service {
             format: self.question.format,
             timeout: self.question.timeout,
         };
-        let bytes = self.client.ask(&request, &self.question.account).await;
+        let may_hang = self.shared.past.lock().hangs();
+        let bytes = self
+            .client
+            .ask(&request, &self.question.account, may_hang)
+            .await;
         let bytes: Arc<[u8]> = bytes.map_err(|failure| trouble(&failure))?.into();
         let (time, service, shared) = (DateTime::now(), Arc::clone(self), Arc::clone(&bytes));
         let work = move || look(&shared, request.format, &service.taps);
@@ -248,7 +278,7 @@ impl Service {
     }
 
     fn take(&self, asked: Instant, outcome: Result<(Reply, Findings), Trouble>) {
-        let mut state = self.state.lock();
+        let mut state = self.state();
         let failure = outcome.as_ref().err().cloned();
         let is_news = failure != state.past.failure;
         match &failure {
@@ -256,11 +286,15 @@ impl Service {
             Some(new) => tracing::warn!("{}: {}", shown(&self.question.url), new.text),
             None => tracing::info!("{}: it answers again", shown(&self.question.url)),
         }
-        (state.past.failure, state.past.request) = (failure, Some((asked, Instant::now())));
+        let (mut past, now) = (self.shared.past.lock(), Instant::now());
+        past.failing_since = failure.as_ref().map(|_| past.failing_since.unwrap_or(now));
+        (past.failure, past.request) = (failure, Some((asked, now)));
         if let Ok((reply, found)) = outcome {
-            state.past.reply = Some(reply);
+            past.reply = Some(reply);
             self.replace(&mut state.cells, found);
         }
+        state.past = past.clone();
+        drop(past);
         let mut changed = Vec::new();
         for (at, tap) in self.taps.iter().enumerate() {
             let status = Some(state.status(at, self.hold));
@@ -314,8 +348,10 @@ impl State {
                 None => StatusCode::BadWaitingForInitialData,
             };
         };
-        let reply = self.past.reply.as_ref();
-        let is_held = reply.is_some_and(|it| it.asked.elapsed() < hold);
+        let is_held = self
+            .past
+            .failing_since
+            .is_some_and(|it| it.elapsed() < hold);
         match (failure.status, is_held && found.is_some_and(Result::is_ok)) {
             (StatusCode::BadNoCommunication, true) => {
                 StatusCode::UncertainNoCommunicationLastUsableValue
