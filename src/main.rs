@@ -6,15 +6,16 @@
 )]
 
 mod commands;
+mod examples;
 mod failure;
+mod logging;
 mod progress;
 mod runtime;
+mod systemd;
 
-use std::io::IsTerminal;
 use std::process::ExitCode;
 
-use clap::Parser;
-use tracing_subscriber::EnvFilter;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 /// OPC UA for legacy PLCs and ISOBUS implements.
 #[derive(Debug, Parser)]
@@ -22,30 +23,29 @@ use tracing_subscriber::EnvFilter;
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
+    /// How the log on standard error looks
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "text")]
+    #[arg(env = "UAGRAFT_LOG_FORMAT", hide_short_help = true)]
+    log_format: logging::Format,
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
-    start_logging(cli.command.log_filter());
+    let cli = Cli::from_arg_matches(&grammar().get_matches()).unwrap_or_else(|error| error.exit());
+    logging::start(cli.log_format, cli.command.log_filter());
     match cli.command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            if !failure.is_closed_output() {
-                eprintln!("{failure}");
+            match cli.log_format {
+                _ if failure.is_closed_output() => {}
+                logging::Format::Json => tracing::error!("{failure}"),
+                logging::Format::Text => eprintln!("{failure}"),
             }
             failure.exit_code()
         }
     }
 }
 
-fn start_logging(usual: &str) {
-    // The OPC UA stack logs every retry and every refused request; we state each change once.
-    let default = || format!("off,{usual}").into();
-    let filter = EnvFilter::try_from_env("UAGRAFT_LOG").unwrap_or_else(|_| default());
-    tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_target(false)
-        .with_ansi(std::io::stderr().is_terminal())
-        .with_writer(|| progress::Log)
-        .init();
+/// Every command and option.
+fn grammar() -> clap::Command {
+    examples::add_to(Cli::command(), "uagraft")
 }

@@ -3,6 +3,8 @@
 use std::io;
 use std::time::Duration;
 
+use futures::{Stream, stream};
+
 use crate::failure::Failure;
 
 /// Runs a command's work on one thread, which halves the cost of a small request.
@@ -23,19 +25,17 @@ pub(crate) fn stop_signal() -> Result<impl Future<Output = ()>, Failure> {
     catch_signals().map_err(cannot_catch)
 }
 
-/// SIGHUP asks a service to reload, and must not kill it.
-pub(crate) fn outlive_hangups() -> Result<(), Failure> {
-    #[cfg(unix)]
-    {
-        use tokio::signal::unix::{SignalKind, signal};
-        let mut hangups = signal(SignalKind::hangup()).map_err(cannot_catch)?;
-        tokio::spawn(async move {
-            while hangups.recv().await.is_some() {
-                tracing::warn!("this version does not reload; restart it to apply a change");
-            }
-        });
-    }
-    Ok(())
+/// Starts to catch SIGHUP, which asks a service to reload. Several at once count as one.
+#[cfg(unix)]
+pub(crate) fn hangups() -> Result<impl Stream<Item = ()>, Failure> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let mut hangups = signal(SignalKind::hangup()).map_err(cannot_catch)?;
+    Ok(stream::poll_fn(move |context| hangups.poll_recv(context)))
+}
+
+#[cfg(not(unix))]
+pub(crate) fn hangups() -> Result<impl Stream<Item = ()>, Failure> {
+    Ok(stream::empty())
 }
 
 fn cannot_catch(error: io::Error) -> Failure {

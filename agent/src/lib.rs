@@ -13,6 +13,7 @@ pub mod interfaces;
 pub mod link;
 pub mod loaded;
 pub mod models;
+mod monitor;
 mod namespaces;
 pub mod native;
 mod pattern;
@@ -20,11 +21,12 @@ mod peer;
 mod secret;
 pub mod security;
 pub mod server;
-mod services;
+
 pub mod source;
 mod stored;
 pub mod tags;
 pub mod transfer;
 pub mod upstream;
+pub mod web;
 
 pub use self::agent::{Agent, AgentError};

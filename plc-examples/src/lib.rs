@@ -1,5 +1,8 @@
 //! Example programs and configurations.
 
+/// What `init` writes. Its sources are commented out, each line by `#` and no blank.
+pub const FIRST_CONFIG: &str = include_str!("../first.toml");
+
 /// A configuration that replays [`SPRAYER_RECORDING`] from the file `sprayer.log` beside it.
 pub const SPRAYER_CONFIG: &str = include_str!("../sprayer/uagraft.toml");
 /// Two minutes of a made-up sprayer's bus. Its NAME is `A00C800000000001`.

@@ -1,11 +1,11 @@
 //! `uagraft cert`: an agent's own certificate, and whom it trusts.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use chrono::Utc;
 use clap::Subcommand;
-use uagraft_ua::certificates::{Certificate, Store, StoreError};
+use uagraft_ua::certificates::{Certificate, Identity, Store, StoreError};
 
 use super::state_dir::StateDir;
 use crate::failure::Failure;
@@ -32,10 +32,24 @@ enum Action {
         /// A DER or PEM file, or the first 8 or more digits of a listed thumbprint
         certificate: String,
     },
-    /// Refuse new connections with a client or a server
-    Distrust {
+    /// Refuse a client or a server, and cut off the Sessions that a client has open
+    #[command(alias = "distrust")]
+    Revoke {
         /// A DER or PEM file, or the first 8 or more digits of a listed thumbprint
         certificate: String,
+    },
+    /// Make a new certificate and key for the agent, which its peers must then trust
+    Renew {
+        /// A further name or address for it, beside those of this machine and of the configuration
+        #[arg(long = "host", value_name = "NAME")]
+        hosts: Vec<String>,
+    },
+    /// Give the agent a certificate that your own authority has made
+    Import {
+        /// A DER or PEM file. Its subjectAltName begins with a URI
+        certificate: PathBuf,
+        /// Its RSA key, in DER or PEM and without a password
+        key: PathBuf,
     },
 }
 
@@ -53,7 +67,15 @@ pub(crate) fn run(Args { action, state_dir }: Args) -> Result<(), Failure> {
             Store::open(&state_dir.required()?)?.trust(&certificate)?;
             Ok(summarise(out, "trusted", &certificate)?)
         }
-        Action::Distrust { certificate } => {
+        Action::Renew { mut hosts } => {
+            hosts.extend(state_dir.config()?.iter().flat_map(|it| it.server.names()));
+            announce(out, &existing_store(&state_dir)?.renew(&hosts)?)
+        }
+        Action::Import { certificate, key } => announce(
+            out,
+            &Store::open(&state_dir.required()?)?.import(&certificate, &key)?,
+        ),
+        Action::Revoke { certificate } => {
             let certificate = find(&certificate, &state_dir)?;
             existing_store(&state_dir)?.distrust(&certificate)?;
             Ok(summarise(out, "rejected", &certificate)?)
@@ -92,6 +114,14 @@ fn show_own(out: &mut impl Write, store: &Store) -> Result<(), Failure> {
     let identity = identity.ok_or_else(none)?;
     describe(out, identity.certificate())?;
     writeln!(out, "file        {}", identity.certificate_path().display())?;
+    Ok(())
+}
+
+fn announce(out: &mut impl Write, identity: &Identity) -> Result<(), Failure> {
+    describe(out, identity.certificate())?;
+    eprintln!(
+        "A running agent takes it within a second. Its clients must then connect again, and trust it."
+    );
     Ok(())
 }
 
@@ -137,7 +167,11 @@ fn expiry_remark(certificate: &Certificate) -> &'static str {
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
         match error {
-            StoreError::NoMatch(_) | StoreError::Ambiguous(_) => Self::usage(error),
+            StoreError::NoMatch(_)
+            | StoreError::Ambiguous(_)
+            | StoreError::Unfit(_)
+            | StoreError::BadName(_)
+            | StoreError::NotACertificate(_) => Self::usage(error),
             _ => Self::run(error),
         }
     }

@@ -25,6 +25,9 @@ pub(crate) fn run(args: &Args) -> Result<(), Failure> {
     let mut out = BufWriter::new(io::stdout().lock());
     writeln!(out, "state in {}", config.state_dir.display())?;
     describe_server(&mut out, &config.server)?;
+    if let Some(web) = &config.web {
+        writeln!(out, "{web}")?;
+    }
     for controller in &config.controllers {
         write!(out, "{controller}")?;
     }

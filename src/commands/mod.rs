@@ -2,11 +2,13 @@
 
 mod cert;
 mod check;
+mod completions;
 mod connect;
 mod ddop;
 mod demo;
 mod devices;
 mod image;
+mod init;
 mod isoxml;
 mod map;
 mod operator;
@@ -28,7 +30,9 @@ use crate::failure::Failure;
 pub(crate) enum Command {
     /// Serve simulated machines, unsecured, with nothing to set up
     Demo(demo::Args),
-    /// Run the agent
+    /// Write a commented configuration to start from
+    Init(init::Args),
+    /// Run the agent. SIGHUP makes it read its configuration again
     Run(run::Args),
     /// Check a configuration, and print what would be polled and served
     Check(check::Args),
@@ -50,12 +54,14 @@ pub(crate) enum Command {
     Sim(sim::Args),
     /// Browse, read, write, watch or call any OPC UA server, or read its history
     Ua(Box<ua::Args>),
-    /// Show certificates, and say which are trusted
+    /// Show, trust, revoke, renew or import certificates
     Cert(cert::Args),
     /// Manage the users who may log in to the server
     User(user::Args),
     /// Show the values in a running agent's process images
     Image(image::Args),
+    /// Print the completions for a shell
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -73,6 +79,8 @@ impl Command {
     pub(crate) fn run(self) -> Result<(), Failure> {
         match self {
             Self::Demo(args) => demo::run(args),
+            Self::Init(args) => init::run(&args),
+            Self::Completions(args) => completions::run(&args),
             Self::Run(args) => run::run(&args),
             Self::Check(args) => check::run(&args),
             Self::Map(args) => map::run(&args),

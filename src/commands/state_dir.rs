@@ -27,6 +27,11 @@ impl StateDir {
         })
     }
 
+    /// The configuration, if it was given.
+    pub(crate) fn config(&self) -> Result<Option<Config>, Failure> {
+        Ok(self.config.as_deref().map(Config::load).transpose()?)
+    }
+
     /// The folder, if either argument was given.
     pub(crate) fn given(&self) -> Result<Option<PathBuf>, Failure> {
         match (&self.config, &self.state_dir) {

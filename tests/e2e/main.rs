@@ -25,6 +25,8 @@ mod isobus;
 mod ladder;
 mod modbus;
 mod models;
+#[cfg(unix)]
+mod operation;
 mod plcopen_xml;
 mod program;
 mod run;
@@ -43,3 +45,4 @@ mod tc;
 mod translate;
 mod ua_command;
 mod vehicles;
+mod web;

@@ -86,7 +86,7 @@ fn signals_stop_the_agent_cleanly_while_a_client_is_connected() {
     for signal in ["TERM", "INT"] {
         let (mut agent, url) = site.serve("");
         agent.signal("HUP");
-        agent.wait_for_text("does not reload");
+        agent.wait_for_text("is reloaded");
         let _client = crate::support::asyncua_client(&url);
         agent.signal(signal);
         agent.finish().success();

@@ -7,12 +7,14 @@ use uagraft_isobus_protocol::listener::{Event, Identity};
 use uagraft_isobus_protocol::participant::{self, Participant};
 use uagraft_isobus_protocol::{Frame, earliest};
 
+use super::describe::describe;
 use super::implement::News;
 use super::layout::Layout;
 use super::mirror::{Mirror, Site};
 use super::pool_cache::PoolCache;
 use super::roster::Roster;
 use super::vehicles::Vehicles;
+use crate::monitor::Direction;
 
 /// How long other processes may trust the images after [`Follower::publish`].
 pub(super) const FRESH_FOR: Duration = Duration::from_secs(3);
@@ -60,9 +62,14 @@ impl Follower {
 
     /// Takes a frame that was on the bus at the bus time `time`. `now` becomes its source time.
     pub(super) fn handle_frame(&mut self, time: Duration, frame: &Frame, now: SystemTime) {
+        self.trace(Direction::Received, frame);
         self.participant.handle_frame(time, frame);
         self.take_events(now);
         self.vehicles.handle_frame(time, frame, now);
+    }
+
+    pub(super) fn trace(&self, direction: Direction, frame: &Frame) {
+        self.site.trace.note(direction, || describe(frame));
     }
 
     pub(super) fn handle_timeout(&mut self, time: Duration, now: SystemTime) {

@@ -19,10 +19,12 @@ use super::pulse::Pulse;
 use super::source::ImplementSource;
 use crate::images::{self, EXTENSION};
 use crate::models::isobus::{self, Namespaces};
+use crate::monitor::Trace;
 use crate::source::{Mount, Space, SpaceError};
 
 /// Where the implements of a bus are shown.
 pub(super) struct Site {
+    pub(super) trace: Arc<Trace>,
     pub(super) space: Space,
     pub(super) namespaces: Namespaces,
     pub(super) images: PathBuf,

@@ -8,6 +8,7 @@
 mod cells;
 mod commander;
 mod derived;
+mod describe;
 mod follower;
 mod implement;
 mod layout;

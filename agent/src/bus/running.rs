@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 use std::{io, thread};
 
@@ -22,8 +23,8 @@ use super::replaying::Replaying;
 use super::settings::Origin;
 use crate::images;
 use crate::models::isobus::{self, Namespaces};
-use crate::source::Board;
-use crate::source::{Space, SpaceError};
+use crate::monitor::Probe;
+use crate::source::{Board, Space, SpaceError};
 
 /// A bus that is being served. Dropping it ends all control, then its thread, and removes its nodes.
 #[derive(Debug)]
@@ -31,6 +32,7 @@ pub(crate) struct Bus {
     port: Option<Port>,
     control: Option<Switch>,
     thread: Switch,
+    probe: Probe,
 }
 
 /// Asks something to end, and tells when it has.
@@ -71,8 +73,19 @@ impl Bus {
             commander: None,
             supplements: settings.supplements.clone(),
             pulse: Pulse::default(),
+            trace: Arc::default(),
         };
         site.remove_images();
+        let link = match &settings.origin {
+            Origin::Recording(link, _) => format!("replay:{}", link.path.display()),
+            Origin::Live(address) => address.to_string(),
+        };
+        let probe = Probe {
+            source: name.clone(),
+            link,
+            trace: Arc::clone(&site.trace),
+            calls: None,
+        };
         let (seat, mut library) = (settings.seat(state_dir), settings.library());
         let board = |site: &Site, state| {
             let (nodes, values) = isobus::bus::nodes(site.namespaces.bus, &name, state);
@@ -118,7 +131,12 @@ impl Bus {
             port,
             control,
             thread,
+            probe,
         })
+    }
+
+    pub(crate) fn probe(&self) -> &Probe {
+        &self.probe
     }
 
     /// A way onto the bus, unless we only listen.

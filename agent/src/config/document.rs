@@ -11,7 +11,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use uagraft_input::{Fault, Faults, Text, one_of};
 
-use super::parse_duration;
+use super::{Prints, parse_duration};
 
 /// As much of a file as could be parsed.
 pub(super) struct Document<'a> {
@@ -66,6 +66,10 @@ impl<'a> Document<'a> {
             idle: Vec::new(),
             template: None,
         }
+    }
+
+    pub(super) fn prints(&self) -> Prints {
+        Prints::of(self.root.get_ref(), self.folder())
     }
 
     /// The folder at which relative paths start.

@@ -10,12 +10,14 @@ mod interface;
 mod model;
 mod names;
 mod peers;
+mod prints;
 mod rules;
 mod server;
 #[cfg(test)]
 mod tests;
 mod transfer;
 mod upstream;
+mod web;
 
 use std::path::{Path, PathBuf};
 
@@ -25,6 +27,7 @@ use self::controller::BusUsers;
 use self::document::{Document, Entry, Keys};
 pub use self::duration::{DurationError, parse_duration};
 use self::names::Names;
+pub(crate) use self::prints::{Part, Prints};
 pub use self::server::{ListenError, parse_listen};
 use crate::bus::BusSettings;
 use crate::controller::ControllerSettings;
@@ -35,6 +38,7 @@ use crate::interfaces::InterfaceSettings;
 use crate::loaded::ModelSettings;
 use crate::transfer::TransferSettings;
 use crate::upstream::UpstreamSettings;
+use crate::web::WebSettings;
 
 const LARGEST_FILE: u64 = 4 << 20;
 const KEYS: Keys = &[
@@ -85,6 +89,9 @@ pub struct Config {
     pub downloads: Vec<DownloadSettings>,
     /// The information models that are loaded, and the interfaces that feed them.
     pub models: Option<(ModelSettings, InterfaceSettings)>,
+    /// The web page.
+    pub web: Option<WebSettings>,
+    pub(crate) prints: Prints,
 }
 
 impl Config {
@@ -97,16 +104,15 @@ impl Config {
     pub fn parse(text: &Text) -> Result<Self, Faults> {
         let mut faults = Faults::new();
         let document = Document::parse(text, &mut faults);
-        let root = document.root();
+        let (root, prints) = (document.root(), document.prints());
         root.check_keys(KEYS, &mut faults);
 
         let state_dir = root.read("state_dir", &mut faults, state_dir);
         let server = root
             .read("server", &mut faults, Entry::section)
             .map(|section| server::read(&section, &mut faults));
-        if let Some(section) = root.read("web", &mut faults, Entry::section) {
-            server::check_web(&section, &mut faults);
-        }
+        let web = root.read("web", &mut faults, Entry::section);
+        let web = web.map(|section| web::read(&section, &mut faults));
 
         let mut names = Names::default();
         let [
@@ -179,6 +185,8 @@ impl Config {
             files: files.and_then(|section| files::read(&section, &state_dir, &mut faults)),
             downloads: files::read_downloads(&downloads, &mut faults),
             models,
+            web,
+            prints,
             state_dir,
         };
         faults.or(config)

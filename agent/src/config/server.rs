@@ -8,7 +8,6 @@ use super::document::{Entry, Keys, Section};
 use crate::server::{Anonymous, SecurityMode, Settings};
 
 const SERVER: Keys = &["listen", "security", "anonymous", "host_names"];
-const WEB: Keys = &["listen"];
 pub(super) const MODES: &[(&str, SecurityMode)] = &[
     ("sign-and-encrypt", SecurityMode::SignAndEncrypt),
     ("sign", SecurityMode::Sign),
@@ -33,12 +32,6 @@ pub(super) fn read(section: &Section<'_>, faults: &mut Faults) -> Settings {
         anonymous: anonymous.unwrap_or(default.anonymous),
         host_names: host_names.unwrap_or(default.host_names),
     }
-}
-
-pub(super) fn check_web(section: &Section<'_>, faults: &mut Faults) {
-    section.check_keys(WEB, faults);
-    section.read("listen", faults, listen);
-    tracing::warn!("the section [web] has no effect yet: this version serves no web page");
 }
 
 /// A text is no place to listen at.

@@ -22,7 +22,7 @@ mod variable;
 mod variables;
 
 pub use self::load::LineLoad;
-pub(crate) use self::running::Controller;
+pub(crate) use self::running::{Controller, Newcomer};
 pub(crate) use self::serials::Serials;
 pub use self::settings::{ControllerSettings, Cycle};
 pub(crate) use self::status::{GAUGES, gauge_points};

@@ -5,7 +5,9 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
+use opcua::types::StatusCode;
 use tokio::sync::mpsc;
+use tokio::time::Instant;
 use tokio_util::task::AbortOnDropHandle;
 use uagraft_plc_contract::Build;
 
@@ -21,13 +23,28 @@ use crate::executor::Executor;
 use crate::images;
 use crate::link::{Dial, LinkAddress, LinkSettings, Peer};
 use crate::models::{iec61131, namespace_uri};
-use crate::source::{Space, SpaceError};
+use crate::monitor::{Calls, Probe};
+use crate::source::{Herald, Mount, Nodes, Space, SpaceError};
 
 /// A controller that is being served. Dropping it closes its link and removes its nodes.
 #[derive(Debug)]
 pub(crate) struct Controller {
     /// One for each unit, so that a dead one holds up no other.
     tasks: Vec<AbortOnDropHandle<Infallible>>,
+    units: Vec<Arc<Shared>>,
+    probe: Probe,
+    mount: Mount,
+}
+
+/// A controller that is being polled, and whose nodes are not served yet.
+pub(crate) struct Newcomer {
+    tasks: Vec<AbortOnDropHandle<Infallible>>,
+    units: Vec<Arc<Shared>>,
+    probe: Probe,
+    nodes: Nodes,
+    source: ControllerSource,
+    herald: Herald,
+    began: Instant,
 }
 
 /// Why a controller cannot be served. Being unreachable is no such reason.
@@ -39,8 +56,8 @@ pub(crate) enum StartError {
     Image(#[from] io::Error),
 }
 
-impl Controller {
-    /// Serves a controller, whose units are reached by what `connect` gives.
+impl Newcomer {
+    /// Polls a controller, whose units are reached by what `connect` gives.
     pub(crate) fn start(
         settings: ControllerSettings,
         space: &Space,
@@ -49,7 +66,14 @@ impl Controller {
     ) -> Result<Self, StartError> {
         let (name, link) = (&settings.name, &settings.link);
         let variables = Arc::clone(&settings.variables);
-        let (strings, mut script) = program(&settings, state_dir);
+        let (strings, script) = program(&settings, state_dir);
+        let (mut script, calls) = script.unzip();
+        let probe = Probe {
+            source: name.clone(),
+            link: link.address.to_string(),
+            trace: Arc::default(),
+            calls,
+        };
         let limits = Limits::new(link, &variables);
 
         let (mut sources, mut units) = (Vec::new(), Vec::new());
@@ -60,6 +84,7 @@ impl Controller {
                 unit.clone(),
                 Arc::clone(&strings),
                 Status::new(&gauge_points(variables.end_of_points(), index)),
+                Arc::clone(&probe.trace),
             ));
             let path = images::folder(state_dir).join(image_file(name, unit));
             let image = images::create(&path, || shared.cells().iter().map(Variable::cell_info))?;
@@ -77,7 +102,12 @@ impl Controller {
             variables: Arc::clone(&variables),
             units: sources,
         };
-        let mount = Arc::new(space.mount(nodes, Arc::new(source))?);
+        let (herald, began) = (Herald::default(), Instant::now());
+        let shared = source
+            .units
+            .iter()
+            .map(|it| Arc::clone(&it.shared))
+            .collect();
         let timing = Timing {
             cycle: settings.cycle,
             timeout: link.timeout,
@@ -87,7 +117,7 @@ impl Controller {
         };
         let tasks = units.into_iter().map(|(shared, image, queue)| {
             let peer = peer(link, &variables, &shared);
-            let mirror = Mirror::new(Arc::clone(&shared), image, Arc::clone(&mount));
+            let mirror = Mirror::new(Arc::clone(&shared), image, herald.clone());
             // The first unit is the one with the program.
             let gateway = Gateway::new(timing, limits, shared, mirror, script.take(), queue);
             AbortOnDropHandle::new(match settings.enabled {
@@ -97,20 +127,94 @@ impl Controller {
         });
         Ok(Self {
             tasks: tasks.collect(),
+            units: shared,
+            probe,
+            nodes,
+            source,
+            herald,
+            began,
         })
     }
 
-    /// Ends the tasks, and waits until their links are closed and the nodes are gone.
-    pub(crate) async fn stop(self) {
+    /// Waits until each variable has been read, or has failed.
+    pub(crate) async fn settle(&self) {
+        for unit in &self.units {
+            let _ = unit
+                .known_since
+                .subscribe()
+                .wait_for(|it| *it > self.began)
+                .await;
+        }
+    }
+
+    /// Serves its nodes, in one step in place of those of a controller that has been halted.
+    pub(crate) fn serve(
+        self,
+        space: &Space,
+        old: Option<Controller>,
+    ) -> Result<Controller, StartError> {
+        let Self {
+            tasks,
+            units,
+            probe,
+            nodes,
+            source,
+            herald,
+            ..
+        } = self;
+        let mount = match old {
+            Some(Controller { mut mount, .. }) => {
+                mount.replace(nodes, Arc::new(source)).map(|()| mount)
+            }
+            None => space.mount(nodes, Arc::new(source)),
+        }?;
+        herald.attach(&mount);
+        Ok(Controller {
+            tasks,
+            units,
+            probe,
+            mount,
+        })
+    }
+}
+
+impl Controller {
+    #[cfg(test)]
+    pub(crate) fn start(
+        settings: ControllerSettings,
+        space: &Space,
+        state_dir: &Path,
+        connect: impl FnMut(Peer) -> Box<dyn Dial>,
+    ) -> Result<Self, StartError> {
+        Newcomer::start(settings, space, state_dir, connect)?.serve(space, None)
+    }
+
+    pub(crate) fn probe(&self) -> &Probe {
+        &self.probe
+    }
+
+    /// Ends the tasks, and waits until their links are closed. Its values stay until they are too old.
+    pub(crate) async fn halt(&mut self) {
+        for unit in &self.units {
+            *unit.closed.lock() = Some(StatusCode::BadNoCommunication);
+        }
         self.tasks.iter().for_each(AbortOnDropHandle::abort);
-        for task in self.tasks {
+        for task in self.tasks.drain(..) {
             // Being cancelled is the only way in which one ends.
             let _ = task.await;
         }
     }
+
+    /// The same, and then removes the nodes.
+    pub(crate) async fn stop(mut self) {
+        self.halt().await;
+    }
 }
 
-fn program(settings: &ControllerSettings, state_dir: &Path) -> (Arc<Strings>, Option<Script>) {
+fn program(
+    settings: &ControllerSettings,
+    state_dir: &Path,
+) -> (Arc<Strings>, Option<(Script, Arc<Calls>)>) {
     let (name, link) = (&settings.name, &settings.link);
     let Some(build) = settings.variables.build() else {
         let strings = Strings::new(&[], Arc::new(Serials::unsaved()));
@@ -131,8 +235,9 @@ fn program(settings: &ControllerSettings, state_dir: &Path) -> (Arc<Strings>, Op
         Arc::clone(&serials),
         state_dir,
     );
+    let calls = executor.calls();
     let script = Script::new(build, executor, serials, link.timeout);
-    (strings, Some(script))
+    (strings, Some((script, calls)))
 }
 
 fn peer(link: &LinkSettings, variables: &Variables, shared: &Shared) -> Peer {

@@ -67,7 +67,15 @@ impl Serials {
 
 impl Counter {
     fn open(path: &Path, stride: u64) -> Self {
-        let count = stored(path).unwrap_or_else(random_start);
+        let count = stored(path).unwrap_or_else(|| {
+            if path.exists() {
+                tracing::warn!(
+                    "{} is damaged, so it starts again from a random number",
+                    path.display()
+                );
+            }
+            random_start()
+        });
         let mut ledger = Ledger {
             path: path.to_owned(),
             reserved: 0,

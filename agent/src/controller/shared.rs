@@ -13,6 +13,7 @@ use super::variable::Variable;
 use super::variables::Unit;
 use super::{Strings, Variables};
 use crate::link::Urgency;
+use crate::monitor::Trace;
 
 #[derive(Debug)]
 pub(super) struct Shared {
@@ -25,6 +26,8 @@ pub(super) struct Shared {
     /// Why writes are refused at once, if they are.
     pub(super) closed: Mutex<Option<StatusCode>>,
     pub(super) urgency: Arc<Urgency>,
+    /// That of the whole controller.
+    pub(super) trace: Arc<Trace>,
     pub(super) watched: Mutex<Watched>,
     /// The gateway marks values itself when the link fails. This covers a gateway that could not,
     /// because the link crawls or the whole process stood still.
@@ -48,6 +51,7 @@ impl Shared {
         unit: Unit,
         strings: Arc<Strings>,
         status: Status,
+        trace: Arc<Trace>,
     ) -> Self {
         Self {
             name,
@@ -57,6 +61,7 @@ impl Shared {
             status,
             closed: Mutex::new(None),
             urgency: Arc::default(),
+            trace,
             watched: Mutex::default(),
             fresh_until: watch::Sender::new(Instant::now()),
             known_since: watch::Sender::new(Instant::now()),

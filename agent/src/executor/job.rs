@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use futures::FutureExt;
 use parking_lot::{Mutex, MutexGuard};
@@ -15,7 +15,6 @@ use uagraft_plc_contract::blocks::{DEFAULT_TIMEOUT_MS, error_id};
 use uagraft_plc_contract::{Area, Call, Data};
 
 use super::argument::Argument;
-use super::blocks;
 use super::complaints::Complaints;
 use super::fault::Fault;
 use super::handles::Handles;
@@ -23,7 +22,9 @@ use super::held::{JobId, Origin};
 use super::results::Results;
 use super::server::Server;
 use super::subscriptions::Subscriptions;
+use super::{blocks, report};
 use crate::controller::{Serials, Strings};
+use crate::monitor;
 
 /// For a Timeout of zero, as in the script.
 pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_millis(DEFAULT_TIMEOUT_MS as u64);
@@ -37,6 +38,7 @@ pub(super) struct Context {
     state_dir: PathBuf,
     pub(super) handles: Mutex<Handles>,
     pub(super) subscriptions: Arc<Subscriptions>,
+    pub(super) calls: Arc<monitor::Calls>,
 }
 
 /// A block instance, and what we remember of its earlier calls.
@@ -78,6 +80,7 @@ impl Context {
             state_dir: state_dir.to_owned(),
             handles: Mutex::new(Handles::new(serials)),
             subscriptions: Arc::new(subscriptions),
+            calls: Arc::default(),
         }
     }
 }
@@ -88,6 +91,40 @@ pub(super) struct Job {
     instance: usize,
     id: JobId,
     arguments: Data,
+}
+
+/// Notes a call when it is dropped, since one that the script gives up never ends.
+struct Note<'a> {
+    job: &'a Job,
+    began: (SystemTime, Instant),
+    fault: Option<Fault>,
+}
+
+impl<'a> Note<'a> {
+    fn new(job: &'a Job) -> Self {
+        Self {
+            job,
+            began: (SystemTime::now(), Instant::now()),
+            fault: Some(Fault::new(
+                error_id::TIMEOUT,
+                "the program gave it up, or restarted",
+            )),
+        }
+    }
+}
+
+impl Drop for Note<'_> {
+    fn drop(&mut self) {
+        let (job, fault) = (self.job, self.fault.take());
+        job.context.calls.note(monitor::Call {
+            began: self.began.0,
+            duration: self.began.1.elapsed(),
+            instance: job.call().instance.clone(),
+            block: job.call().block.into(),
+            arguments: report::arguments(&job.arguments, job.strings()),
+            error: fault.map(|fault| (report::error_name(fault.id), fault.to_string())),
+        });
+    }
 }
 
 impl Job {
@@ -108,7 +145,7 @@ impl Job {
 
     pub(super) async fn run(self, age: Duration) -> Outcome {
         let work = blocks::work(self.call().block);
-        let mut results = Results::new(&self);
+        let (mut results, mut note) = (Results::new(&self), Note::new(&self));
 
         // The script keeps the same time, but cannot tell us so while its link is down.
         let work = async {
@@ -123,6 +160,7 @@ impl Job {
         };
 
         let (outcome, fault) = results.into_outcome(ended);
+        note.fault.clone_from(&fault);
         let complaints = &self.instance().complaints;
         if let Some(fault) = fault
             && complaints.lock().is_news(fault.id, Instant::now())

@@ -14,6 +14,7 @@ mod held;
 mod job;
 mod namespaces;
 mod naming;
+mod report;
 mod results;
 mod server;
 mod subscriptions;
@@ -36,6 +37,7 @@ use self::job::{Context, Job};
 use self::subscriptions::Subscriptions;
 use self::tasks::Tasks;
 use crate::controller::{Serials, Strings};
+use crate::monitor::Calls;
 
 /// The running calls of one controller, and the handles that its program holds.
 pub(crate) struct Executor {
@@ -72,6 +74,10 @@ impl Executor {
             last_job: JobId::default(),
             latest: HashMap::new(),
         }
+    }
+
+    pub(crate) fn calls(&self) -> Arc<Calls> {
+        Arc::clone(&self.context.calls)
     }
 
     /// Starts a call. It ends within its own Timeout. `age` is the longest that it can have waited.

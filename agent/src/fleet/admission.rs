@@ -30,6 +30,11 @@ const RETRY: Duration = Duration::from_secs(2);
 const PATIENCE: Duration = Duration::from_secs(90);
 const DISCOVERY: Duration = Duration::from_secs(10);
 
+const RESERVED: [&str; 2] = [uris::TYPES, uris::MODELS];
+
+/// The names of the configuration, and the ApplicationUris that it has.
+pub(crate) type Taken = (HashSet<String>, HashSet<String>);
+
 /// The machines of a fleet.
 #[derive(Debug)]
 pub(crate) struct Admission {
@@ -54,10 +59,10 @@ impl Admission {
     /// Starts the machines that have joined before. `names` are those that are taken.
     pub(crate) fn new(
         settings: &FleetSettings,
-        (mut names, configured): (HashSet<String>, HashSet<String>),
+        (mut names, configured): Taken,
         surroundings: &Arc<Surroundings>,
     ) -> Result<Self, Fault> {
-        names.extend([uris::TYPES, "interfaces"].map(str::to_owned));
+        names.extend(RESERVED.map(str::to_owned));
         let (sender, announcements) = mpsc::channel(MOST_MEMBERS);
         let mut admission = Self {
             terms: Arc::clone(&settings.terms),
@@ -119,7 +124,25 @@ impl Admission {
         }
     }
 
-    pub(crate) async fn stop(self) {
+    /// The names of those that have joined.
+    pub(crate) fn members(&self) -> impl Iterator<Item = &str> {
+        self.members.all().iter().map(|member| member.name.as_str())
+    }
+
+    /// Notes what a new configuration has taken. False if that concerns a member.
+    pub(crate) fn make_way(&mut self, (mut names, configured): Taken) -> bool {
+        names.extend(RESERVED.map(str::to_owned));
+        let is_alike = |it: &Member| {
+            names.contains(&it.name) == self.names.contains(&it.name)
+                && configured.contains(&it.uri) == self.configured.contains(&it.uri)
+        };
+        let is_unconcerned = self.members.all().iter().all(is_alike);
+        (self.names, self.configured) = (names, configured);
+        is_unconcerned
+    }
+
+    pub(crate) async fn stop(mut self) {
+        self.listeners.shutdown().await;
         join_all(self.upstreams.into_values().map(Upstream::stop)).await;
     }
 

@@ -1,7 +1,9 @@
 //! A machine makes itself known: by nodes that say what it is, and by dialling or registering.
 
+use std::future::pending;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use opcua::types::{DataTypeId, NodeId, ObjectId};
@@ -13,7 +15,7 @@ use super::MachineSettings;
 use crate::models::uris;
 use crate::peer::explain;
 use crate::server::Server;
-use crate::source::{Node, Nodes, Space, SpaceError};
+use crate::source::{Constants, Node, Nodes, Space, SpaceError};
 
 /// The identifiers of the properties of `Server/Machine`, in [`uris::FLEET`].
 pub(super) const NAME: &str = "Machine#Name";
@@ -42,7 +44,11 @@ pub(crate) fn introduce(
             value.as_str(),
         ));
     }
-    space.mount_for_good(nodes)?;
+    let mount = space.mount(nodes, Arc::new(Constants))?;
+    tasks.spawn(async move {
+        let _mount = mount;
+        pending().await
+    });
 
     let uri = server.certificates().1.application_uri().to_owned();
     if let Some(client) = machine.dial.clone() {

@@ -6,7 +6,7 @@ mod machine;
 mod members;
 mod settings;
 
-pub(crate) use self::admission::Admission;
+pub(crate) use self::admission::{Admission, Taken};
 pub(crate) use self::machine::{SITE, introduce};
 pub(crate) use self::settings::as_name;
 pub use self::settings::{FleetSettings, MachineSettings};

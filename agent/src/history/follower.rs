@@ -24,7 +24,7 @@ pub(super) async fn follow(history: Arc<History>) {
         mounts: HashSet::new(),
         followed: HashMap::new(),
     };
-    follower.rebind(&Graph::new(follower.history.space.view()));
+    follower.rebind(&Graph::new(follower.history.space.view()), true);
     loop {
         let news = follower.history.inbox.next().await;
         follower.take(&news);
@@ -49,8 +49,8 @@ impl Follower {
         for event in &news.events {
             self.record_event(event, &graph);
         }
-        if news.model_changed {
-            self.rebind(&graph);
+        if news.model_changed || news.patterns_changed {
+            self.rebind(&graph, news.patterns_changed);
         }
     }
 
@@ -61,17 +61,23 @@ impl Follower {
     }
 
     /// A variable whose mount has given way to another keeps its track, and so has no gap.
-    fn rebind(&mut self, graph: &Graph) {
+    fn rebind(&mut self, graph: &Graph, has_new_patterns: bool) {
         let (history, view) = (Arc::clone(&self.history), graph.view());
         let mounts: HashSet<MountId> = view.mounts().map(|(id, _)| id).collect();
         let mut gone: HashMap<NodeId, (Interest, Track)> = HashMap::new();
-        if !self.mounts.is_subset(&mounts) {
-            for (point, old) in self.followed.extract_if(|it, _| !mounts.contains(&it.0)) {
+        if has_new_patterns || !self.mounts.is_subset(&mounts) {
+            let is_gone = |point: &Point, (interest, _): &mut (Interest, Track)| {
+                !mounts.contains(&point.0)
+                    || (has_new_patterns && !history.records(view, interest.node()))
+            };
+            for (point, old) in self.followed.extract_if(is_gone) {
                 history.inbox.want(point, false);
                 gone.insert(old.0.node().id().clone(), old);
             }
         }
-        let new = view.mounts().filter(|(id, _)| !self.mounts.contains(id));
+        let new = view
+            .mounts()
+            .filter(|(id, _)| has_new_patterns || !self.mounts.contains(id));
         let nodes = new.flat_map(|(_, nodes)| nodes);
         let mut points = Vec::new();
         for node in nodes.filter(|node| history.records(view, *node)) {
@@ -79,6 +85,9 @@ impl Follower {
             let Some((series, interest)) = series.zip(node.interest()) else {
                 continue;
             };
+            if self.followed.contains_key(&interest.point()) {
+                continue;
+            }
             let old = gone.remove(node.id()).map(|(_, track)| track);
             let track = old.unwrap_or_else(|| history.recorder.follow(series));
             history.inbox.want(interest.point(), true);

@@ -35,6 +35,7 @@ pub(super) struct News {
     pub(super) changed: Vec<Point>,
     pub(super) events: Vec<Arc<Event>>,
     pub(super) model_changed: bool,
+    pub(super) patterns_changed: bool,
     /// Dropping these tells those who wait that all of the above has been recorded.
     waiting: Vec<oneshot::Sender<()>>,
 }
@@ -46,6 +47,11 @@ impl Inbox {
             true => wanted.insert(point, false),
             false => wanted.remove(&point),
         };
+    }
+
+    pub(super) fn choose_again(&self) {
+        self.content.lock().news.patterns_changed = true;
+        self.bell.notify_one();
     }
 
     pub(super) async fn next(&self) -> News {

@@ -21,6 +21,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use opcua::types::NodeClass;
+use parking_lot::RwLock;
 use tokio::task::JoinSet;
 use uagraft_history::{Recorder, Recording, Retention, Sqlite, Store};
 
@@ -40,7 +41,7 @@ const FLUSH_TIME: Duration = Duration::from_secs(3);
 #[derive(Debug)]
 pub struct History {
     space: Space,
-    settings: HistorySettings,
+    settings: RwLock<HistorySettings>,
     /// What our own sources are stored under. Only a database that others share needs one.
     machine: Option<String>,
     store: Arc<dyn Store>,
@@ -48,6 +49,20 @@ pub struct History {
     journal: Option<Sqlite>,
     recorder: Recorder,
     inbox: Arc<Inbox>,
+}
+
+/// The history that an agent has at present, if any. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Archive(Arc<RwLock<Option<Arc<History>>>>);
+
+impl Archive {
+    pub(crate) fn get(&self) -> Option<Arc<History>> {
+        self.0.read().clone()
+    }
+
+    pub(crate) fn set(&self, history: Option<Arc<History>>) {
+        *self.0.write() = history;
+    }
 }
 
 /// Recording, for as long as this lives.
@@ -86,7 +101,7 @@ impl History {
         });
         Ok(Arc::new(Self {
             space: space.clone(),
-            settings,
+            settings: RwLock::new(settings),
             machine: central.is_some().then(|| machine.to_owned()),
             journal: central.is_none().then(|| local.clone()),
             store: central.unwrap_or(Arc::new(local)),
@@ -104,6 +119,12 @@ impl History {
             history: Arc::clone(self),
             tasks,
         }
+    }
+
+    /// Goes by the patterns of these settings from now on. What both choose has no gap.
+    pub(crate) fn choose(&self, settings: HistorySettings) {
+        *self.settings.write() = settings;
+        self.inbox.choose_again();
     }
 
     /// Waits until what has changed so far is stored, or until that has taken too long.
@@ -128,7 +149,7 @@ impl History {
 
     /// Whether anything of a source is wanted. If so, its events are, and all of its journal.
     pub(crate) fn fetches_from(&self, source: &str) -> bool {
-        self.settings.include.touch(source)
+        self.settings.read().include.touch(source)
     }
 
     /// Whether we follow a variable's value ourselves.
@@ -137,8 +158,7 @@ impl History {
         let is_live = node.point().is_some() && node.is_readable() && !node.is_property();
         (node.class() == NodeClass::Variable && is_live && !is_theirs)
             && !naming::is_nameless(view, node.id())
-            && self.settings.include.choose(view, node)
-            && !self.settings.exclude.choose(view, node)
+            && self.settings.read().chooses(view, node)
     }
 }
 

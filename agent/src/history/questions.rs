@@ -83,10 +83,11 @@ impl History {
             (None, true) => return Err(StatusCode::BadNodeIdUnknown),
         };
         let node = graph.view().node(id);
-        let shape = match node.is_some_and(|it| self.settings.stepped.choose(graph.view(), it)) {
-            true => Shape::Stepped,
-            false => Shape::Sloped,
-        };
+        let shape =
+            match node.is_some_and(|it| self.settings.read().stepped.choose(graph.view(), it)) {
+                true => Shape::Stepped,
+                false => Shape::Sloped,
+            };
         let (question, page_size, wanted) = understand(question, shape)?;
         self.flush().await;
         Ok(Box::new(Answer {

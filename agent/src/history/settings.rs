@@ -57,6 +57,10 @@ impl Default for HistorySettings {
 }
 
 impl HistorySettings {
+    pub(super) fn chooses(&self, view: &View, node: NodeRef<'_>) -> bool {
+        self.include.choose(view, node) && !self.exclude.choose(view, node)
+    }
+
     /// Why this process could not open the database, if that is known without trying.
     pub(crate) fn problem(&self) -> Option<String> {
         self.database.as_ref()?.settings().err()

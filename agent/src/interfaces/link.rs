@@ -10,11 +10,13 @@ use tokio::sync::Notify;
 use uagraft_ua::client::{Encoding, describe};
 
 use super::layout::Layout;
-use super::wiring::Herald;
+
 use super::{Definition, Field, Flaw, Health, Trouble, address};
 use crate::server::conform::{conform, lengths};
 use crate::server::graph::Graph;
-use crate::source::{Caller, Callers, Interest, MountId, NodeRef, Observer, Sample, Space, View};
+use crate::source::{
+    Caller, Callers, Herald, Interest, MountId, NodeRef, Observer, Sample, Space, View,
+};
 use crate::transfer::{Place, convert, prepare};
 
 /// The variable that a link shows.

@@ -26,8 +26,8 @@ use crate::source::{Mount, Node, Space, SpaceError};
 pub(crate) struct Registry {
     ground: Ground,
     store: Store,
-    /// Only blocking threads take it.
-    current: Mutex<Current>,
+    /// None once it has stopped.
+    current: Mutex<Option<Current>>,
 }
 
 #[derive(Debug)]
@@ -56,12 +56,7 @@ impl Registry {
         let registry = Arc::new(Self {
             store: Store::open(state_dir, space, &mut interfaces)?,
             ground,
-            current: Mutex::new(Current {
-                mount,
-                wiring: None,
-                tasks: JoinSet::new(),
-                once_served: HashSet::new(),
-            }),
+            current: Mutex::default(),
         });
         let revision = (registry.ground).revise(&interfaces, Arc::downgrade(&registry), None);
         for (at, flaw) in &revision.flaws {
@@ -70,9 +65,25 @@ impl Registry {
         for inactive in interfaces.iter().filter(|it| !it.is_active) {
             tracing::info!("interface {} is deactivated", inactive.name);
         }
-        let outcome = registry.current.lock().serve(revision);
-        outcome.map_err(|why| unserved(why.to_string()))?;
+        let mut current = Current {
+            mount,
+            wiring: None,
+            tasks: JoinSet::new(),
+            once_served: HashSet::new(),
+        };
+        current
+            .serve(revision)
+            .map_err(|why| unserved(why.to_string()))?;
+        *registry.current.lock() = Some(current);
         Ok(registry)
+    }
+
+    /// Removes the models before it returns, and sends no further command.
+    pub(crate) fn stop(&self) {
+        let wiring = self.current.lock().take().and_then(|it| it.wiring);
+        for entry in wiring.iter().flat_map(|it| &it.entries) {
+            entry.interface.is_superseded.store(true, Ordering::Relaxed);
+        }
     }
 
     /// Gives the output arguments. A change that has begun is finished, whoever stops waiting.
@@ -93,6 +104,10 @@ impl Registry {
 
     fn carry_out(self: &Arc<Self>, change: Change, user: &str) -> Result<Vec<Variant>, Flaw> {
         let mut current = self.current.lock();
+        let stopped = || {
+            Flaw::new(None, "the models are being loaded anew").with_status(StatusCode::BadShutdown)
+        };
+        let current = current.as_mut().ok_or_else(stopped)?;
         let (model, graph) = (self.ground.model, Graph::new(self.ground.space.view()));
         let before = current.wiring.as_deref();
         let entries = before.iter().flat_map(|wiring| &wiring.entries);
@@ -146,7 +161,7 @@ impl Current {
     fn serve(&mut self, revision: Revision) -> Result<(), SpaceError> {
         let Revision { nodes, wiring, .. } = revision;
         self.mount.replace(nodes, Arc::clone(&wiring) as _)?;
-        let _ = wiring.herald.0.set(self.mount.reporter());
+        wiring.herald.attach(&self.mount);
         // A Read may have fetched something in between.
         wiring.herald.changed((0..).take(wiring.points.len()));
         self.tasks = JoinSet::new();

@@ -15,11 +15,11 @@ use super::layout::{Form, Layouts};
 use super::link::{Link, Links, Target};
 use super::model::{Model, Operation, STATUS};
 use super::web::{Command, Method, Question, Service, Tap, Web};
-use super::wiring::{Entry, Herald, Inlet, Outlet, Point, Wiring};
+use super::wiring::{Entry, Inlet, Outlet, Point, Wiring};
 use super::{Field, Flaw, Health, Interface, Kind, Origin, Registry, address};
 use crate::models::uris::MODELS;
 use crate::server::graph::Graph;
-use crate::source::{Callers, Node, NodeRef, Nodes, Space, child_id};
+use crate::source::{Callers, Herald, Node, NodeRef, Nodes, Space, child_id};
 
 /// Links behind each other.
 const LONGEST_CHAIN: usize = 8;

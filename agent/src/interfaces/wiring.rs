@@ -1,7 +1,7 @@
 //! The source behind one revision of the models.
 
 use std::sync::atomic::Ordering;
-use std::sync::{Arc, OnceLock, Weak};
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use async_trait::async_trait;
@@ -19,7 +19,7 @@ use super::model::Operation;
 use super::web::{Command, Method, Service};
 use super::{Field, Health, Interface, Registry, Trouble, value};
 use crate::server::graph::Graph;
-use crate::source::{self, Caller, OnDemand, Reporter, Sample, Source, Space, Write};
+use crate::source::{self, Caller, Herald, OnDemand, Sample, Source, Space, Write};
 
 #[derive(Debug)]
 pub(super) struct Wiring {
@@ -79,18 +79,6 @@ pub(super) enum Outlet {
     Web(Box<Command>),
     Link(usize),
     Flawed,
-}
-
-/// Reports changes once the revision is mounted.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Herald(pub(super) Arc<OnceLock<Reporter>>);
-
-impl Herald {
-    pub(super) fn changed(&self, points: impl IntoIterator<Item = u32>) {
-        if let Some(reporter) = self.0.get() {
-            reporter.changed(points);
-        }
-    }
 }
 
 impl Wiring {

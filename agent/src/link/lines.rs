@@ -38,6 +38,16 @@ impl Lines {
         self.buses.insert(name, CanBus::new(port));
     }
 
+    /// Keeps the lines that are in use open while their units are exchanged, and forgets the others.
+    pub(crate) fn hold(&mut self) -> impl Sized + use<> {
+        self.modbus.retain(|_, line| line.strong_count() > 0);
+        Vec::from_iter(self.modbus.values().filter_map(Weak::upgrade))
+    }
+
+    pub(crate) fn remove_bus(&mut self, name: &str) {
+        self.buses.remove(name);
+    }
+
     /// The way to a peer. Nothing is opened until it is dialled.
     pub(crate) fn join(&mut self, peer: Peer) -> Box<dyn Dial> {
         if let Carrier::Can { bus, controller } = peer.settings.address.carrier()

@@ -1,6 +1,8 @@
 //! What can be asked over a link, and what comes back.
 
-use uagraft_gateway_protocol::{Items, message};
+use std::fmt;
+
+use uagraft_gateway_protocol::{Items, Memory, message};
 use uagraft_modbus::{Address, Span};
 
 /// One thing to do, which the controller does whole.
@@ -81,5 +83,81 @@ impl From<message::Reply> for Reply {
             message::Reply::Written => Self::Written,
             message::Reply::Refused(refusal) => Self::Refused(Refusal::Message(refusal)),
         }
+    }
+}
+
+impl fmt::Display for Request {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let letter = |memory| if memory == Memory::Integer { 'I' } else { 'F' };
+        match self {
+            Self::Memory(message::Request::Read(span)) => {
+                write!(
+                    out,
+                    "read {} from {}{}",
+                    span.count,
+                    letter(span.start.memory),
+                    span.start.index
+                )
+            }
+            Self::Memory(message::Request::Write(first, items)) => {
+                write!(out, "write to {}{first}:", letter(items.memory()))?;
+                write_items(out, items)
+            }
+            Self::Table(TableRequest::Read(span)) => {
+                write!(out, "read {span} ({})", span.on_the_wire())
+            }
+            Self::Table(TableRequest::Write(first, entries)) => {
+                write!(out, "write to {first}:")?;
+                write_entries(out, entries)
+            }
+            Self::Table(TableRequest::Change { offset, mask, bits }) => {
+                write!(
+                    out,
+                    "set the bits {mask:04X} at offset {offset} to {bits:04X}"
+                )
+            }
+        }
+    }
+}
+
+impl fmt::Display for Reply {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Items(items) => out
+                .write_str("values:")
+                .and_then(|()| write_items(out, items)),
+            Self::Entries(all) => out
+                .write_str("values:")
+                .and_then(|()| write_entries(out, all)),
+            Self::Written => out.write_str("written"),
+            Self::Refused(refusal) => write!(out, "refused: {refusal}"),
+        }
+    }
+}
+
+fn write_items(out: &mut fmt::Formatter<'_>, items: &Items) -> fmt::Result {
+    match items {
+        Items::Integers(all) => write_some(out, all, |out, item| write!(out, " {item}")),
+        Items::Floats(all) => write_some(out, all, |out, item| write!(out, " {item:?}")),
+    }
+}
+
+fn write_entries(out: &mut fmt::Formatter<'_>, entries: &[u16]) -> fmt::Result {
+    write_some(out, entries, |out, entry| write!(out, " {entry:04X}"))
+}
+
+fn write_some<T>(
+    out: &mut fmt::Formatter<'_>,
+    all: &[T],
+    write_one: impl Fn(&mut fmt::Formatter<'_>, &T) -> fmt::Result,
+) -> fmt::Result {
+    /// As many as one Modbus reply has registers.
+    const SHOWN: usize = 125;
+    all.iter()
+        .take(SHOWN)
+        .try_for_each(|it| write_one(out, it))?;
+    match all.len().saturating_sub(SHOWN) {
+        0 => Ok(()),
+        more => write!(out, " and {more} more"),
     }
 }

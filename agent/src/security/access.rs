@@ -15,7 +15,7 @@ use super::{Role, Users, UsersFile};
 #[derive(Debug)]
 pub(crate) struct Access {
     file: UsersFile,
-    anonymous: Option<Role>,
+    anonymous: Mutex<Option<Role>>,
     loaded: Mutex<Loaded>,
 }
 
@@ -45,7 +45,7 @@ impl Access {
         }
         Ok(Self {
             file,
-            anonymous,
+            anonymous: Mutex::new(anonymous),
             loaded: Mutex::new(Loaded { stamp, users }),
         })
     }
@@ -98,8 +98,13 @@ impl Access {
         self.loaded.lock().users.by_name.get(name).cloned()
     }
 
-    pub(super) fn admits_anonymous(&self) -> bool {
-        self.anonymous.is_some()
+    /// What is allowed without a login.
+    pub(crate) fn anonymous(&self) -> Option<Role> {
+        *self.anonymous.lock()
+    }
+
+    pub(crate) fn allow_anonymous(&self, role: Option<Role>) {
+        *self.anonymous.lock() = role;
     }
 
     pub(super) fn state_dir(&self) -> &Path {
@@ -108,7 +113,7 @@ impl Access {
 
     fn grant<'a>(&self, token: &'a UserToken) -> Option<Grant<'a>> {
         if token.is_anonymous() {
-            let (user, role) = (ANONYMOUS, self.anonymous?);
+            let (user, role) = (ANONYMOUS, self.anonymous()?);
             return Some(Grant { user, role });
         }
         let (user, salt) = token.0.split_once(':')?;

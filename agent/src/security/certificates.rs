@@ -5,16 +5,19 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use chrono::Utc;
+use chrono::{TimeDelta, Utc};
 use uagraft_ua::certificates::{Certificate, Store, StoreError};
 
 /// The sizes of RSA key, in bits, that every security policy on offer takes.
 const KEY_BITS: std::ops::RangeInclusive<usize> = 2048..=4096;
 
+const EXPIRY_WARNING: TimeDelta = TimeDelta::days(30);
+
 /// Looks at the certificate store, and reports each finding once.
 #[derive(Debug)]
 pub(crate) struct CertificateWatch {
     store: Store,
+    own: Certificate,
     state_dir: PathBuf,
     /// When the two lists last changed.
     stamp: [Option<SystemTime>; 2],
@@ -24,9 +27,10 @@ pub(crate) struct CertificateWatch {
 }
 
 impl CertificateWatch {
-    pub(crate) fn new(store: Store, state_dir: &Path) -> Self {
+    pub(crate) fn new(store: Store, own: Certificate, state_dir: &Path) -> Self {
         Self {
             store,
+            own,
             state_dir: state_dir.to_owned(),
             stamp: [None; 2],
             rejected: Vec::new(),
@@ -35,18 +39,27 @@ impl CertificateWatch {
         }
     }
 
-    /// Costs two `stat` calls while nothing changes.
-    pub(crate) fn look(&mut self) {
+    /// Whether a list has changed. It costs two `stat` calls while none does.
+    pub(crate) fn look(&mut self) -> bool {
+        let before = self.stamp;
         if let Err(error) = self.reload() {
             tracing::warn!("cannot list the certificates: {error}");
         }
         let rejections = self.rejected.iter().map(|found| self.rejection(found));
         let flaws = self.trusted.iter().filter_map(flaw);
-        let findings: HashSet<String> = rejections.chain(flaws).collect();
+        let findings: HashSet<String> = rejections.chain(flaws).chain(self.expiry()).collect();
         for finding in findings.difference(&self.reported) {
             tracing::warn!("{finding}");
         }
         self.reported = findings;
+        self.stamp != before
+    }
+
+    fn expiry(&self) -> Option<String> {
+        let (until, now) = (self.own.valid_until(), Utc::now());
+        let verb = if until < now { "expired" } else { "expires" };
+        let cure = "replace it with `uagraft cert import` or `uagraft cert renew`";
+        (until < now + EXPIRY_WARNING).then(|| format!("our certificate {verb} on {until}; {cure}"))
     }
 
     fn reload(&mut self) -> Result<(), StoreError> {

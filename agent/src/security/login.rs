@@ -1,5 +1,6 @@
 //! Logging in, and saying in the log why it failed.
 
+use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,14 +9,20 @@ use opcua::crypto::SecurityPolicy;
 use opcua::types::{Error, StatusCode, UserTokenPolicy, UserTokenType};
 use opcua_server::ServerEndpoint;
 use opcua_server::authenticator::{self, AuthManager, UserToken};
-use tokio::sync::Semaphore;
+use tokio::sync::{Mutex, Semaphore};
+use tokio::time::{Instant, sleep_until};
 use uagraft_ua::printable;
 
 use super::users::User;
 use super::{Access, Password};
+use crate::monitor::{Audit, Deed};
 
-/// Slows guessing. It holds up only the connection that failed.
-const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(500);
+/// After the first few failures of a name. It then doubles with each.
+const SHORTEST_PAUSE: Duration = Duration::from_millis(500);
+const LONGEST_PAUSE: Duration = Duration::from_secs(8);
+const FORGOTTEN_AFTER: Duration = Duration::from_mins(10);
+/// Names share so many records, so that neither memory nor time tells which of them exist.
+const RECORDS: usize = 256;
 /// Characters of an unknown name that the log shows.
 const SHOWN_OF_NAME: usize = 64;
 /// The only id under which the stack takes an anonymous login.
@@ -27,14 +34,76 @@ pub(crate) struct Login {
     access: Arc<Access>,
     /// A hash takes 19 MiB and a whole core, so they take turns.
     hashing: Semaphore,
+    /// Logins under one name take turns too, so that many connections guess no faster than one.
+    records: Vec<Mutex<Failures>>,
+    hasher: RandomState,
+    audit: Arc<Audit>,
+}
+
+/// Those in a row, of one name.
+#[derive(Debug, Default)]
+struct Failures(Option<(u32, Instant)>);
+
+impl Failures {
+    fn add(&mut self, now: Instant) {
+        let recent = self.0.filter(|(_, last)| now - *last < FORGOTTEN_AFTER);
+        self.0 = Some((recent.map_or(1, |(count, _)| count.saturating_add(1)), now));
+    }
+
+    fn next_attempt(&self) -> Option<Instant> {
+        let (count, last) = self.0?;
+        let pause = SHORTEST_PAUSE.saturating_mul(2_u32.saturating_pow(count.saturating_sub(3)));
+        Some(last + pause.min(LONGEST_PAUSE))
+    }
 }
 
 impl Login {
-    pub(crate) fn new(access: Arc<Access>) -> Self {
+    pub(crate) fn new(access: Arc<Access>, audit: Arc<Audit>) -> Self {
         Self {
             access,
             hashing: Semaphore::new(1),
+            records: (0..RECORDS).map(|_| Mutex::default()).collect(),
+            hasher: RandomState::new(),
+            audit,
         }
+    }
+
+    /// `door` is what the audit log says was logged in to.
+    pub(crate) async fn log_in(&self, name: &str, password: &str, door: &str) -> Option<UserToken> {
+        let record = usize::from(self.hasher.hash_one(name).to_le_bytes()[0]);
+        let mut failures = self.records[record].lock().await;
+        if let Some(time) = failures.next_attempt() {
+            sleep_until(time).await;
+        }
+        // Counted first, or whoever hangs up after a moment would never be.
+        failures.add(Instant::now());
+        let user = self.access.user(name);
+        let is_right = self.is_password_of(user.clone(), password).await;
+        let (state_dir, is_known) = (self.access.state_dir().display(), user.is_some());
+        match user {
+            Some(user) if is_right => {
+                *failures = Failures::default();
+                tracing::info!("{name} has logged in with the role {}", user.role);
+                self.audit.note(Deed::new(name, "log in", door, "Good"));
+                return Some(Access::token(name, &user));
+            }
+            Some(_) => tracing::warn!(
+                "login refused: wrong password for {name}; correct it in the client, or set a \
+                 new one with `uagraft user password {name} --state-dir {state_dir}`"
+            ),
+            None => tracing::warn!(
+                "login refused: there is no user \"{}\"; correct the name in the client, or run \
+                 `uagraft user add NAME --role read --state-dir {state_dir}`",
+                printable(&name.chars().take(SHOWN_OF_NAME).collect::<String>())
+            ),
+        }
+        // What is no user's name may be a password, typed into the wrong field.
+        let name = if is_known { name } else { "" };
+        self.audit
+            .note(Deed::new(name, "log in", door, "BadUserAccessDenied"));
+        drop(failures);
+        tokio::time::sleep(SHORTEST_PAUSE).await;
+        None
     }
 
     async fn is_password_of(&self, user: Option<User>, password: &str) -> bool {
@@ -54,7 +123,7 @@ impl Login {
 #[async_trait]
 impl AuthManager for Login {
     async fn authenticate_anonymous_token(&self, _: &ServerEndpoint) -> Result<(), Error> {
-        if self.access.admits_anonymous() {
+        if self.access.anonymous().is_some() {
             return Ok(());
         }
         tracing::warn!(
@@ -71,31 +140,17 @@ impl AuthManager for Login {
         name: &str,
         password: &authenticator::Password,
     ) -> Result<UserToken, Error> {
-        let user = self.access.user(name);
-        let is_right = self.is_password_of(user.clone(), password.get()).await;
-        let state_dir = self.access.state_dir().display();
-        match user {
-            Some(user) if is_right => {
-                tracing::info!("{name} has logged in with the role {}", user.role);
-                return Ok(Access::token(name, &user));
-            }
-            Some(_) => tracing::warn!(
-                "login refused: wrong password for {name}; correct it in the client, or set a \
-                 new one with `uagraft user password {name} --state-dir {state_dir}`"
-            ),
-            None => tracing::warn!(
-                "login refused: there is no user \"{}\"; correct the name in the client, or run \
-                 `uagraft user add NAME --role read --state-dir {state_dir}`",
-                printable(&name.chars().take(SHOWN_OF_NAME).collect::<String>())
-            ),
-        }
-        tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
-        let status = StatusCode::BadUserAccessDenied;
-        Err(Error::new(status, "wrong user name or password"))
+        let token = self.log_in(name, password.get(), "OPC UA").await;
+        token.ok_or_else(|| {
+            Error::new(
+                StatusCode::BadUserAccessDenied,
+                "wrong user name or password",
+            )
+        })
     }
 
     fn user_token_policies(&self, endpoint: &ServerEndpoint) -> Vec<UserTokenPolicy> {
-        let anonymous = self.access.admits_anonymous().then(|| UserTokenPolicy {
+        let anonymous = self.access.anonymous().is_some().then(|| UserTokenPolicy {
             policy_id: ANONYMOUS_POLICY.into(),
             token_type: UserTokenType::Anonymous,
             ..UserTokenPolicy::default()
@@ -109,5 +164,23 @@ impl AuthManager for Login {
             ..UserTokenPolicy::default()
         };
         anonymous.into_iter().chain([password]).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn failures_in_a_row_are_slowed_ever_more_until_they_are_forgotten() {
+        let (mut failures, mut now) = (Failures::default(), Instant::now());
+        let mut fail_after = |time| {
+            now += time;
+            failures.add(now);
+            (failures.next_attempt().unwrap() - now).as_millis()
+        };
+        let pauses = [Duration::from_secs(10); 8].map(&mut fail_after);
+        assert_eq!(pauses, [500, 500, 500, 1_000, 2_000, 4_000, 8_000, 8_000]);
+        assert_eq!(fail_after(FORGOTTEN_AFTER), 500);
     }
 }

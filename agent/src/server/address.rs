@@ -18,7 +18,8 @@ pub(super) struct Address {
 impl Address {
     pub(super) fn new(settings: &Settings, bound: SocketAddr, ours: &Certificate) -> Self {
         let configured = settings.host_names.first().cloned();
-        let host = listen_host(settings, bound)
+        let host = settings
+            .listen_host()
             .or_else(|| configured.clone())
             .or_else(|| ours.hosts().into_iter().next())
             .unwrap_or_else(|| "localhost".to_owned());
@@ -27,12 +28,6 @@ impl Address {
             advertised: bracketed(configured.as_ref().unwrap_or(&host)),
             host: bracketed(&host),
         }
-    }
-
-    /// The names that clients may use, and will look for in our certificate.
-    pub(super) fn names(settings: &Settings, bound: SocketAddr) -> Vec<String> {
-        let configured = settings.host_names.iter().cloned();
-        configured.chain(listen_host(settings, bound)).collect()
     }
 
     pub(super) fn bound(&self) -> SocketAddr {
@@ -50,17 +45,6 @@ impl Address {
     pub(super) fn advertised_url(&self) -> String {
         format!("opc.tcp://{}:{}/", self.advertised, self.bound.port())
     }
-}
-
-fn listen_host(settings: &Settings, bound: SocketAddr) -> Option<String> {
-    if bound.ip().is_unspecified() {
-        return None;
-    }
-    if settings.listen.parse::<SocketAddr>().is_ok() {
-        return Some(bound.ip().to_string());
-    }
-    let (name, _port) = settings.listen.rsplit_once(':')?;
-    Some(name.to_owned())
 }
 
 fn bracketed(host: &str) -> String {

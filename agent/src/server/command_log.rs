@@ -1,98 +1,262 @@
 //! The log of who did what to which node with which values, and how it ended.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::BuildHasher;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use opcua::types::{NodeId, StatusCode, Variant};
+use chrono::{DateTime, Utc};
+use hashbrown::{DefaultHashBuilder, HashMap};
+use opcua::types::{NodeId, StatusCode, Variant, VariantScalarTypeId as Kind};
 use parking_lot::Mutex;
 use uagraft_ua::printable;
 
-/// Commands of one request that get a line.
+use crate::monitor::{Audit, Deed};
+use crate::source::Space;
+
+/// Commands of one request that get a line in the log. The audit log has them all.
 const LOGGED: usize = 10;
-/// Characters of a value or a NodeId in such a line.
-const SHOWN: usize = 80;
+/// Characters of the values or the NodeId in a line.
+const SHOWN: usize = 200;
 /// A control loop sends its commands many times a second, for hours. Only so many that are alike
-/// get a line in each [`WINDOW`].
-const MOST_ALIKE: u32 = 10;
+/// get a line in each [`WINDOW`]. The audit log gets one more at its end, for all the others.
+const MOST_ALIKE: u64 = 10;
 const WINDOW: Duration = Duration::from_secs(60);
 /// Further kinds are not counted, so each of their commands gets a line.
 const MOST_KINDS: usize = 10_000;
 
-/// A node, the values that it was given, and the outcome.
-pub(super) type Command<'a> = (&'a NodeId, &'a [Variant], StatusCode);
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Action {
+    Write,
+    Call,
+    ChangeHistory,
+}
 
-#[derive(Default)]
-pub(super) struct CommandLog(Mutex<Window>);
+pub(super) struct CommandLog {
+    window: Mutex<Window>,
+    audit: Arc<Audit>,
+    space: Space,
+}
+
+/// The commands of one request. If it is dropped before its end, as when the client's time runs
+/// out, their outcome is unknown.
+pub(super) struct Entry<'a> {
+    log: &'a CommandLog,
+    user: &'a str,
+    action: Action,
+    asked: Vec<(NodeId, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Command {
+    user: String,
+    action: Action,
+    node: NodeId,
+    values: String,
+    status: StatusCode,
+    time: DateTime<Utc>,
+}
+
+/// A command, and how many it stands for.
+type Counted = (Command, u64);
 
 #[derive(Default)]
 struct Window {
     start: Option<Instant>,
-    /// By the hash of user, node and outcome, since a client chooses the length of a NodeId.
-    counts: HashMap<u64, u32>,
-    hasher: RandomState,
+    /// By the hash of user, node and outcome: how many there have been, and the last that got no line.
+    kinds: HashMap<u64, (u64, Option<Command>)>,
+    hasher: DefaultHashBuilder,
 }
 
 impl CommandLog {
-    /// Logs the commands of one request.
-    pub(super) fn add<'a>(
+    pub(super) fn new(audit: Arc<Audit>, space: Space) -> Self {
+        let window = Mutex::default();
+        Self {
+            window,
+            audit,
+            space,
+        }
+    }
+
+    pub(super) fn begin<'a, 'b>(
+        &'a self,
+        user: &'a str,
+        action: Action,
+        asked: impl Iterator<Item = (&'b NodeId, &'b [Variant])>,
+    ) -> Entry<'a> {
+        let asked = asked
+            .map(|(node, values)| (bounded(node), summaries(values)))
+            .collect();
+        Entry {
+            log: self,
+            user,
+            action,
+            asked,
+        }
+    }
+
+    /// Accounts for the commands that got no line, once their window has ended.
+    pub(super) fn sweep(&self) {
+        let left_out = self.window.lock().turn(Instant::now());
+        left_out.into_iter().for_each(|it| self.put_down(it));
+    }
+
+    fn add(
         &self,
         user: &str,
-        verb: &str,
-        commands: impl ExactSizeIterator<Item = Command<'a>>,
+        action: Action,
+        ended: impl Iterator<Item = ((NodeId, String), StatusCode)>,
     ) {
-        let lines = self.0.lock().lines(Instant::now(), user, verb, commands);
-        for line in lines {
-            tracing::info!("{line}");
+        self.sweep();
+        let (time, mut lines) = (Utc::now(), 0_usize);
+        for ((node, values), status) in ended {
+            let command = Command {
+                user: user.to_owned(),
+                action,
+                node,
+                values,
+                status,
+                time,
+            };
+            let Some((command, count)) = self.window.lock().admit(command) else {
+                continue;
+            };
+            lines += 1;
+            if lines <= LOGGED {
+                let remark = "; more like this are left out for up to a minute";
+                let remark = if count == MOST_ALIKE { remark } else { "" };
+                let (node, values) = (shown(&command.node.to_string()), &command.values);
+                tracing::info!(
+                    "{user} {} {node} ({values}): {status}{remark}",
+                    action.words().1
+                );
+            }
+            self.put_down((command, 1));
+        }
+        if let more @ 1.. = lines.saturating_sub(LOGGED) {
+            tracing::info!(
+                "{user} {} {more} more in the same request",
+                action.words().1
+            );
+        }
+    }
+
+    fn put_down(&self, (command, count): Counted) {
+        let (view, node) = (self.space.view(), &command.node);
+        let target = match view
+            .namespace_uri(node.namespace)
+            .filter(|_| node.namespace > 1)
+        {
+            Some(uri) => format!("nsu={uri};{}", node.identifier),
+            None => node.to_string(),
+        };
+        let (action, result) = (command.action.words().0, command.status.to_string());
+        let mut deed = Deed::new(&command.user, action, target, result).at(command.time);
+        (deed.values, deed.count) = (command.values, count);
+        self.audit.note(deed);
+    }
+}
+
+impl Drop for CommandLog {
+    fn drop(&mut self) {
+        let left_out = self.window.lock().turn(Instant::now() + WINDOW);
+        left_out.into_iter().for_each(|it| self.put_down(it));
+    }
+}
+
+impl Entry<'_> {
+    pub(super) fn end(mut self, statuses: impl Iterator<Item = StatusCode>) {
+        let asked = std::mem::take(&mut self.asked).into_iter();
+        self.log.add(self.user, self.action, asked.zip(statuses));
+    }
+}
+
+impl Drop for Entry<'_> {
+    fn drop(&mut self) {
+        if !self.asked.is_empty() {
+            let ended = self.asked.drain(..).map(|it| (it, StatusCode::BadTimeout));
+            self.log.add(self.user, self.action, ended);
+        }
+    }
+}
+
+impl Action {
+    /// For the audit log, and for the log.
+    fn words(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Write => ("write", "asked to write"),
+            Self::Call => ("call", "asked to call"),
+            Self::ChangeHistory => ("change history", "asked to change the history of"),
         }
     }
 }
 
 impl Window {
-    fn lines<'a>(
-        &mut self,
-        now: Instant,
-        user: &str,
-        verb: &str,
-        commands: impl ExactSizeIterator<Item = Command<'a>>,
-    ) -> Vec<String> {
-        if self.start.is_none_or(|start| now >= start + WINDOW) {
-            self.start = Some(now);
-            self.counts.clear();
+    /// Begins the next window if it is time, and gives what the last has left out.
+    fn turn(&mut self, now: Instant) -> Vec<Counted> {
+        if self.start.is_some_and(|start| now < start + WINDOW) {
+            return Vec::new();
         }
-        let unlogged = commands.len().saturating_sub(LOGGED);
-        let mut lines = Vec::new();
-        for (node, values, status) in commands.take(LOGGED) {
-            let remark = match self.count(user, node, status) {
-                ..MOST_ALIKE => "",
-                MOST_ALIKE => "; more like this are left out for up to a minute",
-                _ => continue,
-            };
-            let node = shown(&node.to_string());
-            let values = shown(&values.iter().map(summary).collect::<Vec<_>>().join(", "));
-            lines.push(format!("{user} {verb} {node} ({values}): {status}{remark}"));
-        }
-        if unlogged > 0 && !lines.is_empty() {
-            lines.push(format!("{user} {verb} {unlogged} more in the same request"));
-        }
-        lines
+        self.start = Some(now);
+        let kinds = std::mem::take(&mut self.kinds).into_values();
+        kinds
+            .filter_map(|(count, last)| Some((last?, count - MOST_ALIKE)))
+            .collect()
     }
 
-    /// How many such commands there have been, with this one.
-    fn count(&mut self, user: &str, node: &NodeId, status: StatusCode) -> u32 {
-        let kind = self.hasher.hash_one((user, node, status.bits()));
-        if self.counts.len() >= MOST_KINDS && !self.counts.contains_key(&kind) {
-            return 1;
+    /// Gives the command back if it gets a line, with how many such there have been.
+    fn admit(&mut self, command: Command) -> Option<Counted> {
+        let kind = (
+            &command.user,
+            command.action,
+            &command.node,
+            command.status.bits(),
+        );
+        let kind = self.hasher.hash_one(kind);
+        if self.kinds.len() >= MOST_KINDS && !self.kinds.contains_key(&kind) {
+            return Some((command, 1));
         }
-        let count = self.counts.entry(kind).or_default();
-        *count = count.saturating_add(1);
-        *count
+        let (count, last) = self.kinds.entry(kind).or_default();
+        *count += 1;
+        if *count <= MOST_ALIKE {
+            return Some((command, *count));
+        }
+        *last = Some(command);
+        None
+    }
+}
+
+/// A client chooses the length of a NodeId.
+fn bounded(node: &NodeId) -> NodeId {
+    use opcua::types::Identifier::{ByteString, String};
+    match &node.identifier {
+        String(text) if text.as_ref().len() > 4 * SHOWN => {
+            NodeId::new(node.namespace, shown(text.as_ref()))
+        }
+        ByteString(bytes) if bytes.len() > SHOWN => NodeId::new(node.namespace, "(too long)"),
+        _ => node.clone(),
+    }
+}
+
+fn summaries(values: &[Variant]) -> String {
+    match values {
+        [only] => summary(only),
+        all => shown(&Vec::from_iter(all.iter().take(SHOWN).map(summary)).join(", ")),
     }
 }
 
 /// Whatever can hold a text may hold a password, so only its type is given.
 fn summary(value: &Variant) -> String {
     match (value, value.scalar_type_id()) {
+        (Variant::Array(array), Some(Kind::Boolean)) if array.values.len() <= SHOWN => {
+            let digit = |it: &Variant| {
+                if *it == Variant::Boolean(true) {
+                    '1'
+                } else {
+                    '0'
+                }
+            };
+            format!("[{}]", String::from_iter(array.values.iter().map(digit)))
+        }
         (Variant::Array(array), _) => format!("{} elements", array.values.len()),
         (Variant::Boolean(_) | Variant::DateTime(_), _) => value.to_string(),
         _ if value.is_numeric() => value.to_string(),
@@ -112,27 +276,33 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_control_loop_does_not_flood_the_log_nor_hide_anything_else() {
+    fn a_control_loop_does_not_flood_the_log_and_is_accounted_for() {
         let (mut window, start) = (Window::default(), Instant::now());
-        let mut write = |seconds, user, node, status| {
-            let (node, values) = (NodeId::new(2, node), [Variant::from(7)]);
-            let commands = [(&node, values.as_slice(), status)].into_iter();
-            let now = start + Duration::from_secs(seconds);
-            window.lines(now, user, "wrote", commands)
+        let command = |user: &str, node, value: u32, status| Command {
+            user: user.to_owned(),
+            action: Action::Write,
+            node: NodeId::new(2, node),
+            values: value.to_string(),
+            status,
+            time: DateTime::UNIX_EPOCH,
         };
         let good = StatusCode::Good;
-        let lines: Vec<_> = (0..50)
-            .flat_map(|at| write(at, "tc", "rate", good))
-            .collect();
-        assert_eq!(lines.len(), 10);
-        assert_eq!(lines[0], "tc wrote ns=2;s=rate (7): Good");
-        assert!(lines[9].ends_with("left out for up to a minute"));
-
-        assert_eq!(write(50, "anna", "rate", good).len(), 1);
-        assert_eq!(write(50, "tc", "depth", good).len(), 1);
-        assert_eq!(write(50, "tc", "rate", StatusCode::BadLocked).len(), 1);
-        assert_eq!(write(59, "tc", "rate", good).len(), 0);
-        assert_eq!(write(60, "tc", "rate", good).len(), 1);
+        assert_eq!(window.turn(start), []);
+        let lines = (0..50).filter_map(|at| window.admit(command("tc", "rate", at, good)));
+        assert_eq!(lines.count(), 10);
+        for other in [
+            command("anna", "rate", 0, good),
+            command("tc", "depth", 0, good),
+            command("tc", "rate", 0, StatusCode::BadLocked),
+        ] {
+            assert!(window.admit(other).is_some());
+        }
+        assert_eq!(window.turn(start + WINDOW / 2), []);
+        assert_eq!(
+            window.turn(start + WINDOW),
+            [(command("tc", "rate", 49, good), 40)]
+        );
+        assert!(window.admit(command("tc", "rate", 0, good)).is_some());
     }
 
     #[test]

@@ -28,7 +28,7 @@ static SIZES: LazyLock<ContextOwned> = LazyLock::new(ContextOwned::default);
 
 /// Where a node's history is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Past {
+pub(crate) enum Past {
     None,
     Stored,
     Relayed,
@@ -40,7 +40,7 @@ struct Rest {
     pages: Mutex<Option<Box<dyn Pages>>>,
 }
 
-pub(super) fn past_of(node: Served<'_>, graph: &Graph, ours: Option<&History>) -> Past {
+pub(crate) fn past_of(node: Served<'_>, graph: &Graph, ours: Option<&History>) -> Past {
     match (node, ours) {
         (Served::Standard(node), Some(_)) if *node.id() == ObjectId::Server => Past::Stored,
         (Served::Mounted(node), Some(ours)) if ours.covers(graph.view(), node) => Past::Stored,
@@ -129,7 +129,7 @@ pub(super) async fn update(
     }
 }
 
-async fn open(
+pub(crate) async fn open(
     graph: &Graph,
     ours: Option<&Arc<History>>,
     id: &NodeId,

@@ -18,32 +18,37 @@ use opcua_server::node_manager::{
 use tokio::task::coop::consume_budget;
 use uagraft_ua::limits::MESSAGE_SIZE;
 
-use super::command_log::CommandLog;
+use super::clients::Clients;
+use super::command_log::{Action, CommandLog};
 use super::graph::Graph;
 use super::limits::REFERENCES_PER_ANSWER;
 use super::read::{Reader, data_value, least_size, to_fetch};
 use super::server_object::ServerObject;
-use super::subscriptions::{Subscriptions, install_filter_loader};
-use super::{browse, call, history, range, write};
-use crate::history::History;
+use super::subscriptions::{Owners, Subscriptions, install_filter_loader};
+use super::{Backing, browse, call, history, range, write};
+
 use crate::security::{Access, Grant, Role};
 use crate::source::{Caller, Sample, Space, fetch};
 
 pub(super) struct Manager {
     space: Space,
     access: Arc<Access>,
+    clients: Arc<Clients>,
     server: Arc<ServerObject>,
     subscriptions: Arc<Subscriptions>,
     log: CommandLog,
 }
 
 impl Manager {
-    pub(super) fn new(
-        context: ServerContext,
-        space: Space,
-        access: Arc<Access>,
-        history: Option<Arc<History>>,
-    ) -> Self {
+    pub(super) fn new(context: ServerContext, backing: Backing) -> Self {
+        let Backing {
+            space,
+            history,
+            access,
+            audit,
+            clients,
+            ..
+        } = backing;
         install_filter_loader(&context.info);
         let server = Arc::new(ServerObject {
             info: context.info,
@@ -54,19 +59,26 @@ impl Manager {
             space.clone(),
             Arc::clone(&access),
             Arc::clone(&server),
-            context.subscriptions,
+            Owners::new(context.subscriptions, Arc::clone(&clients)),
         );
         Self {
+            log: CommandLog::new(audit, space.clone()),
             space,
             access,
+            clients,
             server,
             subscriptions: Arc::new(subscriptions),
-            log: CommandLog::default(),
         }
     }
 
     pub(super) fn subscriptions(&self) -> Arc<Subscriptions> {
         Arc::clone(&self.subscriptions)
+    }
+
+    /// What is due once a second.
+    pub(super) fn sweep(&self) {
+        self.subscriptions.sweep();
+        self.log.sweep();
     }
 
     /// The way from a request to the nodes.
@@ -75,6 +87,9 @@ impl Manager {
         context: &'a RequestContext,
         needed: Role,
     ) -> Result<(Graph, Grant<'a>), StatusCode> {
+        if self.clients.is_cut_off(context.session_id) {
+            return Err(StatusCode::BadUserAccessDenied);
+        }
         let grant = self.access.check(&context.token, needed)?;
         Ok((Graph::new(self.space.view()), grant))
     }
@@ -87,8 +102,8 @@ impl Manager {
         timestamps: TimestampsToReturn,
     ) -> Result<(), StatusCode> {
         let (graph, _) = self.admit(context, Role::Read)?;
-        let ours = self.server.history.as_ref();
-        history::read(&graph, ours, &question, nodes, timestamps).await
+        let ours = self.server.history.get();
+        history::read(&graph, ours.as_ref(), &question, nodes, timestamps).await
     }
 }
 
@@ -111,6 +126,7 @@ impl NodeManager for Manager {
     /// The stack asks whenever a Session is activated, which is all that it tells us of Sessions.
     fn namespaces_for_user(&self, context: &RequestContext) -> Vec<NamespaceMetadata> {
         self.subscriptions.note_session(context);
+        self.clients.note(context);
         let uris = self.server.namespaces(&Graph::new(self.space.view()));
         let metadata = |(namespace_uri, namespace_index)| NamespaceMetadata {
             namespace_uri,
@@ -190,22 +206,18 @@ impl NodeManager for Manager {
         context: &RequestContext,
         requests: &mut [&mut WriteNode],
     ) -> Result<(), StatusCode> {
+        let asked = requests.iter().map(|request| request.value());
+        let asked = asked.map(|it| (&it.node_id, it.value.value.as_slice()));
+        let entry = self
+            .log
+            .begin(Access::holder(&context.token), Action::Write, asked);
         match self.admit(context, Role::Write) {
             Ok((graph, grant)) => {
-                write::write(&graph, requests, &caller(context, grant), grant.role()).await
+                write::write(&graph, requests, &caller(context, grant), grant.role()).await;
             }
             Err(status) => requests.iter_mut().for_each(|r| r.set_status(status)),
         }
-        let outcomes = requests.iter().map(|request| {
-            let written = request.value();
-            (
-                &written.node_id,
-                written.value.value.as_slice(),
-                request.status(),
-            )
-        });
-        let user = Access::holder(&context.token);
-        self.log.add(user, "asked to write", outcomes);
+        entry.end(requests.iter().map(|request| request.status()));
         Ok(())
     }
 
@@ -215,25 +227,21 @@ impl NodeManager for Manager {
         requests: &mut [&mut MethodCall],
     ) -> Result<(), StatusCode> {
         let (graph, grant) = self.admit(context, Role::Read)?;
+        let needs = Vec::from_iter(requests.iter().map(|it| call::role_needed(&graph, it)));
+        // Fetching files and history takes many calls, and changes nothing.
+        let commands = || (0..needs.len()).filter(|&at| needs[at] > Role::Read);
+        let asked = commands().map(|at| (requests[at].method_id(), requests[at].arguments()));
+        let entry = self.log.begin(grant.user(), Action::Call, asked);
         let mut admitted = Vec::new();
-        for request in requests.iter_mut() {
-            let needed = call::role_needed(&graph, request);
-            match self.access.check(&context.token, needed) {
+        for (request, needed) in requests.iter_mut().zip(&needs) {
+            match self.access.check(&context.token, *needed) {
                 Ok(_) => admitted.push(&mut **request),
                 Err(status) => request.set_status(status),
             }
         }
         let caller = caller(context, grant);
         call::call(&graph, &context.subscriptions, &mut admitted, &caller).await;
-        // Fetching files and history takes many calls, and changes nothing.
-        let commands = requests
-            .iter()
-            .filter(|r| call::role_needed(&graph, r) > Role::Read);
-        let outcomes: Vec<_> = commands
-            .map(|r| (r.method_id(), r.arguments(), r.status()))
-            .collect();
-        self.log
-            .add(grant.user(), "asked to call", outcomes.into_iter());
+        entry.end(commands().map(|at| requests[at].status()));
         Ok(())
     }
 
@@ -295,12 +303,10 @@ impl NodeManager for Manager {
         nodes: &mut [&mut HistoryUpdateNode],
     ) -> Result<(), StatusCode> {
         let (graph, grant) = self.admit(context, Role::Write)?;
-        history::update(&graph, self.server.history.as_deref(), nodes).await;
-        let outcomes = nodes
-            .iter()
-            .map(|it| (it.details().node_id(), &[][..], it.status()));
-        self.log
-            .add(grant.user(), "asked to change the history of", outcomes);
+        let asked = nodes.iter().map(|it| (it.details().node_id(), &[][..]));
+        let entry = self.log.begin(grant.user(), Action::ChangeHistory, asked);
+        history::update(&graph, self.server.history.get().as_deref(), nodes).await;
+        entry.end(nodes.iter().map(|it| it.status()));
         Ok(())
     }
 

@@ -3,13 +3,15 @@
 //! `docs/server.md` says what clients see.
 
 mod address;
+mod backing;
 mod browse;
 mod call;
+mod clients;
 mod command;
 mod command_log;
 pub(crate) mod conform;
 pub(crate) mod graph;
-mod history;
+pub(crate) mod history;
 mod limits;
 mod manager;
 mod range;
@@ -24,6 +26,7 @@ mod subscriptions;
 mod tests;
 mod write;
 
+pub(crate) use self::backing::Backing;
 pub use self::running::{Server, ServerError};
 pub use self::settings::{Anonymous, SecurityMode, Settings};
 pub(crate) use self::subscriptions::filter_past;

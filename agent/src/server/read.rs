@@ -49,7 +49,7 @@ impl Reader<'_> {
             }
         }
 
-        let past = || history::past_of(node, self.graph, self.server.history.as_deref());
+        let past = || history::past_of(node, self.graph, self.server.history.get().as_deref());
         let value = attribute_of(node, attribute, self.grant.role(), past);
         Ok(Sample {
             value: value.ok_or(StatusCode::BadAttributeIdInvalid)?,

@@ -14,10 +14,8 @@ use uagraft_ua::certificates::{Identity, Store, StoreError};
 
 use super::address::Address;
 use super::manager::Manager;
-use super::subscriptions::Subscriptions;
-use super::{Anonymous, SecurityMode, Settings, stack};
-use crate::history::History;
-use crate::security::{Access, CertificateWatch, Role};
+use super::{Backing, SecurityMode, Settings, stack};
+use crate::security::CertificateWatch;
 use crate::source::Space;
 
 /// How often the users, the certificates and the subscriptions' owners are looked at.
@@ -69,17 +67,16 @@ impl Server {
         state_dir: &Path,
         space: Space,
     ) -> Result<Self, ServerError> {
-        Self::start_with(settings, state_dir, space, None).await
+        let backing = Backing::open(space, state_dir, settings.anonymous)?;
+        Self::start_with(settings, state_dir, backing).await
     }
 
-    /// The same, with our own history to answer from.
+    /// The same, for an agent that has more to answer from.
     pub(crate) async fn start_with(
         settings: Settings,
         state_dir: &Path,
-        space: Space,
-        history: Option<Arc<History>>,
+        backing: Backing,
     ) -> Result<Self, ServerError> {
-        let access = Arc::new(Access::open(state_dir, role_of(settings.anonymous))?);
         let cannot_listen = |source| ServerError::Listen {
             address: settings.listen.clone(),
             source,
@@ -88,30 +85,25 @@ impl Server {
             .await
             .map_err(cannot_listen)?;
         let bound = listener.local_addr().map_err(cannot_listen)?;
-        let (store, identity) = prepare(state_dir, Address::names(&settings, bound)).await?;
+        let (store, identity) = prepare(state_dir, settings.names()).await?;
         let address = Address::new(&settings, bound, identity.certificate());
         announce(&settings, bound);
 
         let stop = CancellationToken::new();
         let certificates = (&store, &identity);
-        let builder = stack::builder(
-            &address,
-            &settings.security,
-            certificates,
-            (space, history),
-            Arc::clone(&access),
-        );
+        let builder = stack::builder(&address, &settings.security, certificates, backing.clone());
         let (server, handle) = builder
             .token(stop.clone())
             .build()
             .map_err(ServerError::Failed)?;
         let manager = handle.node_managers().get_of_type::<Manager>();
-        let subscriptions = manager.expect("it is the only manager").subscriptions();
+        let manager = manager.expect("it is the only manager");
+        let subscriptions = manager.subscriptions();
 
         let (mut stack, mut helpers) = (JoinSet::new(), JoinSet::new());
         stack.spawn(server.run_with(listener));
-        let certificates = CertificateWatch::new(store.clone(), state_dir);
-        helpers.spawn(keep_house(access, certificates, Arc::clone(&subscriptions)));
+        let watch = CertificateWatch::new(store.clone(), identity.certificate().clone(), state_dir);
+        helpers.spawn(keep_house(backing, (store.clone(), watch), manager));
         helpers.spawn(async move { subscriptions.run().await });
         Ok(Self {
             address,
@@ -142,6 +134,14 @@ impl Server {
         &self.certificates
     }
 
+    /// Whether `cert renew` or `cert import` has replaced the certificate that it runs with.
+    pub(crate) fn is_outdated(&self) -> bool {
+        let (store, identity) = &self.certificates;
+        let is_same = |der: Vec<u8>| der == identity.certificate().der();
+        !std::fs::read(identity.certificate_path()).is_ok_and(is_same)
+            && store.existing_identity().is_ok_and(|new| new.is_some())
+    }
+
     /// Waits until the server ends by itself, which it should never do. May be cancelled.
     pub async fn failed(&mut self) -> ServerError {
         let reason = tokio::select! {
@@ -157,7 +157,12 @@ impl Server {
 
     /// Closes every connection and frees the port.
     pub async fn stop(mut self) {
-        drop(self.stop);
+        self.shut().await;
+    }
+
+    /// The same, for one that another is to take the place of.
+    pub(crate) async fn shut(&mut self) {
+        self.stop = CancellationToken::new().drop_guard();
         // A client that takes nothing from its socket would keep the stack waiting.
         let _ = tokio::time::timeout(FAREWELL, self.stack.join_next()).await;
         self.stack.shutdown().await;
@@ -177,8 +182,7 @@ async fn prepare(state_dir: &Path, names: Vec<String>) -> Result<(Store, Identit
         {
             tracing::warn!(
                 "our certificate does not name {name}, so clients that use this name may refuse \
-                 it; to get a new one, which they must trust again, delete {} and restart",
-                store.folder().join("own").display()
+                 it; `uagraft cert renew` makes a new one, which they must trust again"
             );
         }
         Ok((store, identity))
@@ -188,25 +192,17 @@ async fn prepare(state_dir: &Path, names: Vec<String>) -> Result<(Store, Identit
 }
 
 async fn keep_house(
-    access: Arc<Access>,
-    mut certificates: CertificateWatch,
-    subscriptions: Arc<Subscriptions>,
+    backing: Backing,
+    (store, mut watch): (Store, CertificateWatch),
+    manager: Arc<Manager>,
 ) {
     let mut ticks = tokio::time::interval(HOUSEKEEPING);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     loop {
         ticks.tick().await;
-        access.refresh();
-        certificates.look();
-        subscriptions.sweep();
-    }
-}
-
-fn role_of(anonymous: Anonymous) -> Option<Role> {
-    match anonymous {
-        Anonymous::None => None,
-        Anonymous::Read => Some(Role::Read),
-        Anonymous::Write => Some(Role::Write),
+        backing.access.refresh();
+        backing.clients.review(&store, watch.look());
+        manager.sweep();
     }
 }
 
@@ -215,7 +211,7 @@ fn announce(settings: &Settings, bound: SocketAddr) {
     const CERTIFICATE: &str = "a trusted certificate";
     const LOGIN: &str = "a user's name and password";
     let is_unsecured = settings.security.contains(&SecurityMode::None);
-    match (is_unsecured, role_of(settings.anonymous)) {
+    match (is_unsecured, settings.anonymous.role()) {
         (false, None) => tracing::info!("clients need {CERTIFICATE} and {LOGIN}"),
         (false, Some(role)) => tracing::info!("any client with {CERTIFICATE} may {role}"),
         (true, None) => tracing::info!("clients need {LOGIN}, but no encryption"),

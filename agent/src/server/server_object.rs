@@ -10,12 +10,12 @@ use opcua_server::{Limits, ServerInfo, ServerStatusWrapper};
 
 use super::graph::Graph;
 use super::limits::{HISTORY_NODES, MONITORED_ITEMS};
-use crate::history::{History, MOST_EVENTS, MOST_VALUES};
+use crate::history::{Archive, MOST_EVENTS, MOST_VALUES};
 
 pub(super) struct ServerObject {
     pub(super) info: Arc<ServerInfo>,
     pub(super) status: Arc<ServerStatusWrapper>,
-    pub(super) history: Option<Arc<History>>,
+    pub(super) history: Archive,
 }
 
 impl ServerObject {
@@ -36,13 +36,15 @@ impl ServerObject {
             Id::Server_ServiceLevel => u8::MAX.into(),
             Id::HistoryServerCapabilities_AccessHistoryDataCapability
             | Id::HistoryServerCapabilities_AccessHistoryEventsCapability => {
-                (self.history.is_some() || graph.view().servers().next().is_some()).into()
+                (self.history.get().is_some() || graph.view().servers().next().is_some()).into()
             }
             Id::HistoryServerCapabilities_InsertDataCapability
             | Id::HistoryServerCapabilities_ReplaceDataCapability
             | Id::HistoryServerCapabilities_UpdateDataCapability
             | Id::HistoryServerCapabilities_DeleteRawCapability
-            | Id::HistoryServerCapabilities_DeleteAtTimeCapability => self.history.is_some().into(),
+            | Id::HistoryServerCapabilities_DeleteAtTimeCapability => {
+                self.history.get().is_some().into()
+            }
             Id::Server_Auditing
             | Id::Server_ServerDiagnostics_EnabledFlag
             | Id::HistoryServerCapabilities_InsertEventCapability

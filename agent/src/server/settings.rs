@@ -1,6 +1,10 @@
 //! What the `[server]` section of the configuration decides.
 
+use std::net::SocketAddr;
+
 use serde::Deserialize;
+
+use crate::security::Role;
 
 /// Where the server listens, and whom it lets in. The default is closed to all but known users.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -50,4 +54,36 @@ pub enum Anonymous {
     Read,
     /// It may also write and call methods.
     Write,
+}
+
+impl Anonymous {
+    pub(crate) fn role(self) -> Option<Role> {
+        match self {
+            Self::None => None,
+            Self::Read => Some(Role::Read),
+            Self::Write => Some(Role::Write),
+        }
+    }
+}
+
+impl Settings {
+    /// The names that clients may use, and will look for in our certificate.
+    pub fn names(&self) -> Vec<String> {
+        self.host_names
+            .iter()
+            .cloned()
+            .chain(self.listen_host())
+            .collect()
+    }
+
+    /// None for every interface.
+    pub(super) fn listen_host(&self) -> Option<String> {
+        match self.listen.parse::<SocketAddr>().map(|it| it.ip()) {
+            Ok(address) => (!address.is_unspecified()).then(|| address.to_string()),
+            Err(_) => self
+                .listen
+                .rsplit_once(':')
+                .map(|(name, _)| name.to_owned()),
+        }
+    }
 }

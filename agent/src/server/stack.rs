@@ -9,10 +9,7 @@ use uagraft_ua::certificates::{Identity, Store};
 
 use super::address::Address;
 use super::manager::Manager;
-use super::{SecurityMode, limits};
-use crate::history::History;
-use crate::security::{Access, Login};
-use crate::source::Space;
+use super::{Backing, SecurityMode, limits};
 
 const PRODUCT: &str = "uagraft";
 const PRODUCT_URI: &str = "urn:uagraft";
@@ -28,8 +25,7 @@ pub(super) fn builder(
     address: &Address,
     modes: &[SecurityMode],
     (store, identity): (&Store, &Identity),
-    (space, history): (Space, Option<Arc<History>>),
-    access: Arc<Access>,
+    backing: Backing,
 ) -> ServerBuilder {
     let builder = ServerBuilder::new()
         .application_name(PRODUCT)
@@ -50,9 +46,9 @@ pub(super) fn builder(
         // Any other number would let a command live on after its client has given up.
         .max_timeout_ms(0)
         .subscription_poll_interval_ms(limits::TICK_MS)
-        .with_authenticator(Arc::new(Login::new(Arc::clone(&access))))
+        .with_authenticator(Arc::clone(&backing.login) as _)
         .without_node_managers()
-        .with_node_manager(|context| Manager::new(context, space, access, history));
+        .with_node_manager(|context| Manager::new(context, backing));
     let endpoints = modes.iter().flat_map(|&mode| endpoints(mode));
     endpoints.fold(builder, |builder, endpoint| {
         let id = format!("{} {}", endpoint.security_mode, endpoint.security_policy);

@@ -35,6 +35,7 @@ pub use self::node::{Callers, Name, Node, argument, child_id};
 pub use self::nodes::Nodes;
 pub use self::remote::{Page, Pages, Remote, RemoteCall};
 pub use self::slice::Slice;
+pub(crate) use self::space::Herald;
 pub use self::space::{Mount, MountId, Observer, Reporter, Space, SpaceError};
 pub use self::view::{NodeRef, Reference, View};
 

@@ -1,7 +1,7 @@
 //! The address space: what is mounted now, and who is told when that changes.
 
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, OnceLock, Weak};
 use std::{fmt, iter};
 
 use opcua::types::NodeId;
@@ -248,6 +248,22 @@ impl Reporter {
         if !samples.is_empty() {
             self.space
                 .tell(|observer| observer.points_sampled(self.id, samples));
+        }
+    }
+}
+
+/// Reports for nodes that have yet to be mounted, from when they are. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Herald(Arc<OnceLock<Reporter>>);
+
+impl Herald {
+    pub(crate) fn attach(&self, mount: &Mount) {
+        let _ = self.0.set(mount.reporter());
+    }
+
+    pub(crate) fn changed(&self, points: impl IntoIterator<Item = u32>) {
+        if let Some(reporter) = self.0.get() {
+            reporter.changed(points);
         }
     }
 }

@@ -23,7 +23,7 @@ use super::model::survey;
 use super::relay::{EventPlan, Mirror, relay_changes, relay_events};
 use super::status::{Duty, Status};
 use super::{Terms, UpstreamSettings, Way};
-use crate::history::History;
+use crate::history::Archive;
 use crate::namespaces::Namespaces;
 use crate::peer::explain;
 use crate::source::{Space, SpaceError};
@@ -49,7 +49,7 @@ pub(crate) struct Surroundings {
     pub(crate) space: Space,
     pub(crate) state_dir: PathBuf,
     pub(crate) namespaces: Arc<Namespaces>,
-    pub(crate) history: Option<Arc<History>>,
+    pub(crate) history: Archive,
     pub(crate) lobby: Lobby,
     pub(crate) commons: Commons,
 }
@@ -192,7 +192,8 @@ impl Link {
     }
 
     async fn serve(&self, client: &Client) -> Infallible {
-        let history = self.surroundings.history.as_deref();
+        let history = self.surroundings.history.get();
+        let history = history.as_deref();
         let fetching = async {
             match history.filter(|history| history.fetches_from(&self.name)) {
                 Some(history) => {

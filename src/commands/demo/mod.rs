@@ -3,16 +3,18 @@
 
 mod farm;
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::net::TcpListener;
 use std::path::Path;
-use std::thread;
+use std::process::{Command, Stdio};
+use std::{env, thread};
 
 use futures::FutureExt;
 use tokio::sync::oneshot;
 use uagraft_agent::Agent;
 use uagraft_agent::config::{Config, parse_listen};
 use uagraft_agent::link::LinkAddress;
+use uagraft_agent::web::WebSettings;
 use uagraft_input::Text;
 use uagraft_isobus_link::CanAddress;
 use uagraft_isobus_sim::bus::VirtualBus;
@@ -25,6 +27,7 @@ use crate::failure::Failure;
 use crate::runtime::{block_on, stop_signal};
 
 const USUAL_ADDRESS: &str = "127.0.0.1:4840";
+const USUAL_PAGE: &str = "127.0.0.1:8080";
 const FREE_ADDRESS: &str = "127.0.0.1:0";
 
 #[derive(Debug, clap::Args)]
@@ -32,15 +35,15 @@ pub(crate) struct Args {
     /// Where the OPC UA server listens [default: 127.0.0.1:4840, or a free port if that is taken]
     #[arg(long, value_name = "HOST:PORT", value_parser = parse_listen)]
     listen: Option<String>,
-    /// Where the web page will be. This version serves none
+    /// Where the web page is [default: 127.0.0.1:8080, or a free port if that is taken]
     #[arg(long, value_name = "HOST:PORT", value_parser = parse_listen)]
     web: Option<String>,
+    /// Open no browser. None is opened either unless this runs at a terminal on a desktop
+    #[arg(long)]
+    no_browser: bool,
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {
-    if args.web.is_some() {
-        tracing::warn!("this version has no web page, so --web has no effect");
-    }
     let scratch = tempfile::Builder::new()
         .prefix("uagraft-demo-")
         .tempdir()
@@ -56,11 +59,11 @@ pub(crate) fn run(args: Args) -> Result<(), Failure> {
             .name("sprayers".into())
             .spawn_scoped(scope, move || farm::drive(&link, served))
             .map_err(cannot_prepare)?;
-        serve(scratch.path(), &bus.link(), args.listen)
+        serve(scratch.path(), &bus.link(), args)
     })
 }
 
-fn serve(folder: &Path, bus: &CanAddress, listen: Option<String>) -> Result<(), Failure> {
+fn serve(folder: &Path, bus: &CanAddress, args: Args) -> Result<(), Failure> {
     block_on(async {
         let stop = stop_signal()?;
         let (_line_plc, mut config) = simulate(
@@ -76,12 +79,19 @@ fn serve(folder: &Path, bus: &CanAddress, listen: Option<String>) -> Result<(), 
         let (_press_plc, mut config) = simulate(folder, "press", &program, examples::PRESS_CONFIG)?;
         let sprayer = examples::LIVE_SPRAYER_CONFIG.replace(examples::BUS_LINK, &bus.to_string());
         config.buses = parse_config(folder, &sprayer)?.buses;
-        config.server.listen = listen.unwrap_or_else(|| default_address().into());
+        config.server.listen = args.listen.unwrap_or_else(|| usual_or_free(USUAL_ADDRESS));
+        config.web = Some(WebSettings::new(
+            args.web.unwrap_or_else(|| usual_or_free(USUAL_PAGE)),
+        ));
         let press = Agent::start(config).await?;
 
         let fleet = Agent::start(fleet_config(folder, &press.url(), &line.url())?).await?;
 
-        greet(&press.url(), &line.url(), &fleet.url())?;
+        let page = press.web_url().unwrap_or_default();
+        greet(&page, &press.url(), &line.url(), &fleet.url())?;
+        if io::stdout().is_terminal() && !args.no_browser {
+            open_browser(&page);
+        }
         // Each stops before those that it is a client of, or it would warn that it has lost them.
         let (fleet_runs, fleet_ended) = oneshot::channel::<()>();
         let (press_runs, press_ended) = oneshot::channel::<()>();
@@ -134,29 +144,47 @@ fn parse_config(folder: &Path, config: &str) -> Result<Config, Failure> {
 }
 
 /// A discovery server or another demo often has the usual port.
-fn default_address() -> &'static str {
-    if TcpListener::bind(USUAL_ADDRESS).is_ok() {
-        USUAL_ADDRESS
-    } else {
-        FREE_ADDRESS
-    }
+fn usual_or_free(usual: &str) -> String {
+    TcpListener::bind(usual)
+        .map_or(FREE_ADDRESS, |_| usual)
+        .to_owned()
+}
+
+/// The greeting has the address too, so a failure does not matter.
+fn open_browser(url: &str) {
+    let has_screen = ["DISPLAY", "WAYLAND_DISPLAY"]
+        .iter()
+        .any(|it| env::var_os(it).is_some());
+    let opener = match env::consts::OS {
+        "macos" => "open",
+        "windows" => "explorer",
+        _ if has_screen => "xdg-open",
+        _ => return,
+    };
+    let mut command = Command::new(opener);
+    command
+        .arg(url)
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
+    thread::spawn(move || command.status());
 }
 
 fn cannot_prepare(error: io::Error) -> Failure {
     Failure::run(format!("cannot prepare the demo: {error}"))
 }
 
-fn greet(url: &str, line_url: &str, fleet_url: &str) -> io::Result<()> {
+fn greet(page: &str, url: &str, line_url: &str, fleet_url: &str) -> io::Result<()> {
     // As it was started, which after `cargo run` is not on the search path.
-    let program = std::env::args_os()
-        .next()
-        .unwrap_or_else(|| "uagraft".into());
+    let program = env::args_os().next().unwrap_or_else(|| "uagraft".into());
     let uagraft = program.display();
     let sprayer = format!("isobus/{}", farm::SPRAYER);
     let old_sprayer = format!("isobus/{}", farm::OLD_SPRAYER);
     writeln!(
         io::stdout(),
         "\
+See it at work on its web page: {page}
+
 The demo listens at {url} with no security and no login.
 It serves a simulated press, whose own program reads its line's speed from another
 server, at {line_url}

@@ -19,5 +19,5 @@ pub use self::document::{Document, Format, Path};
 pub use self::hosts::{Host, Hosts, parse_url};
 pub use self::login::{Account, Login, Scheme};
 pub use self::template::{Syntax, Template, Unfit};
-pub use self::tls::Trusted;
+pub use self::tls::{Trusted, provider};
 pub use self::value::{Element, Value};

@@ -49,11 +49,7 @@ impl Trusted {
     }
 
     pub(crate) fn into_config(self) -> ClientConfig {
-        #[expect(
-            deprecated,
-            reason = "the provider with post-quantum keys is a large C library"
-        )]
-        let provider = Arc::new(crypto::ring::default_provider());
+        let provider = provider();
         let verifier = Verifier {
             trusted: self,
             provider: Arc::clone(&provider),
@@ -66,6 +62,15 @@ impl Trusted {
             .with_custom_certificate_verifier(Arc::new(verifier))
             .with_no_client_auth()
     }
+}
+
+/// The algorithms of TLS, for a server too.
+#[expect(
+    deprecated,
+    reason = "the provider with post-quantum keys is a large C library"
+)]
+pub fn provider() -> Arc<CryptoProvider> {
+    Arc::new(crypto::ring::default_provider())
 }
 
 impl Verifier {

@@ -9,8 +9,6 @@ mod logins;
 mod mistakes;
 mod reading;
 
-use std::fs::File;
-
 use crate::support::{Running, Site, python};
 
 /// What the web service wants to hear.
@@ -91,22 +89,8 @@ impl Cell {
 
     /// A client that has logged in as the administrator `ada`.
     fn administrator(&self) -> Running {
-        if !self.site.path("login").exists() {
-            self.site.write("login", "long-enough\n");
-            let arguments = [
-                "user",
-                "add",
-                "ada",
-                "--role",
-                "administer",
-                "--state-dir",
-                "state",
-            ];
-            let mut command = self.site.uagraft(&arguments);
-            let added = command
-                .stdin(File::open(self.site.path("login")).unwrap())
-                .output();
-            assert!(added.unwrap().status.success());
+        if !self.site.path("state/users.toml").exists() {
+            self.site.add_user("ada", "administer", "long-enough");
         }
         integrator(&self.url.replace("://", "://ada:long-enough@"))
     }

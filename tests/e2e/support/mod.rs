@@ -1,5 +1,6 @@
 //! What the end-to-end tests share.
 
+mod browser;
 mod cable;
 mod modbus_device;
 mod network;
@@ -17,13 +18,14 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
+pub(crate) use browser::{Browser, request};
 pub(crate) use cable::Cable;
 pub(crate) use modbus_device::{ModbusDevice, ModbusWire};
 pub(crate) use network::{Network, Weather};
 pub(crate) use nodesets::{model_sections, official_nodesets};
 pub(crate) use npm::npm_isoxml;
 #[cfg(unix)]
-pub(crate) use open62541::open62541;
+pub(crate) use open62541::{open62541, open62541_client};
 pub(crate) use peer_server::PeerServer;
 pub(crate) use peers::python;
 pub(crate) use process::{Finished, Running, run};

@@ -1,4 +1,5 @@
-//! The server in `tests/peers/open62541`, built with the source that the crate `open62541-sys` has.
+//! The server and the client in `tests/peers/open62541`, built with the source that the crate
+//! `open62541-sys` has.
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -9,10 +10,16 @@ use serde_json::Value;
 
 use super::{python, repository};
 
-/// A command that runs it. The first use fetches and builds the library.
+/// The first use fetches and builds the library.
+static HOME: LazyLock<PathBuf> = LazyLock::new(build);
+
+/// A command that runs the server.
 pub(crate) fn open62541() -> Command {
-    static PROGRAM: LazyLock<PathBuf> = LazyLock::new(build);
-    Command::new(&*PROGRAM)
+    Command::new(HOME.join("server"))
+}
+
+pub(crate) fn open62541_client() -> Command {
+    Command::new(HOME.join("client"))
 }
 
 fn build() -> PathBuf {
@@ -45,9 +52,11 @@ fn build() -> PathBuf {
             .env("PYTHONDONTWRITEBYTECODE", "1"),
     );
     let mut make = Command::new(&cmake);
-    make.arg("--build").arg(&home).args(["--target", "server"]);
+    make.arg("--build")
+        .arg(&home)
+        .args(["--target", "server", "client"]);
     output(make.env("PYTHONDONTWRITEBYTECODE", "1"));
-    home.join("server")
+    home
 }
 
 fn output(command: &mut Command) -> Vec<u8> {
@@ -55,7 +64,7 @@ fn output(command: &mut Command) -> Vec<u8> {
     let complaint = String::from_utf8_lossy(&output.stderr);
     assert!(
         output.status.success(),
-        "{command:?} failed: the tests need make\n{complaint}"
+        "{command:?} failed: the tests need make, and OpenSSL's headers\n{complaint}"
     );
     output.stdout
 }

@@ -39,6 +39,28 @@ impl Site {
         command
     }
 
+    /// Runs the binary, which must succeed, and gives its output.
+    #[track_caller]
+    pub(crate) fn run(&self, arguments: &[&str]) -> String {
+        run(&mut self.uagraft(arguments)).success()
+    }
+
+    /// For the state folder `state`.
+    pub(crate) fn add_user(&self, name: &str, role: &str, password: &str) {
+        let arguments = ["user", "add", name, "--role", role, "--state-dir", "state"];
+        let mut command = Running::start(&mut self.uagraft(&arguments));
+        command.tell(password);
+        command.finish().success();
+    }
+
+    pub(crate) fn openssl(&self, arguments: &str) {
+        let mut command = Command::new("openssl");
+        run(command
+            .current_dir(self.0.path())
+            .args(arguments.split(' ')))
+        .success();
+    }
+
     /// Translates a program into the folder `name`.
     pub(crate) fn translate(&self, name: &str, program: &str) {
         let file = format!("{name}.st");

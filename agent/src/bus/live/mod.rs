@@ -19,6 +19,7 @@ use super::commander::Command;
 use super::follower::{FRESH_FOR, Follower};
 use super::port::Outgoing;
 use super::running::Tether;
+use crate::monitor::Direction;
 
 /// After we have not run for so long, a command that comes may be an old one.
 const STALL: Duration = Duration::from_secs(1);
@@ -157,6 +158,7 @@ impl Live {
             let Some(frame) = self.follower.participant.poll_transmit(time) else {
                 return self.exchange.note_drained();
             };
+            self.follower.trace(Direction::Sent, &frame);
             // This comes before the news that the frame has left, so nobody is told that it has.
             if let Err(error) = self.link.send(&frame).await {
                 self.report.note_failure(error);

@@ -54,6 +54,7 @@ impl Bench {
         let namespaces = Namespaces::open(&space, "isobus").unwrap();
         let library = Library::default();
         let mut site = Site {
+            trace: Default::default(),
             space: space.clone(),
             namespaces,
             images: images.path().to_owned(),

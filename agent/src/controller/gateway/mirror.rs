@@ -17,7 +17,7 @@ use crate::controller::shared::Shared;
 use crate::controller::status::Record;
 use crate::controller::variable::Variable;
 use crate::link::Refusal;
-use crate::source::Mount;
+use crate::source::Herald;
 
 /// What reading a block gave.
 #[derive(Debug)]
@@ -31,19 +31,19 @@ pub(crate) struct Mirror {
     shared: Arc<Shared>,
     writer: Writer,
     reader: Reader,
-    mount: Arc<Mount>,
+    herald: Herald,
     /// The first and the last cell of each block whose lasting refusal has been logged.
     logged: HashSet<(usize, usize)>,
     passing_refusals: Ration,
 }
 
 impl Mirror {
-    pub(crate) fn new(shared: Arc<Shared>, writer: Writer, mount: Arc<Mount>) -> Self {
+    pub(crate) fn new(shared: Arc<Shared>, writer: Writer, herald: Herald) -> Self {
         Self {
             shared,
             reader: writer.reader(),
             writer,
-            mount,
+            herald,
             logged: HashSet::new(),
             passing_refusals: Ration::default(),
         }
@@ -57,7 +57,7 @@ impl Mirror {
                 Err(refusal) => self.mark_refused(&reading, *refusal, &mut changed),
             }
         }
-        self.mount.changed(changed);
+        self.herald.changed(changed);
     }
 
     /// Gives every cell this quality.
@@ -66,13 +66,13 @@ impl Mirror {
         for cell in 0..self.shared.cells().len() {
             self.mark(cell, Stamp { quality, time }, &mut changed);
         }
-        self.mount.changed(changed);
+        self.herald.changed(changed);
     }
 
     /// Changes what the status nodes show. They also show the counters as they are then.
     pub(super) fn report(&self, change: impl FnOnce(&mut Record)) {
         change(&mut self.shared.status.record());
-        self.mount.changed(self.shared.status.points());
+        self.herald.changed(self.shared.status.points());
     }
 
     fn store(&mut self, reading: &Reading, content: &Content, changed: &mut Vec<u32>) {
@@ -144,14 +144,14 @@ impl Mirror {
         self.writer
             .vouch_until(SystemTime::now() + self.shared.fresh_for());
         if had_lapsed {
-            self.mount
+            self.herald
                 .changed(self.shared.cells().iter().flat_map(Variable::points));
         }
     }
 
     /// Tells subscribers whenever values stop being Good because nobody vouched for them in time.
     pub(super) fn announce_lapses(&self) -> impl Future<Output = Infallible> + use<> {
-        let (shared, mount) = (Arc::clone(&self.shared), Arc::clone(&self.mount));
+        let (shared, herald) = (Arc::clone(&self.shared), self.herald.clone());
         let (reader, mut words) = (self.writer.reader(), Vec::new());
         let mut warnings = Ration::default();
         async move {
@@ -169,7 +169,7 @@ impl Mirror {
                         shared.name
                     );
                 }
-                mount.changed(points);
+                herald.changed(points);
             }
         }
     }

@@ -162,7 +162,11 @@ impl Gateway {
         if let Some(status) = closed {
             self.refuse_orders(status);
         }
-        Ok(Wire::new(link?, Arc::clone(controller)))
+        Ok(Wire::new(
+            link?,
+            Arc::clone(controller),
+            Arc::clone(&self.shared),
+        ))
     }
 
     async fn serve(&mut self, wire: &mut Wire) -> Result<Infallible, Trouble> {

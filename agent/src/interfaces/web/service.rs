@@ -12,9 +12,9 @@ use uagraft_web_service::{Account, Client, Format, Method, Path, Request, Url};
 
 use super::{matches, parse, shown, trouble};
 use crate::interfaces::layout::Layout;
-use crate::interfaces::wiring::Herald;
+
 use crate::interfaces::{Health, Trouble, value};
-use crate::source::Sample;
+use crate::source::{Herald, Sample};
 
 /// How long a Read waits for a service that has last failed slowly.
 const BRIEF: Duration = Duration::from_millis(250);

@@ -18,7 +18,7 @@ use std::time::Duration;
 use hashbrown::HashMap;
 use opcua::types::{AttributeId, MonitoringMode, StatusCode};
 use opcua_server::node_manager::{MonitoredItemRef, MonitoredItemUpdateRef, RequestContext};
-use opcua_server::{CreateMonitoredItem, MonitoredItemHandle, Subscription, SubscriptionCache};
+use opcua_server::{CreateMonitoredItem, MonitoredItemHandle, Subscription};
 use parking_lot::Mutex;
 use tokio::time::{Instant, sleep_until};
 
@@ -27,7 +27,7 @@ pub(crate) use self::events::filter_past;
 pub(super) use self::events::install_filter_loader;
 use self::inbox::Inbox;
 use self::items::{Items, Key};
-use self::owners::Owners;
+pub(super) use self::owners::Owners;
 use self::relay::{Passed, Queue, Relay};
 use super::graph::Graph;
 use super::limits::{MONITORED_ITEMS, SLOWEST_SAMPLING};
@@ -70,14 +70,14 @@ impl Subscriptions {
         space: Space,
         access: Arc<Access>,
         server: Arc<ServerObject>,
-        stack: Arc<SubscriptionCache>,
+        owners: Owners,
     ) -> Self {
         let inbox = Arc::new(Inbox::default());
         space.observe(Arc::<Inbox>::downgrade(&inbox));
         let state = State {
             items: Items::new(Arc::clone(&inbox)),
             listeners: Listeners::default(),
-            owners: Owners::new(stack),
+            owners,
             subscribers: HashMap::new(),
         };
         Self {

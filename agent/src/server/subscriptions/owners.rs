@@ -8,16 +8,20 @@ use opcua_server::authenticator::UserToken;
 use opcua_server::node_manager::RequestContext;
 use opcua_server::{Subscription, SubscriptionCache, SubscriptionState};
 
-pub(super) struct Owners {
+use crate::server::clients::Clients;
+
+pub(in crate::server) struct Owners {
     stack: Arc<SubscriptionCache>,
+    clients: Arc<Clients>,
     /// Each Session for as long as the stack holds it, open or for the sake of its subscriptions.
     sessions: HashMap<u32, Weak<dyn Any + Send + Sync>>,
 }
 
 impl Owners {
-    pub(super) fn new(stack: Arc<SubscriptionCache>) -> Self {
+    pub(in crate::server) fn new(stack: Arc<SubscriptionCache>, clients: Arc<Clients>) -> Self {
         Self {
             stack,
+            clients,
             sessions: HashMap::new(),
         }
     }
@@ -47,7 +51,11 @@ impl Owners {
         *session = owner;
 
         let mut subscriptions = subscriptions.lock();
-        let token = subscriptions.session().read().user_token().cloned()?;
+        let mut token = subscriptions.session().read().user_token().cloned()?;
+        if self.clients.is_cut_off(owner) {
+            // It is nobody's.
+            token.0.clear();
+        }
         let subscription = subscriptions.get_mut(id)?;
         (subscription.state() != SubscriptionState::Closed).then(|| work(subscription, &token))
     }

@@ -7,7 +7,8 @@ use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use opcua::crypto::{CertificateStore, X509};
-use x509_cert::der::{Decode, DecodePem, Encode, SliceReader};
+use opcua::types::ByteString;
+use x509_cert::der::{Decode, Encode, SliceReader};
 use x509_cert::ext::pkix::SubjectAltName;
 use x509_cert::ext::pkix::name::GeneralName;
 use x509_cert::time::Time;
@@ -34,12 +35,8 @@ pub struct Certificate {
 impl Certificate {
     /// Reads a DER or PEM file, whatever its name ends in.
     pub fn read(path: &Path) -> Result<Self, StoreError> {
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(MAX_FILE_SIZE).read_to_end(&mut bytes))
-            .map_err(at(path))?;
-        Self::from_der(&bytes)
-            .or_else(|| Self::from_pem(&bytes))
+        let bytes = read_small(path)?;
+        Self::from_der(&from_pem(&bytes, "CERTIFICATE").unwrap_or(bytes))
             .ok_or_else(|| StoreError::NotACertificate(path.to_owned()))
     }
 
@@ -47,21 +44,6 @@ impl Certificate {
     pub fn from_der(bytes: &[u8]) -> Option<Self> {
         let mut reader = SliceReader::new(bytes).ok()?;
         Self::new(x509_cert::Certificate::decode(&mut reader).ok()?)
-    }
-
-    /// Takes the first certificate, and passes over the notes and keys that tools put around it.
-    fn from_pem(bytes: &[u8]) -> Option<Self> {
-        const BEGIN: &str = "-----BEGIN CERTIFICATE-----";
-        const END: &str = "-----END CERTIFICATE-----";
-        let text = String::from_utf8_lossy(bytes);
-        let (_, rest) = text.split_once(BEGIN)?;
-        let (body, _) = rest.split_once(END)?;
-
-        // The decoder takes only lines of 64 characters.
-        let digits: Vec<char> = body.chars().filter(|c| !c.is_whitespace()).collect();
-        let lines: Vec<String> = digits.chunks(64).map(String::from_iter).collect();
-        let pem = format!("{BEGIN}\n{}\n{END}\n", lines.join("\n"));
-        Self::new(x509_cert::Certificate::from_pem(pem).ok()?)
     }
 
     pub(super) fn new(fields: x509_cert::Certificate) -> Option<Self> {
@@ -133,6 +115,14 @@ impl Certificate {
         &self.file_name
     }
 
+    /// async-opcua takes the first name for the URI.
+    pub(super) fn begins_with_uri(&self) -> bool {
+        matches!(
+            self.alternative_names().next(),
+            Some(GeneralName::UniformResourceIdentifier(_))
+        )
+    }
+
     pub(super) fn public_key(&self) -> &x509_cert::spki::SubjectPublicKeyInfoOwned {
         &self.fields.tbs_certificate.subject_public_key_info
     }
@@ -142,6 +132,24 @@ impl Certificate {
         let names = extension.ok().flatten().map(|(_critical, names)| names.0);
         names.into_iter().flatten()
     }
+}
+
+pub(super) fn read_small(path: &Path) -> Result<Vec<u8>, StoreError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(MAX_FILE_SIZE).read_to_end(&mut bytes))
+        .map_err(at(path))?;
+    Ok(bytes)
+}
+
+/// The first block with this label. Notes and other blocks around it are passed over.
+pub(super) fn from_pem(bytes: &[u8], label: &str) -> Option<Vec<u8>> {
+    // Without its zeros, UTF-16 reads as ASCII.
+    let text = String::from_utf8_lossy(bytes).replace('\0', "");
+    let (_, rest) = text.split_once(&format!("-----BEGIN {label}-----"))?;
+    let (body, _) = rest.split_once(&format!("-----END {label}-----"))?;
+    let digits = body.split_whitespace().collect::<String>();
+    Some(ByteString::from_base64(&digits)?.as_ref().to_vec())
 }
 
 /// Accepts either case, and the colons or spaces that other tools put between bytes.

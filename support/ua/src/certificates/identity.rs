@@ -7,10 +7,12 @@ use std::path::{Path, PathBuf};
 
 use opcua::crypto::{CertificateStore, PrivateKey, X509Data, random};
 use rsa::RsaPrivateKey;
+use rsa::pkcs1::DecodeRsaPrivateKey;
 use rsa::pkcs1v15::SigningKey;
-use rsa::pkcs8::{EncodePrivateKey, LineEnding};
+use rsa::pkcs8::{DecodePrivateKey, EncodePrivateKey, LineEnding};
 use rsa::rand_core::OsRng;
 use rsa::sha2::Sha256;
+use rsa::traits::PublicKeyParts;
 use x509_cert::builder::{Builder, CertificateBuilder, Profile};
 use x509_cert::der::DateTime;
 use x509_cert::der::asn1::Ia5String;
@@ -25,7 +27,8 @@ use x509_cert::serial_number::SerialNumber;
 use x509_cert::spki::SubjectPublicKeyInfoOwned;
 use x509_cert::time::{Time, Validity};
 
-use super::{Certificate, StoreError, at};
+use super::certificate::{from_pem, read_small};
+use super::{Certificate, StoreError, at, hand_over};
 use crate::host::{as_address, is_host_name};
 
 const CERTIFICATE_FILE: &str = "cert.der";
@@ -71,14 +74,17 @@ impl Identity {
         self.folder.join(KEY_FILE)
     }
 
+    pub(super) fn certificate_in(folder: &Path) -> Result<Certificate, StoreError> {
+        Certificate::read(&folder.join(CERTIFICATE_FILE))
+    }
+
     pub(super) fn load(folder: &Path) -> Result<Self, StoreError> {
         let damaged = || StoreError::DamagedIdentity(folder.to_owned());
         let damaged_unless_forbidden = |error| match &error {
             StoreError::Io { source, .. } if source.kind() != io::ErrorKind::NotFound => error,
             _ => damaged(),
         };
-        let certificate =
-            Certificate::read(&folder.join(CERTIFICATE_FILE)).map_err(damaged_unless_forbidden)?;
+        let certificate = Self::certificate_in(folder).map_err(damaged_unless_forbidden)?;
         let key_path = folder.join(KEY_FILE);
         let pem = fs::read(&key_path)
             .map_err(at(&key_path))
@@ -94,25 +100,60 @@ impl Identity {
         })
     }
 
-    /// Makes `folder` with both files in one step, so a power cut leaves all or nothing.
-    pub(super) fn create(
-        parent: &Path,
-        folder: &Path,
-        extra_names: &[String],
-    ) -> Result<(), StoreError> {
+    /// A new self-signed one, with the URI that is given or a new one.
+    pub(super) fn make(extra_names: &[String], uri: Option<&str>) -> Result<Pair, StoreError> {
         if let Some(name) = extra_names.iter().find(|name| !is_host(name)) {
             return Err(StoreError::BadName(name.clone()));
         }
-        let (certificate, key) =
-            generate(extra_names).map_err(|error| StoreError::Creation(error.to_string()))?;
+        generate(extra_names, uri).map_err(|error| StoreError::Creation(error.to_string()))
+    }
 
+    /// One that somebody else has made, if the stack can work with it.
+    pub(super) fn adopt(certificate: &Path, key: &Path) -> Result<Pair, StoreError> {
+        let unfit =
+            |path: &Path, why: &str| StoreError::Unfit(format!("{}: {why}", path.display()));
+        let found = Certificate::read(certificate)?;
+        let private = read_key(key)?.ok_or_else(|| {
+            unfit(
+                key,
+                "this is no RSA key in PEM or DER without a password; `openssl pkey` removes one",
+            )
+        })?;
+        let public = SubjectPublicKeyInfoOwned::from_key(private.to_public_key());
+        let why = if public.ok().as_ref() != Some(found.public_key()) {
+            "the key is not that of this certificate"
+        } else if !(2_048..=4_096).contains(&(8 * private.size())) {
+            "OPC UA needs a key of 2,048 to 4,096 bits"
+        } else if !found.begins_with_uri() {
+            "its subjectAltName must begin with a URI, which names this application"
+        } else if found.valid_until() < chrono::Utc::now() {
+            "it has expired"
+        } else {
+            let pem = private.to_pkcs8_pem(LineEnding::LF);
+            return Ok((
+                found,
+                pem.map_err(|_| unfit(key, "this key cannot be stored"))?
+                    .to_string(),
+            ));
+        };
+        Err(unfit(certificate, why))
+    }
+
+    /// Makes `folder` with both files in one step, so a power cut leaves all or nothing.
+    pub(super) fn store(
+        (certificate, key): &Pair,
+        parent: &Path,
+        folder: &Path,
+    ) -> Result<(), StoreError> {
         let staging = tempfile::tempdir_in(parent).map_err(at(parent))?;
-        write_new(
-            &staging.path().join(CERTIFICATE_FILE),
-            certificate.der(),
-            0o644,
-        )?;
-        write_new(&staging.path().join(KEY_FILE), key.as_bytes(), 0o600)?;
+        for (name, bytes, mode) in [
+            (CERTIFICATE_FILE, certificate.der(), 0o644),
+            (KEY_FILE, key.as_bytes(), 0o600),
+        ] {
+            write_new(&staging.path().join(name), bytes, mode)?;
+            hand_over(&staging.path().join(name), parent);
+        }
+        hand_over(staging.path(), parent);
         match fs::rename(staging.path(), folder) {
             // Another process was first, and its certificate is the one to keep.
             Err(_) if folder.exists() => Ok(()),
@@ -121,8 +162,19 @@ impl Identity {
     }
 }
 
+/// A certificate, and its key in PEM.
+pub(super) type Pair = (Certificate, String);
+
+fn read_key(path: &Path) -> Result<Option<RsaPrivateKey>, StoreError> {
+    let bytes = read_small(path)?;
+    let der = from_pem(&bytes, "PRIVATE KEY").or_else(|| from_pem(&bytes, "RSA PRIVATE KEY"));
+    let der = der.unwrap_or(bytes);
+    let key = RsaPrivateKey::from_pkcs8_der(&der).ok();
+    Ok(key.or_else(|| RsaPrivateKey::from_pkcs1_der(&der).ok()))
+}
+
 /// Returns a self-signed certificate as OPC 10000-6 asks for, and its key as PEM.
-fn generate(extra_names: &[String]) -> Result<(Certificate, String), Box<dyn Error>> {
+fn generate(extra_names: &[String], uri: Option<&str>) -> Result<Pair, Box<dyn Error>> {
     let key = RsaPrivateKey::new(&mut OsRng, KEY_BITS)?;
     let pem = key.to_pkcs8_pem(LineEnding::LF)?.to_string();
     let public_key = SubjectPublicKeyInfoOwned::from_key(key.to_public_key())?;
@@ -159,7 +211,7 @@ fn generate(extra_names: &[String]) -> Result<(Certificate, String), Box<dyn Err
         ID_KP_SERVER_AUTH,
         ID_KP_CLIENT_AUTH,
     ]))?;
-    builder.add_extension(&alternative_names(&host, extra_names)?)?;
+    builder.add_extension(&alternative_names(&host, extra_names, uri)?)?;
 
     let certificate = Certificate::new(builder.build()?).ok_or("it cannot be encoded")?;
     Ok((certificate, pem))
@@ -176,6 +228,7 @@ fn validity() -> Result<Validity, x509_cert::der::Error> {
 fn alternative_names(
     host: &str,
     extra: &[String],
+    uri: Option<&str>,
 ) -> Result<SubjectAltName, x509_cert::der::Error> {
     let interfaces = if_addrs::get_if_addrs().unwrap_or_default();
     let addresses = interfaces
@@ -184,7 +237,8 @@ fn alternative_names(
     let local = [host, "localhost", "127.0.0.1", "::1"].map(str::to_owned);
 
     // async-opcua takes the first name for the URI. Cloned boxes share a host name, but not this.
-    let uri = format!("urn:{host}:uagraft:{:016x}", random_number());
+    let new = || format!("urn:{host}:uagraft:{:016x}", random_number());
+    let uri = uri.map_or_else(new, str::to_owned);
     let mut names = vec![GeneralName::UniformResourceIdentifier(Ia5String::new(
         &uri,
     )?)];

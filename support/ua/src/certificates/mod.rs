@@ -4,6 +4,7 @@
 //! STATE_DIR/pki/version           the layout's version
 //!               own/cert.der      our certificate
 //!               own/private.pem   its key, readable by the owner alone
+//!               previous/         those two before the last renewal
 //!               trusted/*.der     peers that may connect, and that we connect to
 //!               rejected/*.der    the latest peers that were turned away
 //! ```
@@ -43,8 +44,8 @@ pub enum StoreError {
     NotACertificate(PathBuf),
     /// Our certificate or its key is unusable.
     #[error(
-        "the certificate or key in {} is damaged; restore that folder, or delete it to get a new \
-         certificate, which peers must then trust again",
+        "the certificate or key in {} is damaged; restore that folder, or get a new certificate with \
+         `uagraft cert renew`, which peers must then trust again",
         .0.display()
     )]
     DamagedIdentity(PathBuf),
@@ -54,6 +55,9 @@ pub enum StoreError {
     /// Our certificate could not be made.
     #[error("cannot make a certificate: {0}")]
     Creation(String),
+    /// A certificate and a key cannot be ours, for this reason.
+    #[error("{0}")]
+    Unfit(String),
     /// The text is not the start of a thumbprint.
     #[error("{0:?} is not a thumbprint; give at least its first 8 hexadecimal digits")]
     BadThumbprint(String),
@@ -69,4 +73,16 @@ pub enum StoreError {
 fn at(path: &Path) -> impl FnOnce(io::Error) -> StoreError {
     let path = path.to_owned();
     move |source| StoreError::Io { path, source }
+}
+
+/// Gives a new file to the owner of a folder, so that an agent can use what `sudo` has made for it.
+fn hand_over(path: &Path, folder: &Path) {
+    #[cfg(unix)]
+    if let Ok(owner) = folder.metadata() {
+        use std::os::unix::fs::{MetadataExt, lchown};
+        // Only root may give a file away. For anyone else it is right to keep it.
+        let _ = lchown(path, Some(owner.uid()), Some(owner.gid()));
+    }
+    #[cfg(not(unix))]
+    let _ = (path, folder);
 }

@@ -7,13 +7,16 @@ use std::path::{self, Path, PathBuf};
 use std::time::SystemTime;
 
 use super::certificate::thumbprint_digits;
-use super::{Certificate, Identity, StoreError, at};
+use super::identity::Pair;
+use super::{Certificate, Identity, StoreError, at, hand_over};
 
 /// How many rejected certificates are kept. The oldest go first.
 pub const MAX_REJECTED: usize = 100;
 
 const VERSION: &str = "1";
 const OWN: &str = "own";
+const NEXT: &str = "next";
+const PREVIOUS: &str = "previous";
 const TRUSTED: &str = "trusted";
 const REJECTED: &str = "rejected";
 
@@ -30,11 +33,10 @@ impl Store {
     pub fn open(state_dir: &Path) -> Result<Self, StoreError> {
         let folder = path::absolute(state_dir.join("pki")).map_err(at(state_dir))?;
         let store = Self { folder };
-        fs::create_dir_all(&store.folder).map_err(at(&store.folder))?;
+        make_folder(&store.folder, state_dir)?;
         store.check_version()?;
         for list in [TRUSTED, REJECTED] {
-            let list = store.folder.join(list);
-            fs::create_dir_all(&list).map_err(at(&list))?;
+            make_folder(&store.folder.join(list), state_dir)?;
         }
         Ok(store)
     }
@@ -49,17 +51,49 @@ impl Store {
     /// A new one names this host, its addresses, localhost and `extra_names`. An existing one is
     /// never replaced, as peers have trusted it: [`Certificate::names_host`] tells what it lacks.
     pub fn identity(&self, extra_names: &[String]) -> Result<Identity, StoreError> {
-        let own = self.folder.join(OWN);
+        let own = self.own();
         if !own.exists() {
-            Identity::create(&self.folder, &own, extra_names)?;
+            Identity::store(&Identity::make(extra_names, None)?, &self.folder, &own)?;
         }
         Identity::load(&own)
     }
 
     /// Our certificate, if one has been made.
     pub fn existing_identity(&self) -> Result<Option<Identity>, StoreError> {
-        let own = self.folder.join(OWN);
+        let own = self.own();
         own.exists().then(|| Identity::load(&own)).transpose()
+    }
+
+    /// Replaces our certificate by a new one with the same ApplicationUri, if that can be read.
+    pub fn renew(&self, extra_names: &[String]) -> Result<Identity, StoreError> {
+        let old = Identity::certificate_in(&self.own()).ok();
+        let uri = old.and_then(|old| old.application_uri());
+        self.replace(&Identity::make(extra_names, uri.as_deref())?)
+    }
+
+    /// Replaces our certificate by the one in these files.
+    pub fn import(&self, certificate: &Path, key: &Path) -> Result<Identity, StoreError> {
+        self.replace(&Identity::adopt(certificate, key)?)
+    }
+
+    fn replace(&self, pair: &Pair) -> Result<Identity, StoreError> {
+        let (own, [next, previous]) = (self.own(), [NEXT, PREVIOUS].map(|it| self.folder.join(it)));
+        let _ = fs::remove_dir_all(&next);
+        Identity::store(pair, &self.folder, &next)?;
+        if own.exists() {
+            let _ = fs::remove_dir_all(&previous);
+            fs::rename(&own, &previous).map_err(at(&own))?;
+        }
+        Identity::load(&self.own())
+    }
+
+    /// Finishes a replacement, also one that a power cut has left half done.
+    fn own(&self) -> PathBuf {
+        let own = self.folder.join(OWN);
+        if !own.exists() {
+            let _ = fs::rename(self.folder.join(NEXT), &own);
+        }
+        own
     }
 
     /// The trusted certificates, newest first.
@@ -189,4 +223,12 @@ fn remove(path: &Path) -> Result<(), StoreError> {
         Err(error) if error.kind() != io::ErrorKind::NotFound => Err(at(path)(error)),
         _ => Ok(()),
     }
+}
+
+fn make_folder(folder: &Path, state_dir: &Path) -> Result<(), StoreError> {
+    if !folder.is_dir() {
+        fs::create_dir_all(folder).map_err(at(folder))?;
+        hand_over(folder, state_dir);
+    }
+    Ok(())
 }
