@@ -21,7 +21,7 @@ uagraft ua browse localhost --depth 3
 uagraft ua read localhost press/Main.setpoint
 uagraft ua write localhost press/Main.setpoint 200
 uagraft ua watch localhost press/Main.peaks
-uagraft ua events localhost
+
 uagraft ua call localhost isobus/A00C800000000001.TC.TakeControl
 uagraft ua history localhost press/Main.level --from 1h
 uagraft ua export localhost -o Plant.NodeSet2.xml
@@ -71,17 +71,13 @@ mod tests {
 
     use super::*;
 
-    fn assert_understood(line: &str, place: &Path) {
-        let words = shlex::split(line).unwrap_or_default();
+    fn objection(line: &str) -> Option<String> {
+        let line = line.replace("THUMBPRINT", &"0".repeat(40));
+        let words = shlex::split(&line).unwrap_or_default();
         let is_own = |word: &String| !["&", "|", "<", ">", "2>", "&&"].contains(&word.as_str());
         let outcome = crate::grammar().try_get_matches_from(words.into_iter().take_while(is_own));
-        let error = outcome.err().filter(clap::Error::use_stderr);
-        assert!(
-            error.is_none(),
-            "{}: {line}\n{}",
-            place.display(),
-            error.unwrap()
-        );
+        let error = outcome.err().filter(clap::Error::use_stderr)?;
+        Some(format!("{line}\n{error}"))
     }
 
     #[test]
@@ -92,9 +88,8 @@ mod tests {
             let below = command.get_subcommands().cloned();
             open.extend(below.map(|it| (format!("{path} {}", it.get_name()), it)));
         }
-        EXAMPLES
-            .lines()
-            .for_each(|line| assert_understood(line, file!().as_ref()));
+        let objections = String::from_iter(EXAMPLES.lines().filter_map(objection));
+        assert!(objections.is_empty(), "{objections}");
     }
 
     #[test]
@@ -103,7 +98,7 @@ mod tests {
         let pages = fs::read_dir(root.join("docs"))
             .unwrap()
             .map(|it| it.unwrap().path());
-        let mut count = 0;
+        let (mut count, mut objections) = (0, String::new());
         for page in pages
             .filter(|it| it.extension() == Some("md".as_ref()))
             .chain([root.join("README.md")])
@@ -119,11 +114,11 @@ mod tests {
                     .trim_start_matches("sudo ")
             }) {
                 if line.starts_with("uagraft ") {
-                    assert_understood(line, &page);
+                    objections.extend(objection(line));
                     count += 1;
                 }
             }
         }
-        assert!(count > 50, "{count}");
+        assert!(count > 50 && objections.is_empty(), "{objections}");
     }
 }

@@ -63,7 +63,7 @@ async fn accept(listener: TcpListener, number: u32, living: u32) -> io::Result<(
 async fn answer(mut stream: TcpStream, number: u32) -> io::Result<()> {
     stream.set_nodelay(true)?;
     let mut request = [0; 12];
-    for count in 1..u32::MAX / 2 {
+    loop {
         stream.read_exact(&mut request).await?;
         let [id0, id1, _, _, _, _, unit, function, at0, at1, _, registers] = request;
         let mut reply = vec![
@@ -81,11 +81,10 @@ async fn answer(mut stream: TcpStream, number: u32) -> io::Result<()> {
         for tag in (first..).take((registers / 2).into()) {
             let value = match tag {
                 0 => time - (time + 7 * number) % CLOCK_STEP_MS,
-                _ => count + u32::from(tag),
+                _ => time + u32::from(tag),
             };
             reply.extend(value.to_be_bytes());
         }
         stream.write_all(&reply).await?;
     }
-    Ok(())
 }

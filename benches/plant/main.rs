@@ -7,20 +7,24 @@
     reason = "a benchmark prints, or panics"
 )]
 
+mod agent;
 #[path = "../common/cost.rs"]
 mod cost;
 mod devices;
+mod operation;
+#[path = "../common/parts.rs"]
+mod parts;
 mod subscriber;
 #[expect(dead_code, unused_imports, reason = "it serves the tests too")]
 #[path = "../../tests/e2e/support/mod.rs"]
 mod support;
 
-use std::fmt::Write;
 use std::time::Duration;
 
+use self::agent::Plant;
 use self::devices::Devices;
 use self::subscriber::{Load, Outcome, PUBLISHING, subscribe};
-use self::support::{Running, Site, python};
+use self::support::{Running, python};
 
 const PLANT: Load = Load {
     living: 490,
@@ -30,6 +34,10 @@ const PLANT: Load = Load {
 };
 
 fn main() {
+    parts::run(&[("polling", polling), ("operation", operation::compare)]);
+}
+
+fn polling() {
     println!("{PLANT}, published every {PUBLISHING:?}");
     println!(
         "{:20}{:>12}{:>7}{:>7}{:>7}{:>11}{:>15}{:>7}{:>14}{:>9}",
@@ -69,25 +77,8 @@ fn main() {
 }
 
 fn through_agent(load: Load) -> Outcome {
-    let (devices, site) = (Devices::start(load.living, load.dead), Site::new());
-    let mut list = String::from("name,address,type\n");
-    for tag in 0..load.tags {
-        writeln!(list, "t{tag},{},UDINT", 400_001 + 2 * tag).unwrap();
-    }
-    site.write("tags.csv", &list);
-    let cycle = load.cycle.as_millis();
-    let mut config =
-        format!("[[template]]\nname = 'meter'\ntags = 'tags.csv'\ncycle = '{cycle}ms'\n");
-    for (number, port) in devices.ports.iter().enumerate() {
-        let link = format!("modbus+tcp://127.0.0.1:{port}");
-        writeln!(
-            config,
-            "[[controller]]\nname = 'd{number}'\ntemplate = 'meter'\nlink = '{link}'"
-        )
-        .unwrap();
-    }
-    let (mut agent, url) = site.serve(&config);
-    subscribe(&mut agent, &url, load)
+    let mut plant = Plant::start(load, "");
+    subscribe(&mut plant.agent, &plant.url, load, |_| {})
 }
 
 fn through_bridge(load: Load) -> Outcome {
@@ -96,7 +87,7 @@ fn through_bridge(load: Load) -> Outcome {
     command.args([load.tags.to_string(), load.cycle.as_secs_f64().to_string()]);
     let mut bridge = Running::start(command.args(devices.ports.iter().map(u16::to_string)));
     let url = bridge.wait_for_word("opc.tcp://");
-    subscribe(&mut bridge, &url, load)
+    subscribe(&mut bridge, &url, load, |_| {})
 }
 
 fn print(label: &str, outcome: &Outcome, base: &Outcome) {

@@ -46,10 +46,28 @@ pub(crate) struct Outcome {
     /// From a change in the device to its arrival, in milliseconds.
     pub(crate) median_delay: u32,
     pub(crate) longest_delay: u32,
+    /// Between two values of a tag that changes in every cycle.
+    pub(crate) longest_pause: Duration,
+    pub(crate) not_good: u32,
 }
 
+#[derive(Default)]
+struct Heard {
+    changes: u32,
+    not_good: u32,
+    /// The age of each clock.
+    delays: Vec<u32>,
+    longest_pause: Duration,
+}
+
+/// `act` is called as the measurement begins.
 #[tokio::main(flavor = "current_thread")]
-pub(crate) async fn subscribe(server: &mut Running, url: &str, load: Load) -> Outcome {
+pub(crate) async fn subscribe(
+    server: &mut Running,
+    url: &str,
+    load: Load,
+    act: fn(&Running),
+) -> Outcome {
     let site = Site::new();
     let mut options = Options::new(url.parse().unwrap(), &site.path("state"));
     // A server that is overloaded must show that in its figures, not by losing its client.
@@ -70,7 +88,13 @@ pub(crate) async fn subscribe(server: &mut Running, url: &str, load: Load) -> Ou
 
     listen(&mut watch, load, SETTLING).await;
     let meter = Meter::start(server);
-    let (changes, mut delays) = listen(&mut watch, load, WINDOW).await;
+    act(server);
+    let Heard {
+        changes,
+        not_good,
+        mut delays,
+        longest_pause,
+    } = listen(&mut watch, load, WINDOW).await;
     let cost = meter.stop();
     delays.sort_unstable();
     Outcome {
@@ -78,22 +102,32 @@ pub(crate) async fn subscribe(server: &mut Running, url: &str, load: Load) -> Ou
         changes_per_second: f64::from(changes) / WINDOW.as_secs_f64(),
         median_delay: delays[delays.len() / 2],
         longest_delay: delays[delays.len() - 1],
+        longest_pause,
+        not_good,
     }
 }
 
-/// Counts the Good values of some time, and gives the age of each clock among them.
-async fn listen(watch: &mut Watch, load: Load, time: Duration) -> (u32, Vec<u32>) {
-    let (end, mut changes, mut delays) = (Instant::now() + time, 0, Vec::new());
-    while let Ok(change) = timeout_at(end, watch.next()).await {
+async fn listen(watch: &mut Watch, load: Load, time: Duration) -> Heard {
+    let (start, mut heard, tags) = (Instant::now(), Heard::default(), load.tags as usize);
+    let mut last = vec![start; load.living as usize * tags];
+    while let Ok(change) = timeout_at(start + time, watch.next()).await {
         let Change::Value(index, value) = change else {
             unreachable!("the subscription was interrupted: {change:?}");
         };
-        if let (true, Some(Variant::UInt32(number))) = (value.status().is_good(), value.value) {
-            changes += 1;
-            if index.is_multiple_of(load.tags as usize) {
-                delays.push(devices::now() - number);
-            }
+        let (true, Some(Variant::UInt32(number))) = (value.status().is_good(), value.value) else {
+            heard.not_good += 1;
+            continue;
+        };
+        heard.changes += 1;
+        if index.is_multiple_of(tags) {
+            heard.delays.push(devices::now() - number);
+        } else {
+            heard.longest_pause = heard.longest_pause.max(last[index].elapsed());
+            last[index] = Instant::now();
         }
     }
-    (changes, delays)
+    let changing = last.iter().enumerate().filter(|(at, _)| at % tags > 0);
+    let still = changing.map(|(_, time)| time.elapsed());
+    heard.longest_pause = still.fold(heard.longest_pause, Duration::max);
+    heard
 }

@@ -23,6 +23,8 @@ values = { Manufacturer = "Acme", SerialNumber = "A-17", MotionDeviceCategory = 
 name = "Cell.MotionDevices.Arm.Axes.Axis1"
 type = "AxisType"
 optional = ["ParameterSet.ActualSpeed"]
+values = { "ParameterSet.ActualPosition.EngineeringUnits" = "mm" }
+
 "#;
 
 fn differences(url: &str, files: &[impl AsRef<Path>]) -> String {
@@ -85,6 +87,19 @@ fn the_example_is_served_with_its_structure_and_no_made_up_value() {
 }
 
 #[test]
+fn a_structure_that_no_client_could_decode_gets_a_warning() {
+    let site = Site::new();
+    let sound = fs::read_to_string(repository("plc-examples/model/Pumps.NodeSet2.xml")).unwrap();
+    site.write("a.xml", &sound.replace("Default Binary", "Default JSON"));
+    site.write("site.toml", "[[model]]\nnodeset = 'a.xml'");
+    let warnings = run(&mut site.uagraft(&["check", "site.toml"])).stderr;
+    assert!(
+        warnings.contains("no client can decode the structure Point"),
+        "{warnings}"
+    );
+}
+
+#[test]
 fn an_instance_has_its_mandatory_children_and_the_chosen_ones() {
     let Some([di, _, _, robotics, ..]) = official_nodesets() else {
         return;
@@ -104,6 +119,10 @@ fn an_instance_has_its_mandatory_children_and_the_chosen_ones() {
         &format!("children {parameters}/ActualPosition"),
         r#"["EngineeringUnits"]"#,
     );
+    let unit = client.ask(&format!(
+        "read {parameters}/ActualPosition/EngineeringUnits"
+    ));
+    assert!(unit.starts_with("Good") && unit.contains("mm"), "{unit}");
 }
 
 #[test]

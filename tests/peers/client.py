@@ -35,6 +35,9 @@ class Peer:
     def __init__(self, client: Client) -> None:
         self.client = client
         self.notifications: dict[ua.NodeId, list[Any]] = defaultdict(list)
+        # A reload may take a watched node's namespace away.
+        self.watched: dict[str, Node] = {}
+
 
     async def namespace(self, name: str) -> int:
         return await self.client.get_namespace_index(NAMESPACES.get(name, f"urn:uagraft:{name}"))
@@ -80,12 +83,12 @@ class Peer:
 
     async def watch(self, text: str) -> str:
         subscription = await self.client.create_subscription(50, self)
-        await subscription.subscribe_data_change(await self.node(text), queuesize=100)
+        self.watched[text] = await self.node(text)
+        await subscription.subscribe_data_change(self.watched[text], queuesize=100)
         return "watching"
 
     async def seen(self, text: str) -> str:
-        node = await self.node(text)
-        return json.dumps(self.notifications[node.nodeid], default=str)
+        return json.dumps(self.notifications[self.watched[text].nodeid], default=str)
 
     async def walk(self) -> str:
         devices = ua.QualifiedName("DeviceSet", await self.namespace("di"))

@@ -110,8 +110,9 @@ impl Devices {
         let handovers = newcomers.into_iter().map(|(name, is_awaited, new)| {
             let old = old.remove(&name);
             async move {
-                if let Some(new) = new.as_ref().ok().filter(|_| is_awaited) {
-                    let _ = timeout_at(deadline, new.settle()).await;
+                if let Some((new, old)) = new.as_ref().ok().zip(old.as_ref()).filter(|_| is_awaited)
+                {
+                    let _ = timeout_at(deadline, new.settle(old)).await;
                 }
                 (new.and_then(|new| new.serve(space, old)), name)
             }

@@ -58,8 +58,10 @@ impl Doors {
         [server, web, fleet]
             .into_iter()
             .find_map(|(address, ours)| {
-                let address = address.filter(|it| port_of(it) != ours)?.to_owned();
-                let source = TcpListener::bind(&address).err()?;
+                let address = address?.to_owned();
+                // The port that we hold cannot be tried, but its host can.
+                let probe = with_port(&address, (port_of(&address) == ours).then_some(0));
+                let source = TcpListener::bind(probe).err()?;
                 Some(ServerError::Listen { address, source }.to_string())
             })
     }

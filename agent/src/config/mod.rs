@@ -104,7 +104,7 @@ impl Config {
     pub fn parse(text: &Text) -> Result<Self, Faults> {
         let mut faults = Faults::new();
         let document = Document::parse(text, &mut faults);
-        let (root, prints) = (document.root(), document.prints());
+        let (root, mut prints) = (document.root(), document.prints());
         root.check_keys(KEYS, &mut faults);
 
         let state_dir = root.read("state_dir", &mut faults, state_dir);
@@ -152,6 +152,13 @@ impl Config {
             &mut bus_users,
             &mut faults,
         );
+        // Another section may have decided how its line is spelt.
+        for it in &controllers {
+            prints.amend(
+                &Part::Controller(it.name.clone()),
+                &it.link.address.to_string(),
+            );
+        }
         let buses: Vec<BusSettings> = bus_sections
             .iter()
             .filter_map(|section| bus::read(section, &mut names, &mut faults))

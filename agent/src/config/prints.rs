@@ -58,7 +58,7 @@ pub(crate) struct Prints(Vec<(Part, Print)>);
 
 struct Printer<'a> {
     folder: &'a Path,
-    files: HashMap<PathBuf, Print>,
+    files: HashMap<(PathBuf, Option<&'static str>), Print>,
 }
 
 impl Prints {
@@ -129,7 +129,18 @@ impl Prints {
 
     /// Has a part count as changed next time.
     pub(crate) fn forget(&mut self, part: &Part) {
-        self.0.retain(|(known, _)| known != part);
+        self.amend(part, "failed");
+    }
+
+    /// Has something count for a part that its own section does not say.
+    pub(super) fn amend(&mut self, part: &Part, fact: &str) {
+        for (_, print) in self.0.iter_mut().filter(|it| it.0 == *part) {
+            *print = Sha256::new()
+                .chain_update(*print)
+                .chain_update(fact)
+                .finalize()
+                .into();
+        }
     }
 }
 
@@ -179,27 +190,63 @@ impl Printer<'_> {
         }
         let text = value.as_str().unwrap_or_default();
         let named = Some(text).filter(|it| FILE_KEYS.contains(&key) && !it.is_empty());
-        if let Some(path) = named.or(text.strip_prefix("file:")) {
-            let known = self.files.entry(self.folder.join(path));
-            digest.update(known.or_insert_with_key(|path| content(path, 0)));
+        let recording = text
+            .strip_prefix("replay:")
+            .and_then(|it| it.split('?').next());
+        let Some(path) = named.or(recording).or(text.strip_prefix("file:")) else {
+            return;
+        };
+        let mut path = self.folder.join(path);
+        // A set's devices may be in files beside its first.
+        if key == "pools" && has_extension(&path, "xml") {
+            path.pop();
         }
+        // Whatever else lies in these folders must not end a lease.
+        let only = match key {
+            "pools" => Some("xml"),
+            "supplements" => Some("toml"),
+            _ => None,
+        };
+        let known = self.files.entry((path, only));
+        digest.update(known.or_insert_with_key(|(path, only)| content(path, *only, 0)));
     }
 }
 
-/// What cannot be read is a fault of the configuration, or of no concern to it.
-fn content(path: &Path, depth: usize) -> Print {
+/// What cannot be read is a fault of the configuration, or of no concern to it. In a folder, `only`
+/// files with this extension count.
+fn content(path: &Path, only: Option<&str>, depth: usize) -> Print {
     let mut digest = Sha256::new();
+    let folder = if path.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        path
+    };
     if path.is_file() {
         digest.update(uagraft_input::read_bytes(path, LARGEST_FILE).unwrap_or_default());
-    } else if let Ok(entries) = fs::read_dir(path)
+    } else if let Ok(entries) = fs::read_dir(folder)
         && depth < DEEPEST
     {
-        for path in BTreeSet::from_iter(entries.flatten().map(|it| it.path())) {
+        let counts = |path: &PathBuf| {
+            let is_hidden = path
+                .file_name()
+                .is_some_and(|it| it.as_encoded_bytes().starts_with(b"."));
+            let is_set = only == Some("xml")
+                && path
+                    .file_name()
+                    .is_some_and(|it| it.eq_ignore_ascii_case("taskdata"));
+            !is_hidden && (is_set || only.is_none_or(|it| has_extension(path, it)))
+        };
+        for path in BTreeSet::from_iter(entries.flatten().map(|it| it.path()).filter(counts)) {
             digest.update(path.as_os_str().as_encoded_bytes());
-            digest.update(content(&path, depth + 1));
+            digest.update(content(&path, only, depth + 1));
         }
     }
     digest.finalize().into()
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|it| it.eq_ignore_ascii_case(extension))
 }
 
 #[cfg(test)]
@@ -229,5 +276,32 @@ mod tests {
         assert_eq!(changes(text), controller("b"));
         fs::write(folder.path().join("secret"), "new").unwrap();
         assert_eq!(changes(text)[1], Part::Upstream("u".into()));
+    }
+
+    #[test]
+    fn a_bus_goes_by_the_files_that_it_reads() {
+        let folder = tempfile::tempdir().unwrap();
+        let text = "[[bus]]\nname = 'b'\nlink = 'replay:a.log?speed=2'\npools = ['TASKDATA.XML']\nsupplements = ['.']";
+        let prints = || Prints::of(DeTable::parse(text).unwrap().get_ref(), folder.path());
+        let counts = |file| {
+            let before = prints();
+            fs::write(folder.path().join(file), "new").unwrap();
+            !before.changes(&prints()).is_empty()
+        };
+        assert_eq!(["a.log", "DVC00001.XML", "s.toml"].map(counts), [true; 3]);
+        assert_eq!(
+            [".s.toml.swp", "s.toml~", "TLG00001.BIN"].map(counts),
+            [false; 3]
+        );
+    }
+
+    #[test]
+    fn a_part_that_has_failed_changes_whether_it_stays_or_goes() {
+        let prints = |text| Prints::of(DeTable::parse(text).unwrap().get_ref(), Path::new(""));
+        let mut running = prints("[fleet]");
+        running.forget(&Part::Fleet);
+        for text in ["[fleet]", ""] {
+            assert_eq!(running.changes(&prints(text)), [Part::Fleet].into());
+        }
     }
 }

@@ -4,10 +4,11 @@ use std::convert::Infallible;
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use opcua::types::StatusCode;
 use tokio::sync::mpsc;
-use tokio::time::Instant;
+use tokio::time::{Instant, timeout};
 use tokio_util::task::AbortOnDropHandle;
 use uagraft_plc_contract::Build;
 
@@ -34,6 +35,8 @@ pub(crate) struct Controller {
     units: Vec<Arc<Shared>>,
     probe: Probe,
     mount: Mount,
+    /// Once it is halted: when the first of its values that were fresh then stop being so.
+    fresh_until: Option<Instant>,
 }
 
 /// A controller that is being polled, and whose nodes are not served yet.
@@ -136,15 +139,18 @@ impl Newcomer {
         })
     }
 
-    /// Waits until each variable has been read, or has failed.
-    pub(crate) async fn settle(&self) {
-        for unit in &self.units {
-            let _ = unit
-                .known_since
-                .subscribe()
-                .wait_for(|it| *it > self.began)
-                .await;
-        }
+    /// Waits until each variable has been read or has failed, but not beyond the moment at which
+    /// values of the halted one stop being Good: nobody would tell its subscribers.
+    pub(crate) async fn settle(&self, old: &Controller) {
+        let is_read = |unit: &&Arc<Shared>| unit.cells().iter().any(|it| it.is_readable);
+        let known = async {
+            for unit in self.units.iter().filter(is_read) {
+                let mut since = unit.known_since.subscribe();
+                let _ = since.wait_for(|it| *it > self.began).await;
+            }
+        };
+        let fresh = old.fresh_until.map(|it| it.duration_since(Instant::now()));
+        let _ = timeout(fresh.unwrap_or(Duration::MAX), known).await;
     }
 
     /// Serves its nodes, in one step in place of those of a controller that has been halted.
@@ -174,6 +180,7 @@ impl Newcomer {
             units,
             probe,
             mount,
+            fresh_until: None,
         })
     }
 }
@@ -203,6 +210,12 @@ impl Controller {
             // Being cancelled is the only way in which one ends.
             let _ = task.await;
         }
+        let fresh = self
+            .units
+            .iter()
+            .map(|it| it.fresh_for())
+            .filter(|it| !it.is_zero());
+        self.fresh_until = fresh.min().map(|it| Instant::now() + it);
     }
 
     /// The same, and then removes the nodes.

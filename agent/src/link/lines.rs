@@ -26,7 +26,7 @@ pub(crate) struct Peer {
 
 #[derive(Debug, Default)]
 pub(crate) struct Lines {
-    /// A line closes when its last unit is gone.
+    /// By the one spelling that the configuration gives to each. A line closes when its last unit is gone.
     modbus: HashMap<(Carrier, ModbusFraming), Weak<Line>>,
     /// By their names.
     buses: HashMap<String, CanBus>,
@@ -69,27 +69,11 @@ impl Lines {
     }
 
     fn modbus_line(&mut self, carrier: &Carrier, framing: ModbusFraming) -> Arc<Line> {
-        let known = self.modbus.entry((identity(carrier), framing)).or_default();
+        let known = self.modbus.entry((carrier.clone(), framing)).or_default();
         known.upgrade().unwrap_or_else(|| {
             let line = Arc::new(Line::new(carrier, framing));
             *known = Arc::downgrade(&line);
             line
         })
     }
-}
-
-/// The same for each name of one carrier. It is not for opening: a symbolic link may lead
-/// elsewhere once an adapter has been plugged in again.
-fn identity(carrier: &Carrier) -> Carrier {
-    let mut carrier = carrier.clone();
-    match &mut carrier {
-        Carrier::Tcp { host, .. } => host.make_ascii_lowercase(),
-        Carrier::Serial(port) => {
-            if let Ok(device) = port.device.canonicalize() {
-                port.device = device;
-            }
-        }
-        Carrier::Can { .. } => {}
-    }
-    carrier
 }

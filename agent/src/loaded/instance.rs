@@ -8,6 +8,7 @@ use uagraft_input::{nearest, one_of};
 
 use super::patterns::{self, Declared, Pattern, Variable};
 use super::{INSTANCES, Problem, find_parent, find_type};
+use crate::models::unit::unit;
 use crate::server::conform::conform;
 use crate::server::graph::{Graph, Served};
 use crate::source::{Callers, Node, Nodes};
@@ -306,6 +307,9 @@ fn fitted(
         }
         (Variant::String(text), _) if *data_type == DataTypeId::LocalizedText => {
             LocalizedText::from(text.as_ref()).into()
+        }
+        (Variant::String(text), _) if *data_type == DataTypeId::EUInformation => {
+            return Ok(unit(text.as_ref()).into());
         }
         (other, _) => other.clone(),
     };

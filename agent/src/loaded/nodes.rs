@@ -8,6 +8,7 @@ use opcua::types::{
 };
 use uagraft_input::{Fault, Faults, Text};
 use uagraft_nodeset::{Node as Stated, NodeSet, Place, Reference};
+use uagraft_ua::printable;
 
 use crate::server::graph::Graph;
 use crate::source::{Callers, Node, Nodes};
@@ -47,6 +48,7 @@ pub(super) fn describe(
         );
         warnings.push(first.place.fault(files, what, "this is the first"));
     }
+    warnings.extend(new.iter().filter_map(|it| lack_of_encoding(it, files)));
     let mut describer = Describer {
         files,
         graph,
@@ -82,6 +84,18 @@ pub(super) fn describe(
         warnings.push(first.place.fault(files, what, "this is the first"));
     }
     describer.faults.or(warnings)
+}
+
+fn lack_of_encoding(node: &Stated, files: &[Text]) -> Option<Fault> {
+    let Some(DataTypeDefinition::Structure(structure)) = &node.definition else {
+        return None;
+    };
+    (!node.is_abstract && structure.default_encoding_id.is_null()).then(|| {
+        let name = printable(node.browse_name.name.as_ref());
+        let what = format!("no client can decode the structure {name}");
+        node.place
+            .fault(files, what, "give it a \"Default Binary\" encoding")
+    })
 }
 
 impl<'a> Describer<'a> {

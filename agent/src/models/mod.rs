@@ -3,7 +3,7 @@
 pub(crate) mod iec61131;
 pub(crate) mod isobus;
 pub mod types;
-mod unit;
+pub(crate) mod unit;
 pub(crate) mod uris;
 
 pub use self::uris::NAMESPACE_PREFIX;

@@ -6,16 +6,20 @@ use opcua::types::{DataTypeId, EUInformation, ExtensionObject, NodeId, Range};
 
 use crate::source::{Name, Node};
 
-/// The EngineeringUnits property of `variable`, for a unit of which only the text is known.
-pub(super) fn engineering_units(variable: &NodeId, symbol: &str) -> Node {
-    let unit = ExtensionObject::from_message(EUInformation {
+/// A unit of which only the text is known.
+pub(crate) fn unit(symbol: &str) -> ExtensionObject {
+    ExtensionObject::from_message(EUInformation {
         // This says that there is no UN/CEFACT code.
         unit_id: -1,
         display_name: symbol.into(),
         ..EUInformation::default()
-    });
+    })
+}
+
+/// The EngineeringUnits property of `variable`.
+pub(super) fn engineering_units(variable: &NodeId, symbol: &str) -> Node {
     let name = Name::standard("EngineeringUnits");
-    Node::property(variable, name, DataTypeId::EUInformation, unit)
+    Node::property(variable, name, DataTypeId::EUInformation, unit(symbol))
 }
 
 /// The EURange property of `variable`.

@@ -21,6 +21,8 @@ use crate::monitor::{Audit, Deed};
 const SHORTEST_PAUSE: Duration = Duration::from_millis(500);
 const LONGEST_PAUSE: Duration = Duration::from_secs(8);
 const FORGOTTEN_AFTER: Duration = Duration::from_mins(10);
+/// Of the failures in a row. A power of two.
+const ALL_NOTED: u32 = 8;
 /// Names share so many records, so that neither memory nor time tells which of them exist.
 const RECORDS: usize = 256;
 /// Characters of an unknown name that the log shows.
@@ -33,8 +35,8 @@ const ANONYMOUS_POLICY: &str = "anonymous";
 pub(crate) struct Login {
     access: Arc<Access>,
     /// A hash takes 19 MiB and a whole core, so they take turns.
-    hashing: Semaphore,
-    /// Logins under one name take turns too, so that many connections guess no faster than one.
+    hashing: Arc<Semaphore>,
+    /// Logins under one name at one door take turns too, so that many connections guess no faster than one.
     records: Vec<Mutex<Failures>>,
     hasher: RandomState,
     audit: Arc<Audit>,
@@ -50,6 +52,15 @@ impl Failures {
         self.0 = Some((recent.map_or(1, |(count, _)| count.saturating_add(1)), now));
     }
 
+    /// How many the line of the last one stands for, if it gets one. Guessing must not push all else
+    /// out of the logs.
+    fn due(&self) -> Option<u32> {
+        match self.0?.0 {
+            ..=ALL_NOTED => Some(1),
+            count => count.is_power_of_two().then_some(count / 2),
+        }
+    }
+
     fn next_attempt(&self) -> Option<Instant> {
         let (count, last) = self.0?;
         let pause = SHORTEST_PAUSE.saturating_mul(2_u32.saturating_pow(count.saturating_sub(3)));
@@ -61,7 +72,7 @@ impl Login {
     pub(crate) fn new(access: Arc<Access>, audit: Arc<Audit>) -> Self {
         Self {
             access,
-            hashing: Semaphore::new(1),
+            hashing: Arc::new(Semaphore::new(1)),
             records: (0..RECORDS).map(|_| Mutex::default()).collect(),
             hasher: RandomState::new(),
             audit,
@@ -70,7 +81,7 @@ impl Login {
 
     /// `door` is what the audit log says was logged in to.
     pub(crate) async fn log_in(&self, name: &str, password: &str, door: &str) -> Option<UserToken> {
-        let record = usize::from(self.hasher.hash_one(name).to_le_bytes()[0]);
+        let record = usize::from(self.hasher.hash_one((name, door)).to_le_bytes()[0]);
         let mut failures = self.records[record].lock().await;
         if let Some(time) = failures.next_attempt() {
             sleep_until(time).await;
@@ -87,6 +98,7 @@ impl Login {
                 self.audit.note(Deed::new(name, "log in", door, "Good"));
                 return Some(Access::token(name, &user));
             }
+            _ if failures.due().is_none() => {}
             Some(_) => tracing::warn!(
                 "login refused: wrong password for {name}; correct it in the client, or set a \
                  new one with `uagraft user password {name} --state-dir {state_dir}`"
@@ -99,21 +111,28 @@ impl Login {
         }
         // What is no user's name may be a password, typed into the wrong field.
         let name = if is_known { name } else { "" };
-        self.audit
-            .note(Deed::new(name, "log in", door, "BadUserAccessDenied"));
+        if let Some(count) = failures.due() {
+            let mut deed = Deed::new(name, "log in", door, "BadUserAccessDenied");
+            deed.count = count.into();
+            self.audit.note(deed);
+        }
         drop(failures);
         tokio::time::sleep(SHORTEST_PAUSE).await;
         None
     }
 
     async fn is_password_of(&self, user: Option<User>, password: &str) -> bool {
-        let _turn = self.hashing.acquire().await;
+        let turn = Arc::clone(&self.hashing).acquire_owned().await;
         let password = password.to_owned();
-        let check = tokio::task::spawn_blocking(move || match user {
-            Some(user) => user.password.matches(&password),
-            None => {
-                Password::feign_check(&password);
-                false
+        let check = tokio::task::spawn_blocking(move || {
+            // The hash goes on if the client hangs up, so the turn must too.
+            let _turn = turn;
+            match user {
+                Some(user) => user.password.matches(&password),
+                None => {
+                    Password::feign_check(&password);
+                    false
+                }
             }
         });
         check.await.unwrap_or(false)
@@ -182,5 +201,16 @@ mod tests {
         let pauses = [Duration::from_secs(10); 8].map(&mut fail_after);
         assert_eq!(pauses, [500, 500, 500, 1_000, 2_000, 4_000, 8_000, 8_000]);
         assert_eq!(fail_after(FORGOTTEN_AFTER), 500);
+    }
+
+    #[test]
+    fn few_lines_account_for_many_failures() {
+        let mut failures = Failures::default();
+        let fail = |_| {
+            failures.add(Instant::now());
+            failures.due()
+        };
+        let lines = Vec::from_iter((0..1_024).filter_map(fail));
+        assert_eq!((lines.len(), lines.iter().sum()), (15, 1_024_u32));
     }
 }

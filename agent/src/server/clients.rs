@@ -21,6 +21,8 @@ pub(crate) struct Clients {
     sessions: Mutex<BTreeMap<u32, Look>>,
     /// Those whose certificate is no longer trusted. The stack asks only when a Session is made.
     cut_off: RwLock<HashSet<u32>>,
+    /// Those that were held against the trusted list, which may change between a Session's making and its login.
+    reviewed: Mutex<HashSet<u32>>,
 }
 
 /// All but its user and its security is what it says of itself.
@@ -93,10 +95,14 @@ impl Clients {
                 .and_then(Certificate::from_der);
             certificate.is_some_and(|it| !store.is_trusted(&it))
         };
-        let doubted = self
-            .all()
-            .into_iter()
-            .filter(|it| has_changed || self.is_cut_off(it.session));
+        let open = self.all();
+        let known = std::mem::replace(
+            &mut *self.reviewed.lock(),
+            open.iter().map(|it| it.session).collect(),
+        );
+        let doubted = open.into_iter().filter(|it| {
+            has_changed || !known.contains(&it.session) || self.is_cut_off(it.session)
+        });
         let distrusted = Vec::from_iter(doubted.filter(is_distrusted));
         for client in distrusted.iter().filter(|it| !self.is_cut_off(it.session)) {
             tracing::warn!(

@@ -46,6 +46,8 @@ pub struct NodeSet {
     pub nodes: Vec<Node>,
     /// Each once, whichever end has stated it.
     pub references: Vec<Reference>,
+    /// Those of other models, which say how values are laid out and which fields are inherited.
+    foreign: types::Types,
 }
 
 /// A namespace in one release.

@@ -40,6 +40,14 @@ pub async fn survey(session: &Session, selection: &Selection) -> Result<NodeSet,
         .map(|it| it.to_string())
         .collect();
     let releases = releases(session, &all).await?;
+    let is_foreign =
+        |it: &&Node| it.class == NodeClass::DataType && it.id.namespace != 0 && !is_chosen(&it.id);
+    let mut foreign = NodeSet {
+        nodes: all.nodes.iter().filter(is_foreign).cloned().collect(),
+        ..NodeSet::default()
+    };
+    fill(session, &mut foreign.nodes, |_| false).await?;
+    all.foreign = types.clone().with(&foreign);
     all.nodes.retain(|node| is_chosen(&node.id));
     // Between two models, a reference belongs to the one that builds on the other: that of the
     // child, or else of the source.
@@ -51,23 +59,33 @@ pub async fn survey(session: &Session, selection: &Selection) -> Result<NodeSet,
         is_chosen(own) || (own.namespace == 0 && is_chosen(base))
     });
     let describing = describing(&all);
+    let has_value = |id: &NodeId| selection.with_values || describing.contains(id);
+    fill(session, &mut all.nodes, has_value).await?;
+    name_parents(&mut all, &types);
+    all.models = models(&all, &uris, &releases);
+    Ok(all)
+}
+
+/// Reads the attributes that a Browse does not give.
+async fn fill(
+    session: &Session,
+    nodes: &mut [Node],
+    has_value: impl Fn(&NodeId) -> bool,
+) -> Result<(), Error> {
     let mut wanted = Vec::new();
-    for (at, node) in all.nodes.iter().enumerate() {
-        let has_value = selection.with_values || describing.contains(&node.id);
-        wanted.extend(attributes(node.class, has_value).map(|it| (at, it)));
+    for (at, node) in nodes.iter().enumerate() {
+        wanted.extend(attributes(node.class, has_value(&node.id)).map(|it| (at, it)));
     }
     let asked = wanted
         .iter()
-        .map(|(at, it)| ReadValueId::new(all.nodes[*at].id.clone(), *it));
+        .map(|(at, it)| ReadValueId::new(nodes[*at].id.clone(), *it));
     let values = session
         .read_plainly(&Vec::from_iter(asked), &mut { MOST_BYTES })
         .await?;
     for ((at, attribute), value) in wanted.into_iter().zip(values) {
-        take_attribute(&mut all.nodes[at], attribute, value);
+        take_attribute(&mut nodes[at], attribute, value);
     }
-    name_parents(&mut all, &types);
-    all.models = models(&all, &uris, &releases);
-    Ok(all)
+    Ok(())
 }
 
 /// Every node, with no more than a Browse says of it.

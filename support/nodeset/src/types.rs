@@ -14,7 +14,7 @@ use crate::{DEEPEST, NodeSet};
 pub(crate) const BINARY: &str = "Default Binary";
 pub(crate) const XML: &str = "Default XML";
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Types {
     pub(crate) supertypes: HashMap<NodeId, NodeId>,
     pub(crate) definitions: HashMap<NodeId, DataTypeDefinition>,
@@ -36,35 +36,35 @@ pub(crate) enum Form {
 
 impl Types {
     pub(crate) fn of(set: &NodeSet) -> Self {
-        let (mut types, mut encodings) = (Self::default(), HashMap::new());
+        set.foreign.clone().with(set)
+    }
+
+    pub(crate) fn with(mut self, set: &NodeSet) -> Self {
+        let mut encodings = HashMap::new();
         for node in &set.nodes {
             if node.class == NodeClass::DataType {
                 let name = (node.browse_name.clone(), node.is_abstract);
-                types.names.insert(node.id.clone(), name);
+                self.names.insert(node.id.clone(), name);
             }
             if let Some(definition) = &node.definition {
-                types
-                    .definitions
-                    .insert(node.id.clone(), definition.clone());
+                self.definitions.insert(node.id.clone(), definition.clone());
             }
-            let mut names = [BINARY, XML].into_iter();
-            encodings.extend(
-                names
-                    .find(|it| node.browse_name.name == *it)
-                    .map(|it| (&node.id, it)),
-            );
+            let name = [BINARY, XML]
+                .into_iter()
+                .find(|it| node.browse_name.name == *it);
+            encodings.extend(name.map(|it| (&node.id, it)));
         }
         for link in &set.references {
             if link.kind == ReferenceTypeId::HasSubtype {
-                types.supertypes.insert(link.to.clone(), link.from.clone());
+                self.supertypes.insert(link.to.clone(), link.from.clone());
             } else if link.kind == ReferenceTypeId::HasEncoding {
-                types.owners.insert(link.to.clone(), link.from.clone());
+                self.owners.insert(link.to.clone(), link.from.clone());
                 let name = encodings.get(&link.to);
                 let entry = name.map(|name| ((link.from.clone(), *name), link.to.clone()));
-                types.encodings.extend(entry);
+                self.encodings.extend(entry);
             }
         }
-        types
+        self
     }
 
     /// Takes in a structure from outside the set.

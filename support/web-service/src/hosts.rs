@@ -75,6 +75,9 @@ impl Extend<Host> for Hosts {
 /// A URL of a web service, or what is wrong with it. That never repeats the text, which may hold a
 /// password.
 pub fn parse_url(text: &str) -> Result<Url, String> {
+    if text.is_empty() {
+        return Err("there is no URL; give one such as http://192.168.0.10/status".to_owned());
+    }
     let url = Url::parse(text).ok();
     let mut url = url
         .filter(|url| ["http", "https"].contains(&url.scheme()))

@@ -49,6 +49,19 @@ fn check(mut cell: Cell, service: &mut Service) {
     for part in [";s=WsJsonVariableType<", ";s=HasCommunicationInterface\""] {
         assert!(declaration.unwrap().contains(part), "{declaration:?}");
     }
+    // A structure is written by its fields even if its type is left out.
+    let own = [
+        "--namespace",
+        "urn:uagraft:interfaces",
+        "--namespace",
+        "urn:test:cell",
+    ];
+    let part = run(cell
+        .site
+        .uagraft(&["ua", "export", &cell.url, "--values"])
+        .args(own))
+    .success();
+    assert!(part.contains("<JsonPath>$.position</JsonPath>"), "{part}");
     assert!(!export.contains(PASSWORD) && !cell.agent.output().contains(PASSWORD));
 }
 

@@ -97,6 +97,7 @@ fn a_wrong_interface_in_a_nodeset_is_named_with_its_line() {
             "is abstract",
         ),
         ("ns=1;i=13", "ns=1;i=12", "cannot have an interface"),
+        (":Uri\"", ":Url\"", "did you mean `Uri`?"),
     ] {
         let faults = refusal(&site_with(&sound.replace(old, new)), &listed);
         assert!(

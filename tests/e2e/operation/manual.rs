@@ -10,7 +10,8 @@ use crate::guide::blocks_of;
 use crate::support::{Site, repository, run};
 
 /// What an excerpt may lack: the files that it names, and the rest of its configuration.
-const OF_AN_EXCERPT: [&str; 6] = [
+const OF_AN_EXCERPT: [&str; 7] = [
+    "there is no folder",
     "does not exist",
     "cannot read",
     "no source is called",
@@ -38,16 +39,32 @@ fn faults_of(text: &str, site: &Site) -> Vec<String> {
     own.map(ToString::to_string).collect()
 }
 
+/// A configuration of which this block is a part, or which names it as a file.
+fn framed(block: &str, site: &Site) -> String {
+    const BUS: &str = "[[bus]]\nname = 'b'\nlink = 'socketcan://can0'";
+    const UPSTREAM: &str = "[[upstream]]\nname = 'u'\nurl = 'opc.tcp://127.0.0.1:4840'";
+    const PROJECT: &str =
+        "[[controller]]\nname = 'c'\nlink = 'modbus+tcp://127.0.0.1:502'\nstructure = 'c.xml'";
+    site.write("block.toml", block);
+    match block.split_whitespace().next().unwrap() {
+        "name" => format!("{BUS}\nsupplements = ['block.toml']"),
+        "[[group]]" => format!("{UPSTREAM}\nrules = 'block.toml'"),
+        "role" => format!("{BUS}\n{block}"),
+        "writable" => format!("{UPSTREAM}\n{block}"),
+        "[controller.locations]" => format!("{PROJECT}\n{block}"),
+        _ => block.to_owned(),
+    }
+}
+
 #[test]
 fn each_configuration_in_the_manual_is_sound() {
     let (site, mut faults, mut count) = (Site::new(), Vec::new(), 0);
     for page in pages() {
-        for block in blocks_of(page.to_str().unwrap(), "toml") {
-            faults.extend(
-                faults_of(&block, &site)
-                    .iter()
-                    .map(|it| format!("{}: {it}", page.display())),
-            );
+        let blocks = blocks_of(page.to_str().unwrap(), "toml");
+        // The users file is shown with its hash cut short.
+        for block in blocks.iter().filter(|it| !it.contains("$argon2id")) {
+            let found = faults_of(&framed(block, &site), &site);
+            faults.extend(found.iter().map(|it| format!("{}: {it}", page.display())));
             count += 1;
         }
     }

@@ -96,12 +96,17 @@ fn a_bad_file_or_a_taken_port_changes_nothing() {
     let sound = fs::read_to_string(site.path("site.toml")).unwrap();
     let taken = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = taken.local_addr().unwrap().to_string();
+    let port = page.rsplit(':').next().unwrap();
     let other = sound.replace("'a'", "'other'");
     for (text, words) in [
         (other.replace("cycle", "cylce"), "did you mean `cycle`"),
         (other.replace("a.csv", "b.csv"), "does not exist"),
         (other.replace("127.0.0.1:0", &address), "cannot listen"),
         (other.replace("localhost:0", &address), "cannot listen"),
+        (
+            other.replace("localhost:0", &format!("local host:{port}")),
+            "cannot listen",
+        ),
         (
             format!("{other}[fleet]\nlisten = '{address}'"),
             "cannot listen",

@@ -9,7 +9,7 @@ const RUBBISH: &str = "\u{1}rubbish, where a disk has failed";
 #[test]
 fn each_damaged_file_is_named_and_left_as_it_is() {
     let site = Site::new();
-    let (agent, _) = site.serve("[interfaces]\n[fleet]\n[history]");
+    let (agent, _) = site.serve("[interfaces]\n[fleet]\nlisten = '127.0.0.1:0'\n[history]");
     agent.signal("TERM");
     agent.finish();
     let run_with = |file: &str, check: &dyn Fn()| {

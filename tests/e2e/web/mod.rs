@@ -14,7 +14,7 @@ struct Station {
     agent: Running,
     url: String,
     page: String,
-    site: Site,
+    _site: Site,
 }
 
 impl Station {
@@ -33,7 +33,7 @@ impl Station {
             agent,
             url,
             page,
-            site,
+            _site: site,
         }
     }
 }

@@ -197,6 +197,20 @@ fn a_device_is_found_from_the_file_and_known_through_a_symbolic_link() {
         let carrier = controller.link.address.carrier();
         assert!(matches!(carrier, Carrier::Serial(port) if port.device == site.path().join("tty")));
     }
+    // A reload that respells the line in one section starts both anew.
+    let prints = |text: &str| {
+        crate::config::Config::parse(&uagraft_input::Text::new(
+            site.path().join("site.toml"),
+            text,
+        ))
+        .unwrap()
+        .prints
+    };
+    let respelt = content("unit=2").replace("./tty", "./by-id");
+    assert_eq!(
+        prints(&content("unit=2")).changes(&prints(&respelt)).len(),
+        2
+    );
 }
 
 #[test]

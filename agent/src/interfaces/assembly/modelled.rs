@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use opcua::types::{NodeClass, NodeId, ReferenceTypeId, Variant};
 
+use uagraft_input::nearest;
+
 use crate::interfaces::model::Model;
 use crate::interfaces::{Access, Definition, Field, Flaw, Interface, Kind, Origin};
 use crate::loaded::Draft;
@@ -68,6 +70,9 @@ fn read(
     let parts: Vec<_> = parts
         .filter_map(|it| graph.view().node(it.target))
         .collect();
+    parts
+        .iter()
+        .try_for_each(|it| check_name(it.browse_name().name.as_ref()))?;
     let mut definition = definition(node, &parts, model, graph)?;
     if let Some(Secret::Given(literal)) = &definition.password {
         definition.password = Some(Secret::of_literal(literal, folder));
@@ -92,6 +97,21 @@ fn read(
         is_superseded: Arc::default(),
     };
     Ok((interface, !folders.is_empty()))
+}
+
+/// A model may give an interface further properties, but a misspelt field would go unnoticed.
+fn check_name(property: &str) -> Result<(), Flaw> {
+    let names = Field::all()
+        .map(Field::name)
+        .chain(["State", "Problem"].map(str::to_owned));
+    let names = Vec::from_iter(names);
+    match nearest(property, names.iter().map(String::as_str)).filter(|it| *it != property) {
+        Some(meant) => Err(Flaw::new(
+            None,
+            format!("it has no field {property}; did you mean `{meant}`?"),
+        )),
+        None => Ok(()),
+    }
 }
 
 /// A field may stand in the structure, in its property, or alike in both.

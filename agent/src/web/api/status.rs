@@ -76,7 +76,7 @@ struct Row {
 
 pub(in crate::web) async fn sources(State(site): Here, _: Visitor) -> Json<Status> {
     let mut sources = site.sources();
-    sources.sort_by_key(|source| source.health);
+    sources.sort_by_key(|source| (source.health, source.kind == Kind::History));
     let overview = site.overview.lock();
     let links = overview
         .probes

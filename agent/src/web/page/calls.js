@@ -5,7 +5,9 @@ import { badge, chooser, count, duration, el, list, moment, write } from "./dom.
 
 export function calls(page) {
   const source = chooser("Controller", page.hurry);
-  const [failed, paused] = [0, 1].map(() => el("input", { type: "checkbox", onchange: page.hurry }));
+  const [failed, paused] = [0, 1].map(() =>
+    el("input", { type: "checkbox", onchange: page.hurry }),
+  );
   const totals = el("span.quiet");
   const rows = el("ol.calls");
   const options = [el("label", {}, failed, "Only errors"), el("label", {}, paused, "Pause")];

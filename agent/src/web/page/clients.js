@@ -4,17 +4,37 @@ import { get, may, post } from "./agent.js";
 import { badge, el, facts, list, moment, write } from "./dom.js";
 
 export function clients(page) {
-  const [connected, rejected, own] = [el("div.cards.connected"), el("div.cards.rejected"), el("div.cards")];
+  const [connected, rejected, own] = [
+    el("div.cards.connected"),
+    el("div.cards.rejected"),
+    el("div.cards"),
+  ];
   const [nobody, advice] = [el("p.quiet"), el("p.quiet")];
 
   async function refresh() {
     const all = await get("clients");
     write(nobody, all.connected.length > 0 ? "" : "No client is connected.");
-    const compare = "Anyone can put any name into a certificate. Compare its thumbprint with the one that your client shows.";
-    write(advice, all.rejected.length > 0 ? compare : "None. A client that is not trusted appears here when it has tried to connect.");
+    const compare =
+      "Anyone can put any name into a certificate. Compare its thumbprint with the one that your client shows.";
+    write(
+      advice,
+      all.rejected.length > 0
+        ? compare
+        : "None. A client that is not trusted appears here when it has tried to connect.",
+    );
     list(connected, all.connected, JSON.stringify, client);
-    list(rejected, all.rejected, (it) => it.thumbprint, (it) => certificate(it, trustButton(it, page)));
-    list(own, [all.own], (it) => it.thumbprint, (it) => certificate(it));
+    list(
+      rejected,
+      all.rejected,
+      (it) => it.thumbprint,
+      (it) => certificate(it, trustButton(it, page)),
+    );
+    list(
+      own,
+      [all.own],
+      (it) => it.thumbprint,
+      (it) => certificate(it),
+    );
   }
 
   const parts = [
@@ -29,9 +49,18 @@ function client(it) {
   return el(
     "section.card",
     {},
-    el("h2", {}, it.application || "Nameless", it.is_cut_off && badge("bad", "Certificate revoked")),
+    el(
+      "h2",
+      {},
+      it.application || "Nameless",
+      it.is_cut_off && badge("bad", "Certificate revoked"),
+    ),
     el("p.quiet", {}, el("code", {}, it.uri)),
-    facts([["User", it.user], ["Security", it.security], ["Since", moment(it.since)]]),
+    facts([
+      ["User", it.user],
+      ["Security", it.security],
+      ["Since", moment(it.since)],
+    ]),
   );
 }
 
@@ -42,7 +71,11 @@ function certificate(it, button) {
     {},
     el("h3", {}, it.subject),
     el("p", {}, el("code", {}, it.thumbprint.replace(/.{4}(?=.)/g, "$& "))),
-    facts([["Application", it.uri], ["Hosts", it.hosts.join(", ")], ["Valid until", until]]),
+    facts([
+      ["Application", it.uri],
+      ["Hosts", it.hosts.join(", ")],
+      ["Valid until", until],
+    ]),
     button,
   );
 }
@@ -50,7 +83,8 @@ function certificate(it, button) {
 function trustButton(it, page) {
   const refusal = el("span.refusal", { role: "alert" });
   const onclick = async () => {
-    if (!may("administer")) return page.askToLogIn("Trusting needs a login with the role administer.");
+    if (!may("administer"))
+      return page.askToLogIn("Trusting needs a login with the role administer.");
     await post("trust", it.thumbprint).catch((error) => write(refusal, error.message));
     page.hurry();
   };

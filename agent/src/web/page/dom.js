@@ -8,7 +8,9 @@ const COUNT = new Intl.NumberFormat("en");
 export function el(name, attributes = {}, ...children) {
   const [tag, ...classes] = name.split(".");
   const isDrawn = tag.startsWith("svg:");
-  const element = isDrawn ? document.createElementNS(SVG, tag.slice(4)) : document.createElement(tag);
+  const element = isDrawn
+    ? document.createElementNS(SVG, tag.slice(4))
+    : document.createElement(tag);
   element.classList.add(...classes);
   for (const [key, value] of Object.entries(attributes)) {
     if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
@@ -63,7 +65,12 @@ export function facts(pairs) {
 export function chooser(label, onChange) {
   const select = el("select", { onchange: onChange });
   const show = ({ sources, source }) => {
-    list(select, sources, (name) => name, (name) => el("option", {}, name));
+    list(
+      select,
+      sources,
+      (name) => name,
+      (name) => el("option", {}, name),
+    );
     if (!sources.includes(select.value)) select.value = source;
   };
   return { element: el("label", {}, label, select), value: () => select.value || null, show };

@@ -6,7 +6,12 @@ import { badge, count, duration, el, facts, list, moment, sentence, write } from
 export function sources() {
   const headline = el("h1", { "aria-live": "polite" }, "Sources");
   const reload = el("pre");
-  const notice = el("section.card.bad", { hidden: "" }, el("h2", {}, "The last reload failed"), reload);
+  const notice = el(
+    "section.card.bad",
+    { hidden: "" },
+    el("h2", {}, "The last reload failed"),
+    reload,
+  );
   const cards = el("div.cards");
 
   async function refresh() {
@@ -24,7 +29,8 @@ function summary(all) {
   const ailing = all.filter((it) => it.health === "bad" || it.health === "uncertain");
   if (all.length === 0) return "There are no sources yet";
   if (ailing.length === 1) return `${title(ailing[0])} needs attention`;
-  if (ailing.length > 1) return `${count(ailing.length)} of ${count(all.length)} sources need attention`;
+  if (ailing.length > 1)
+    return `${count(ailing.length)} of ${count(all.length)} sources need attention`;
   return "Everything works";
 }
 
@@ -41,8 +47,14 @@ function update(card, source) {
   const { figures, last_success, problem_time, ...steady } = source;
   card.className = `card ${source.health}`;
   list(card.firstChild, [steady], JSON.stringify, () => describe(source));
-  const shown = figures.map(([label, value, isTime]) => [label, isTime ? duration(value) : count(value)]);
-  const times = [["Last success", moment(last_success)], ["Last error", moment(problem_time)]];
+  const shown = figures.map(([label, value, isTime]) => [
+    label,
+    isTime ? duration(value) : count(value),
+  ]);
+  const times = [
+    ["Last success", moment(last_success)],
+    ["Last error", moment(problem_time)],
+  ];
   card.lastChild.replaceChildren(facts([...shown, ...times]));
 }
 
@@ -55,6 +67,8 @@ function describe(source) {
     el("p.quiet", {}, sentence(source.kind), source.link && " at ", el("code", {}, source.link)),
     source.problem && isOver && el("p.quiet", {}, `Last error: ${source.problem}`),
     source.problem && !isOver && el("p.problem", {}, sentence(source.problem)),
-    source.advice && !isOver && el("p.advice", {}, el("b", {}, "Try this: "), sentence(source.advice)),
+    source.advice &&
+      !isOver &&
+      el("p.advice", {}, el("b", {}, "Try this: "), sentence(source.advice)),
   );
 }

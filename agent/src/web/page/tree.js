@@ -14,7 +14,16 @@ const TALLEST = 8_000_000;
 /** The children of a node, or what a search finds. */
 class Branch {
   constructor(route, of, depth, above) {
-    Object.assign(this, { route, of, depth, above, total: 0, nodes: [], open: new Map(), loads: new Map() });
+    Object.assign(this, {
+      route,
+      of,
+      depth,
+      above,
+      total: 0,
+      nodes: [],
+      open: new Map(),
+      loads: new Map(),
+    });
   }
 
   /** Its rows, with those of the branches that are open in it. */
@@ -66,7 +75,11 @@ export class Tree {
     this.readings = new Map();
     this.rows = el("div.rows");
     this.extent = el("div.extent", {}, this.rows);
-    this.element = el("div.tree", { role: "tree", tabindex: 0, "aria-label": "Nodes" }, this.extent);
+    this.element = el(
+      "div.tree",
+      { role: "tree", tabindex: 0, "aria-label": "Nodes" },
+      this.extent,
+    );
     this.element.addEventListener("scroll", () => this.moved());
     this.element.addEventListener("keydown", (event) => this.press(event));
     this.objects = new Branch("children", "i=85", 0);
@@ -111,7 +124,13 @@ export class Tree {
       isChosen: row === this.cursor,
       reading: this.readings.get(node?.id),
     }));
-    list(this.rows, rows, (it) => it.row, (it) => this.makeRow(it.row), updateRow);
+    list(
+      this.rows,
+      rows,
+      (it) => it.row,
+      (it) => this.makeRow(it.row),
+      updateRow,
+    );
     this.element.setAttribute("aria-activedescendant", `row-${this.cursor}`);
   }
 
@@ -151,13 +170,19 @@ export class Tree {
     if (branch.open.delete(at) || !node?.has_children) return this.moved();
     const below = new Branch("children", node.id, branch.depth + 1, { branch, at });
     branch.open.set(at, below);
-    below.load(0).then(() => this.moved(), () => branch.open.delete(at));
+    below.load(0).then(
+      () => this.moved(),
+      () => branch.open.delete(at),
+    );
   }
 
   choose(row) {
     this.cursor = Math.max(0, Math.min(row, this.root.size - 1));
     const start = this.cursor * ROW_HEIGHT;
-    const top = Math.min(start, Math.max(this.top(), start + ROW_HEIGHT - this.element.clientHeight));
+    const top = Math.min(
+      start,
+      Math.max(this.top(), start + ROW_HEIGHT - this.element.clientHeight),
+    );
     this.element.scrollTop = top / this.gearing();
     this.moved();
   }
@@ -175,7 +200,8 @@ export class Tree {
       End: () => this.choose(Number.POSITIVE_INFINITY),
       Enter: () => this.toggle(row),
       ArrowRight: () => (isOpen || row < 0 ? this.choose(row + 1) : this.toggle(row)),
-      ArrowLeft: () => (isOpen ? this.toggle(row) : above && this.choose(above.branch.rowOf(above.at))),
+      ArrowLeft: () =>
+        isOpen ? this.toggle(row) : above && this.choose(above.branch.rowOf(above.at)),
     };
     if (event.key in actions && !event.altKey) {
       event.preventDefault();

@@ -3,7 +3,13 @@
 import { get } from "./agent.js";
 import { el, moment, number, write } from "./dom.js";
 
-const SPANS = [["10 minutes", 600], ["Hour", 3600], ["Day", 86_400], ["Week", 604_800]];
+const SPANS = [
+  ["Minute", 60],
+  ["10 minutes", 600],
+  ["Hour", 3600],
+  ["Day", 86_400],
+  ["Week", 604_800],
+];
 const [WIDTH, HEIGHT] = [600, 200];
 
 export class Trend {
@@ -36,7 +42,10 @@ export class Trend {
       show(outcome);
     };
     const fail = (error) => write(this.note, error.message);
-    get("trend", { of: node.id, seconds }).then(end((trend) => this.draw(trend)), end(fail));
+    get("trend", { of: node.id, seconds }).then(
+      end((trend) => this.draw(trend)),
+      end(fail),
+    );
   }
 
   draw({ from, to, points, is_cut }) {
@@ -47,7 +56,8 @@ export class Trend {
 
     const [low, high] = [Math.min(...numbers), Math.max(...numbers)];
     const x = (time) => (WIDTH * (Math.min(Math.max(time, from), to) - from)) / (to - from);
-    const y = (value) => HEIGHT * (high === low ? 0.5 : 0.95 - (0.9 * (value - low)) / (high - low));
+    const y = (value) =>
+      HEIGHT * (high === low ? 0.5 : 0.95 - (0.9 * (value - low)) / (high - low));
     const steps = points.map(([time, value], at) => {
       if (value === null) return "";
       const start = points[at - 1]?.[1] == null ? `M${x(time)} ${y(value)}` : `V${y(value)}`;

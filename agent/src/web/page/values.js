@@ -13,7 +13,11 @@ export function values(page) {
   const tree = new Tree(page.hurry);
   const trend = new Trend(page.hurry);
   const found = el("span.quiet", { role: "status" });
-  const input = el("input", { type: "search", placeholder: "Search variables", "aria-label": "Search variables" });
+  const input = el("input", {
+    type: "search",
+    placeholder: "Search variables",
+    "aria-label": "Search variables",
+  });
   const [about, present] = [el("div"), el("div")];
   const aside = el("aside.card", { hidden: "" }, about, present, trend.element);
   let details = null;
@@ -39,7 +43,10 @@ export function values(page) {
 
   async function describe(node) {
     if (node && details?.id !== node.id) {
-      details = await get("node", { of: node.id }).then((it) => ({ ...it, id: node.id }), () => null);
+      details = await get("node", { of: node.id }).then(
+        (it) => ({ ...it, id: node.id }),
+        () => null,
+      );
     }
     aside.hidden = !(node && details);
     if (aside.hidden) return;
@@ -50,7 +57,13 @@ export function values(page) {
   }
 
   const tools = el("p.tools", {}, input, found);
-  const element = el("div", {}, el("h1", {}, "Values"), tools, el("div.split", {}, tree.element, aside));
+  const element = el(
+    "div",
+    {},
+    el("h1", {}, "Values"),
+    tools,
+    el("div.split", {}, tree.element, aside),
+  );
   return { element, refresh, pause: 500 };
 }
 
@@ -62,7 +75,10 @@ function introduce(node) {
     el("h2", {}, node.name),
     el("p.quiet", {}, el("code", {}, node.address)),
     node.description && el("p", {}, node.description),
-    facts([["Type", node.data_type], ["Access", access]]),
+    facts([
+      ["Type", node.data_type],
+      ["Access", access],
+    ]),
   );
 }
 
@@ -72,6 +88,9 @@ function show(reading, unit) {
     {},
     el("p.large", {}, reading.value || "—", " ", reading.value && el("small", {}, unit ?? "")),
     badge(reading.health, reading.meaning),
-    facts([["Status", reading.status], ["Source time", moment(reading.time, 3)]]),
+    facts([
+      ["Status", reading.status],
+      ["Source time", moment(reading.time, 3)],
+    ]),
   );
 }

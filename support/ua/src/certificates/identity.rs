@@ -128,6 +128,8 @@ impl Identity {
             "its subjectAltName must begin with a URI, which names this application"
         } else if found.valid_until() < chrono::Utc::now() {
             "it has expired"
+        } else if found.valid_from() > chrono::Utc::now() {
+            "it is not valid yet, by this machine's clock"
         } else {
             let pem = private.to_pkcs8_pem(LineEnding::LF);
             return Ok((

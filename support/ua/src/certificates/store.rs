@@ -212,6 +212,7 @@ impl Store {
             .map_err(at(&self.folder))?;
         file.write_all(bytes).map_err(at(path))?;
         file.as_file().sync_all().map_err(at(path))?;
+        hand_over(file.path(), &self.folder);
         file.persist(path)
             .map_err(|failure| at(path)(failure.error))?;
         Ok(())
