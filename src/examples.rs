@@ -21,7 +21,6 @@ uagraft ua browse localhost --depth 3
 uagraft ua read localhost press/Main.setpoint
 uagraft ua write localhost press/Main.setpoint 200
 uagraft ua watch localhost press/Main.peaks
-
 uagraft ua call localhost isobus/A00C800000000001.TC.TakeControl
 uagraft ua history localhost press/Main.level --from 1h
 uagraft ua export localhost -o Plant.NodeSet2.xml

@@ -90,7 +90,9 @@ fn the_example_is_served_with_its_structure_and_no_made_up_value() {
 fn a_structure_that_no_client_could_decode_gets_a_warning() {
     let site = Site::new();
     let sound = fs::read_to_string(repository("plc-examples/model/Pumps.NodeSet2.xml")).unwrap();
-    site.write("a.xml", &sound.replace("Default Binary", "Default JSON"));
+    let types = &sound[..sound.rfind("<Value>").unwrap()];
+    let model = types.replace("Default Binary", "Default JSON") + "</UAVariable></UANodeSet>";
+    site.write("a.xml", &model);
     site.write("site.toml", "[[model]]\nnodeset = 'a.xml'");
     let warnings = run(&mut site.uagraft(&["check", "site.toml"])).stderr;
     assert!(

@@ -25,7 +25,7 @@ if asked.url.scheme == "https":
 else:
     connection = HTTPConnection(asked.url.netloc)
 headers = {"Content-Type": "application/json"} | dict(it.split(":", 1) for it in asked.headers)
-target = f"{asked.url.path}?{asked.url.query}"
+target = f"{asked.url.path or '/'}?{asked.url.query}"
 connection.request("POST" if asked.data else "GET", target, asked.data, headers)
 reply = connection.getresponse()
 body = reply.read().decode()

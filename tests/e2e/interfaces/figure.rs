@@ -50,17 +50,13 @@ fn check(mut cell: Cell, service: &mut Service) {
         assert!(declaration.unwrap().contains(part), "{declaration:?}");
     }
     // A structure is written by its fields even if its type is left out.
-    let own = [
-        "--namespace",
-        "urn:uagraft:interfaces",
-        "--namespace",
-        "urn:test:cell",
-    ];
-    let part = run(cell
-        .site
-        .uagraft(&["ua", "export", &cell.url, "--values"])
-        .args(own))
-    .success();
+    let own = if export.contains("urn:test:cell") {
+        "urn:test:cell"
+    } else {
+        "urn:uagraft:interfaces"
+    };
+    let arguments = ["ua", "export", &cell.url, "--values", "--namespace", own];
+    let part = run(&mut cell.site.uagraft(&arguments)).success();
     assert!(part.contains("<JsonPath>$.position</JsonPath>"), "{part}");
     assert!(!export.contains(PASSWORD) && !cell.agent.output().contains(PASSWORD));
 }

@@ -104,7 +104,7 @@ fn a_bad_file_or_a_taken_port_changes_nothing() {
         (other.replace("127.0.0.1:0", &address), "cannot listen"),
         (other.replace("localhost:0", &address), "cannot listen"),
         (
-            other.replace("localhost:0", &format!("local host:{port}")),
+            other.replace("localhost:0", &format!("192.0.2.1:{port}")),
             "cannot listen",
         ),
         (
