@@ -10,6 +10,7 @@
 mod agent;
 #[path = "../common/cost.rs"]
 mod cost;
+#[path = "../common/devices.rs"]
 mod devices;
 mod operation;
 #[path = "../common/parts.rs"]

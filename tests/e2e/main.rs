@@ -23,6 +23,7 @@ mod iec;
 mod interfaces;
 mod isobus;
 mod ladder;
+mod layers;
 mod modbus;
 mod models;
 #[cfg(unix)]

@@ -50,13 +50,10 @@ fn check(mut cell: Cell, service: &mut Service) {
         assert!(declaration.unwrap().contains(part), "{declaration:?}");
     }
     // A structure is written by its fields even if its type is left out.
-    let own = if export.contains("urn:test:cell") {
-        "urn:test:cell"
-    } else {
-        "urn:uagraft:interfaces"
-    };
-    let arguments = ["ua", "export", &cell.url, "--values", "--namespace", own];
-    let part = run(&mut cell.site.uagraft(&arguments)).success();
+    let own = ["urn:test:cell", "urn:uagraft:interfaces"].into_iter();
+    let own = own.filter(|it| export.contains(&format!("<Uri>{it}</Uri>")));
+    let mut command = cell.site.uagraft(&["ua", "export", &cell.url, "--values"]);
+    let part = run(command.args(own.flat_map(|it| ["--namespace", it]))).success();
     assert!(part.contains("<JsonPath>$.position</JsonPath>"), "{part}");
     assert!(!export.contains(PASSWORD) && !cell.agent.output().contains(PASSWORD));
 }

@@ -25,6 +25,8 @@ pub(crate) use network::{Network, Weather};
 pub(crate) use nodesets::{model_sections, official_nodesets};
 pub(crate) use npm::npm_isoxml;
 #[cfg(unix)]
+#[allow(unused_imports, reason = "only a benchmark needs it")]
+pub(crate) use open62541::optimised_open62541;
 pub(crate) use open62541::{open62541, open62541_client};
 pub(crate) use peer_server::PeerServer;
 pub(crate) use peers::python;

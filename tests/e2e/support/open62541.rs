@@ -11,7 +11,8 @@ use serde_json::Value;
 use super::{python, repository};
 
 /// The first use fetches and builds the library.
-static HOME: LazyLock<PathBuf> = LazyLock::new(build);
+static HOME: LazyLock<PathBuf> = LazyLock::new(|| build("None", &["server", "client"]));
+static OPTIMISED: LazyLock<PathBuf> = LazyLock::new(|| build("Release", &["plain"]));
 
 /// A command that runs the server.
 pub(crate) fn open62541() -> Command {
@@ -22,8 +23,14 @@ pub(crate) fn open62541_client() -> Command {
     Command::new(HOME.join("client"))
 }
 
-fn build() -> PathBuf {
-    let home = Path::new(env!("CARGO_TARGET_TMPDIR")).join("open62541");
+/// The benchmarks' server.
+#[allow(dead_code, reason = "no test needs it")]
+pub(crate) fn optimised_open62541() -> Command {
+    Command::new(OPTIMISED.join("plain"))
+}
+
+fn build(kind: &str, programs: &[&str]) -> PathBuf {
+    let home = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("open62541-{kind}"));
     fs::create_dir_all(home.join("source")).unwrap();
     // Some runners give each test a process of its own.
     let lock = File::create(home.with_extension("lock")).unwrap();
@@ -43,6 +50,7 @@ fn build() -> PathBuf {
     let mut configure = Command::new(&cmake);
     configure
         .arg(format!("-DSOURCE={}", source.display()))
+        .arg(format!("-DCMAKE_BUILD_TYPE={kind}"))
         .arg("-S")
         .arg(peer);
     output(
@@ -54,7 +62,8 @@ fn build() -> PathBuf {
     let mut make = Command::new(&cmake);
     make.arg("--build")
         .arg(&home)
-        .args(["--target", "server", "client"]);
+        .arg("--target")
+        .args(programs);
     output(make.env("PYTHONDONTWRITEBYTECODE", "1"));
     home
 }

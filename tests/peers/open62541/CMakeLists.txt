@@ -1,9 +1,8 @@
-# SOURCE is the folder of open62541. It is not optimised, which builds it in a third of the time.
+# SOURCE is the folder of open62541. The tests do not optimise it, which builds it in a third of the time.
 cmake_minimum_required(VERSION 3.20)
 project(peer C)
 
-set(CMAKE_BUILD_TYPE None CACHE STRING "" FORCE)
-set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+string(COMPARE EQUAL "${CMAKE_BUILD_TYPE}" Release CMAKE_INTERPROCEDURAL_OPTIMIZATION)
 set(UA_ENABLE_PUBSUB OFF CACHE BOOL "")
 set(UA_ENABLE_PUBSUB_INFORMATIONMODEL OFF CACHE BOOL "")
 set(UA_ENABLE_ENCRYPTION OPENSSL CACHE STRING "" FORCE)
@@ -13,3 +12,5 @@ add_executable(server server.c)
 target_link_libraries(server open62541)
 add_executable(client client.c)
 target_link_libraries(client open62541)
+add_executable(plain plain.c)
+target_link_libraries(plain open62541)
