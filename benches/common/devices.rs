@@ -9,7 +9,8 @@ use std::time::{Duration, Instant};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
-use tokio::runtime::{Builder, Runtime};
+use tokio::runtime::Builder;
+use tokio::sync::oneshot;
 
 /// No multiple of a cycle, so that the clock changes at every point of one in turn.
 const CLOCK_STEP_MS: u32 = 1_370;
@@ -26,24 +27,38 @@ pub(crate) fn now() -> u32 {
 pub(crate) struct Devices {
     /// The living first.
     pub(crate) ports: Vec<u16>,
-    _runtime: Runtime,
+    _running: oneshot::Sender<()>,
 }
 
 impl Devices {
     /// Half of the dead take a connection and never answer, and the others drop it at once.
     pub(crate) fn start(living: u32, dead: u32) -> Self {
-        let mut runtime = Builder::new_multi_thread();
-        let runtime = runtime.worker_threads(1).enable_all().build().unwrap();
-        let ports = (0..living + dead).map(|number| {
-            let listener = runtime.block_on(TcpListener::bind("127.0.0.1:0"));
-            let listener = listener.expect("the devices need `ulimit -n 2048`");
-            let port = listener.local_addr().unwrap().port();
-            runtime.spawn(accept(listener, number, living));
-            port
+        let bind = |_| {
+            std::net::TcpListener::bind("127.0.0.1:0").expect("the devices need `ulimit -n 2048`")
+        };
+        let listeners = Vec::from_iter((0..living + dead).map(bind));
+        let ports = listeners
+            .iter()
+            .map(|it| it.local_addr().unwrap().port())
+            .collect();
+        let (running, ended) = oneshot::channel();
+        std::thread::spawn(move || {
+            let runtime = Builder::new_current_thread().enable_all().build().unwrap();
+            runtime.block_on(async {
+                for (number, listener) in (0..).zip(listeners) {
+                    listener.set_nonblocking(true).unwrap();
+                    tokio::spawn(accept(
+                        TcpListener::from_std(listener).unwrap(),
+                        number,
+                        living,
+                    ));
+                }
+                let _ = ended.await;
+            });
         });
         Self {
-            ports: ports.collect(),
-            _runtime: runtime,
+            ports,
+            _running: running,
         }
     }
 }
