@@ -1,13 +1,16 @@
-//! The sections `[server]` and `[web]`.
+//! The section `[server]`.
 
 use std::net::{IpAddr, SocketAddr};
+use std::ops::RangeInclusive;
+use std::time::Duration;
 
 use uagraft_input::Faults;
 
 use super::document::{Entry, Keys, Section};
 use crate::server::{Anonymous, SecurityMode, Settings};
 
-const SERVER: Keys = &["listen", "security", "anonymous", "host_names"];
+const SERVER: Keys = &["listen", "security", "anonymous", "host_names", "tick"];
+const TICKS: RangeInclusive<Duration> = Duration::from_millis(1)..=Duration::from_millis(100);
 pub(super) const MODES: &[(&str, SecurityMode)] = &[
     ("sign-and-encrypt", SecurityMode::SignAndEncrypt),
     ("sign", SecurityMode::Sign),
@@ -26,11 +29,13 @@ pub(super) fn read(section: &Section<'_>, faults: &mut Faults) -> Settings {
     let security = section.read("security", faults, security);
     let anonymous = section.read("anonymous", faults, |entry| entry.choice(RIGHTS));
     let host_names = section.read("host_names", faults, |entry| entry.list(host_name));
+    let tick = section.read("tick", faults, |entry| entry.duration(TICKS));
     Settings {
         listen: listen.unwrap_or(default.listen),
         security: security.unwrap_or(default.security),
         anonymous: anonymous.unwrap_or(default.anonymous),
         host_names: host_names.unwrap_or(default.host_names),
+        tick: tick.unwrap_or(default.tick),
     }
 }
 

@@ -74,7 +74,11 @@ impl Shared {
     }
 
     pub(super) fn is_fresh(&self) -> bool {
-        !self.fresh_for().is_zero()
+        self.is_fresh_at(Instant::now())
+    }
+
+    pub(super) fn is_fresh_at(&self, time: Instant) -> bool {
+        time < *self.fresh_until.borrow()
     }
 
     pub(super) fn fresh_for(&self) -> Duration {

@@ -24,6 +24,8 @@ pub struct Variables {
     tags: Arc<[Tag]>,
     widths: Widths,
     all: Vec<Variable>,
+    /// For each point, the place of its variable.
+    owners: Vec<u32>,
     units: Vec<Unit>,
 }
 
@@ -97,6 +99,7 @@ impl Variables {
             tags: Arc::clone(&tags),
             widths,
             all: Vec::with_capacity(tags.len()),
+            owners: Vec::with_capacity(tags.len()),
             units: Vec::new(),
         };
         if let Some(description) = &description {
@@ -226,7 +229,7 @@ impl Variables {
 
     /// The variable that has this point, by index, and the element if the point is one.
     pub(crate) fn locate(&self, point: u32) -> (usize, Option<u32>) {
-        let index = self.all.partition_point(|variable| variable.point <= point) - 1;
+        let index = self.owners[point as usize] as usize;
         (index, (point - self.all[index].point).checked_sub(1))
     }
 
@@ -266,6 +269,8 @@ impl Variables {
             self.begin_unit(unit);
         }
         variable.point = self.end_of_points();
+        let place = self.owners.last().map_or(0, |last| last + 1);
+        self.owners.resize(variable.points().end as usize, place);
         self.all.push(variable);
         if let Some(unit) = self.units.last_mut() {
             unit.variables.end = self.all.len();

@@ -4,8 +4,6 @@ use std::time::Duration;
 
 use opcua_server::Limits;
 
-/// How often the stack looks whether a subscription is due. It is most of the idle server's work.
-pub(super) const TICK_MS: u64 = 20;
 /// References of one node in one answer.
 const REFERENCES_PER_NODE: usize = 1_000;
 /// References in one answer, so that it fits a message.
@@ -35,7 +33,7 @@ pub(super) const COMMAND_TIME: Duration = Duration::from_mins(10);
 /// Seconds from connecting to the first message, and from there to a secure channel.
 pub(super) const HELLO_SECONDS: u32 = 10;
 
-pub(super) fn for_stack() -> Limits {
+pub(super) fn for_stack(tick: Duration) -> Limits {
     let mut limits = uagraft_ua::limits::for_server();
     limits.max_browse_continuation_points = 1_000;
     limits.max_history_continuation_points = 5 * HISTORY_NODES;
@@ -44,7 +42,7 @@ pub(super) fn for_stack() -> Limits {
     limits.operational.max_nodes_per_history_update = HISTORY_NODES;
     limits.operational.max_references_per_browse_node = REFERENCES_PER_NODE;
     limits.subscriptions.min_sampling_interval_ms = 0.0;
-    limits.subscriptions.min_publishing_interval_ms = TICK_MS as f64;
+    limits.subscriptions.min_publishing_interval_ms = tick.as_secs_f64() * 1_000.0;
     // open62541 keeps ten waiting, and warns of each that is refused.
     limits.subscriptions.max_publish_requests_per_subscription = 10;
     // A client that takes few notifications at a time needs many messages for its first values.

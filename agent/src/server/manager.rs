@@ -22,7 +22,7 @@ use super::clients::Clients;
 use super::command_log::{Action, CommandLog};
 use super::graph::Graph;
 use super::limits::REFERENCES_PER_ANSWER;
-use super::read::{Reader, data_value, least_size, to_fetch};
+use super::read::{Reader, Series, data_value, least_size, to_fetch};
 use super::server_object::ServerObject;
 use super::subscriptions::{Owners, Subscriptions, install_filter_loader};
 use super::{Backing, browse, call, history, range, write};
@@ -187,9 +187,9 @@ impl NodeManager for Manager {
         let targets = requests.iter().map(|request| request.node());
         let mut fetched = fetch(to_fetch(&graph, targets), max_age).await;
         let now = DateTime::now();
-        let mut size = 0;
+        let (mut series, mut size) = (Series::new(reader), 0);
         for (at, request) in requests.iter_mut().enumerate() {
-            let read = || reader.whole(request.node()).unwrap_or_else(Sample::bad);
+            let read = || series.next(request.node()).unwrap_or_else(Sample::bad);
             let whole = fetched.remove(&at).unwrap_or_else(read);
             let sample = range::select(whole, &request.node().index_range);
             size += least_size(&sample.value);

@@ -14,7 +14,7 @@ use super::graph::{Graph, Served};
 use super::history::{self, Past};
 use super::server_object::ServerObject;
 use crate::security::{Grant, Role};
-use crate::source::{NodeRef, Sample};
+use crate::source::{NodeRef, Sample, Sweep};
 
 /// Reads on behalf of one user.
 #[derive(Clone, Copy)]
@@ -59,6 +59,41 @@ impl Reader<'_> {
     }
 }
 
+/// Reads many, and is quick with the values of sources.
+pub(super) struct Series<'a> {
+    reader: Reader<'a>,
+    sweep: Sweep,
+    last: Option<NodeRef<'a>>,
+}
+
+impl<'a> Series<'a> {
+    pub(super) fn new(reader: Reader<'a>) -> Self {
+        Self {
+            reader,
+            sweep: Sweep::new(),
+            last: None,
+        }
+    }
+
+    /// As [`Reader::whole`].
+    pub(super) fn next(&mut self, target: &ParsedReadValueId) -> Result<Sample, StatusCode> {
+        let id = &target.node_id;
+        if is_for_value(target) && id.namespace != 0 {
+            let guess = self.last.and_then(|it| it.followed_by(id));
+            self.last = guess.or_else(|| self.reader.graph.view().node(id));
+            if let Some(node) = self.last.filter(|it| it.class() == NodeClass::Variable) {
+                return Ok(node.sample_in(&mut self.sweep));
+            }
+        }
+        self.reader.whole(target)
+    }
+}
+
+fn is_for_value(target: &ParsedReadValueId) -> bool {
+    target.attribute_id == AttributeId::Value
+        && matches!(target.data_encoding, DataEncoding::Binary)
+}
+
 /// The variables among `targets` whose values may have to be [fetched](crate::source::fetch).
 pub(super) fn to_fetch<'a, 'b>(
     graph: &'a Graph,
@@ -68,10 +103,9 @@ pub(super) fn to_fetch<'a, 'b>(
     if !graph.view().asks_on_demand() {
         return Vec::new();
     }
-    let values = targets.enumerate().filter(|(_, target)| {
-        target.attribute_id == AttributeId::Value
-            && matches!(target.data_encoding, DataEncoding::Binary)
-    });
+    let values = targets
+        .enumerate()
+        .filter(|(_, target)| is_for_value(target));
     let node =
         |(at, target): (usize, &ParsedReadValueId)| Some((at, graph.view().node(&target.node_id)?));
     values.filter_map(node).collect()

@@ -91,7 +91,7 @@ impl Server {
 
         let stop = CancellationToken::new();
         let certificates = (&store, &identity);
-        let builder = stack::builder(&address, &settings.security, certificates, backing.clone());
+        let builder = stack::builder(&address, &settings, certificates, backing.clone());
         let (server, handle) = builder
             .token(stop.clone())
             .build()

@@ -1,6 +1,7 @@
 //! What the `[server]` section of the configuration decides.
 
 use std::net::SocketAddr;
+use std::time::Duration;
 
 use serde::Deserialize;
 
@@ -18,6 +19,8 @@ pub struct Settings {
     pub anonymous: Anonymous,
     /// Names and addresses by which clients reach this machine, beyond those that it knows itself.
     pub host_names: Vec<String>,
+    /// How often it looks whether a subscription is due, which is most of an idle server's work.
+    pub tick: Duration,
 }
 
 impl Default for Settings {
@@ -27,6 +30,7 @@ impl Default for Settings {
             security: vec![SecurityMode::SignAndEncrypt],
             anonymous: Anonymous::None,
             host_names: Vec::new(),
+            tick: Duration::from_millis(10),
         }
     }
 }

@@ -9,7 +9,7 @@ use uagraft_ua::certificates::{Identity, Store};
 
 use super::address::Address;
 use super::manager::Manager;
-use super::{Backing, SecurityMode, limits};
+use super::{Backing, SecurityMode, Settings, limits};
 
 const PRODUCT: &str = "uagraft";
 const PRODUCT_URI: &str = "urn:uagraft";
@@ -23,7 +23,7 @@ const POLICIES: [SecurityPolicy; 3] = [
 
 pub(super) fn builder(
     address: &Address,
-    modes: &[SecurityMode],
+    settings: &Settings,
     (store, identity): (&Store, &Identity),
     backing: Backing,
 ) -> ServerBuilder {
@@ -41,15 +41,15 @@ pub(super) fn builder(
         .create_sample_keypair(false)
         .trust_client_certs(false)
         .check_cert_time(true)
-        .limits(limits::for_stack())
+        .limits(limits::for_stack(settings.tick))
         .hello_timeout(limits::HELLO_SECONDS)
         // Any other number would let a command live on after its client has given up.
         .max_timeout_ms(0)
-        .subscription_poll_interval_ms(limits::TICK_MS)
+        .subscription_poll_interval_ms(settings.tick.as_millis().try_into().unwrap_or(u64::MAX))
         .with_authenticator(Arc::clone(&backing.login) as _)
         .without_node_managers()
         .with_node_manager(|context| Manager::new(context, backing));
-    let endpoints = modes.iter().flat_map(|&mode| endpoints(mode));
+    let endpoints = settings.security.iter().flat_map(|&mode| endpoints(mode));
     endpoints.fold(builder, |builder, endpoint| {
         let id = format!("{} {}", endpoint.security_mode, endpoint.security_policy);
         builder.add_endpoint(id, endpoint)

@@ -16,6 +16,7 @@ mod nodes;
 mod remote;
 mod slice;
 mod space;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod view;
@@ -37,6 +38,7 @@ pub use self::remote::{Page, Pages, Remote, RemoteCall};
 pub use self::slice::Slice;
 pub(crate) use self::space::Herald;
 pub use self::space::{Mount, MountId, Observer, Reporter, Space, SpaceError};
+pub use self::sweep::Sweep;
 pub use self::view::{NodeRef, Reference, View};
 
 /// The values and commands behind a batch of nodes.
@@ -46,6 +48,11 @@ pub use self::view::{NodeRef, Reference, View};
 pub trait Source: Send + Sync + 'static {
     /// The latest sample of a variable. Never waits for a device.
     fn read(&self, point: u32) -> Sample;
+
+    /// The same, as one of many.
+    fn read_in(&self, point: u32, _sweep: &mut Sweep) -> Sample {
+        self.read(point)
+    }
 
     /// Carries out one request's writes to this source, in order, and gives a status for each.
     ///

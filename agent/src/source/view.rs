@@ -13,7 +13,7 @@ use parking_lot::Mutex;
 
 use super::node::{Callers, Class, Details, Shape, value_rank};
 use super::nodes::{Entry, Nodes};
-use super::{Interest, MountId, Remote, Sample, Source, SpaceError};
+use super::{Interest, MountId, Remote, Sample, Source, SpaceError, Sweep};
 
 const STANDARD_NAMESPACE: &str = "http://opcfoundation.org/UA/";
 
@@ -491,6 +491,18 @@ impl<'a> NodeRef<'a> {
 
     /// The value of a variable. A Bad status never comes with one.
     pub fn sample(self) -> Sample {
+        self.sample_in(&mut Sweep::new())
+    }
+
+    /// The next node of its batch, if that has this id. Clients mostly ask for nodes in the order in
+    /// which they have browsed them, and this spares the cache misses of a search.
+    pub(crate) fn followed_by(self, id: &NodeId) -> Option<Self> {
+        let place = self.place + 1;
+        (self.batch.nodes.entries.get(place)?.id == *id).then_some(Self { place, ..self })
+    }
+
+    /// As [`sample`](Self::sample), for one of many.
+    pub(crate) fn sample_in(self, sweep: &mut Sweep) -> Sample {
         if self.shape().class != Class::Variable {
             return Sample::bad(StatusCode::BadAttributeIdInvalid);
         }
@@ -501,7 +513,7 @@ impl<'a> NodeRef<'a> {
             let constant = self.details().map(|details| details.constant.clone());
             return Sample::good(constant.unwrap_or_default(), self.batch.mounted_at);
         };
-        let mut sample = self.batch.source.read(point);
+        let mut sample = self.batch.source.read_in(point, sweep);
         if sample.status.is_bad() {
             sample.value = Variant::Empty;
         } else if let Variant::Array(array) = &mut sample.value

@@ -14,7 +14,7 @@ use uagraft_process_image::Reader;
 use super::Variables;
 use super::gateway::{Command, Order};
 use super::shared::Shared;
-use crate::source::{Caller, Sample, Source, Write};
+use crate::source::{Caller, Sample, Source, Sweep, Write};
 
 pub(super) struct ControllerSource {
     pub(super) variables: Arc<Variables>,
@@ -65,9 +65,19 @@ impl ControllerSource {
 #[async_trait]
 impl Source for ControllerSource {
     fn read(&self, point: u32) -> Sample {
+        self.read_in(point, &mut Sweep::new())
+    }
+
+    fn read_in(&self, point: u32, sweep: &mut Sweep) -> Sample {
         if let Some(target) = self.target(point) {
             let unit = &self.units[target.unit];
-            return read::sample(&unit.shared, &unit.image, target.cell, target.element);
+            return read::sample(
+                &unit.shared,
+                &unit.image,
+                target.cell,
+                target.element,
+                sweep,
+            );
         }
         let mut statuses = self.units.iter().map(|unit| &unit.shared.status);
         match statuses.find(|status| status.points().contains(&point)) {

@@ -1,26 +1,32 @@
 //! From a cell of the image to a value with its status.
 
-use opcua::types::{Array, DateTime, StatusCode, Variant, VariantScalarTypeId};
+use opcua::types::{Array, StatusCode, Variant, VariantScalarTypeId};
 use uagraft_plc_contract::Number;
 use uagraft_process_image::{Quality, Reader, text};
 
 use crate::controller::shared::Shared;
 use crate::controller::value;
 use crate::controller::variable::Variable;
-use crate::source::Sample;
+use crate::source::{Sample, Sweep};
 
-pub(super) fn sample(shared: &Shared, image: &Reader, cell: usize, element: Option<u32>) -> Sample {
+pub(super) fn sample(
+    shared: &Shared,
+    image: &Reader,
+    cell: usize,
+    element: Option<u32>,
+    sweep: &mut Sweep,
+) -> Sample {
     let variable = &shared.cells()[cell];
     if !variable.is_readable {
         return Sample::bad(StatusCode::BadNotReadable);
     }
-    let mut words = Vec::new();
+    let words = &mut sweep.words;
     let stamp = match element.map(|element| element as usize) {
-        Some(element) => image.read_part(cell, element..=element, &mut words),
-        None => image.read(cell, &mut words),
+        Some(element) => image.read_part(cell, element..=element, words),
+        None => image.read(cell, words),
     };
-    let is_overdue =
-        matches!(stamp.quality, Quality::Good | Quality::Unstable) && !shared.is_fresh();
+    let is_overdue = matches!(stamp.quality, Quality::Good | Quality::Unstable)
+        && !shared.is_fresh_at(sweep.now);
     let quality = match stamp.quality {
         // No scalar spans two requests, so each element is whole even if the array is not.
         Quality::Unstable if element.is_some() => Quality::Good,
@@ -30,9 +36,9 @@ pub(super) fn sample(shared: &Shared, image: &Reader, cell: usize, element: Opti
 
     let (value, own_status) = match words[..] {
         _ if !quality.has_value() => (Variant::Empty, StatusCode::Good),
-        _ if variable.is_text() => (text::unpack(&words).into(), StatusCode::Good),
+        _ if variable.is_text() => (text::unpack(words).into(), StatusCode::Good),
         [word] if element.is_some() || !variable.is_array() => scalar(shared, variable, word),
-        _ => array(shared, variable, &words),
+        _ => array(shared, variable, words),
     };
     let status = match quality {
         _ if own_status.is_bad() => own_status,
@@ -40,11 +46,7 @@ pub(super) fn sample(shared: &Shared, image: &Reader, cell: usize, element: Opti
         Quality::Good => own_status,
         quality => status_of(quality),
     };
-    Sample::new(
-        value,
-        status,
-        DateTime::from(chrono::DateTime::from(stamp.time)),
-    )
+    Sample::new(value, status, sweep.convert(stamp.time))
 }
 
 fn status_of(quality: Quality) -> StatusCode {

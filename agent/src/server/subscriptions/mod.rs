@@ -222,6 +222,7 @@ impl Subscriptions {
         }
 
         let now = Instant::now();
+        let tick = Duration::from_millis(self.server.info.config.subscription_poll_interval_ms);
         if news.event_raised {
             listeners.hurry(now);
         }
@@ -238,7 +239,7 @@ impl Subscriptions {
                     subscriber.role = subscriber.role.filter(|_| grant.is_ok());
                     let reader = grant.map(|grant| self.reader(&graph, grant));
                     keys.iter()
-                        .for_each(|&key| sample(items, key, reader, subscription, now));
+                        .for_each(|&key| sample(items, key, reader, subscription, (now, tick)));
                 })
             });
             if visited.is_none() {
@@ -304,7 +305,7 @@ fn sample(
     key: Key,
     reader: Result<Reader<'_>, StatusCode>,
     subscription: &mut Subscription,
-    now: Instant,
+    (now, tick): (Instant, Duration),
 ) {
     let publishing_interval = subscription.publishing_interval().min(SLOWEST_SAMPLING);
     let (Some(item), Some(mut queue)) = (items.get_mut(key), Queue::of(subscription, key.1)) else {
@@ -312,7 +313,7 @@ fn sample(
     };
     if let Some(later) = item
         .pace
-        .wait(queue.is_occupied(), publishing_interval, now)
+        .wait(queue.is_occupied(), (publishing_interval, tick), now)
     {
         return items.postpone(key, later);
     }

@@ -8,8 +8,6 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use crate::server::limits::TICK_MS;
-
 const SHORTEST_LOOK: Duration = Duration::from_millis(5);
 const LONGEST_LOOK: Duration = Duration::from_secs(1);
 
@@ -29,7 +27,7 @@ impl Pace {
     pub(super) fn wait(
         &mut self,
         is_occupied: bool,
-        publishing_interval: Duration,
+        (publishing_interval, tick): (Duration, Duration),
         now: Instant,
     ) -> Option<Instant> {
         if is_occupied {
@@ -41,7 +39,7 @@ impl Pace {
         }
         // A message has left since the last look, so the next is at least an interval after that.
         let (_, last) = self.occupied.take()?;
-        let in_time = last + publishing_interval.saturating_sub(Duration::from_millis(TICK_MS));
+        let in_time = last + publishing_interval.saturating_sub(tick);
         (in_time > now).then_some(in_time)
     }
 }
@@ -54,7 +52,10 @@ mod tests {
     fn a_value_that_had_to_wait_is_sampled_just_before_the_next_message() {
         let start = Instant::now();
         let at = |milliseconds| start + Duration::from_millis(milliseconds);
-        let (mut pace, interval) = (Pace::default(), Duration::from_millis(800));
+        let (mut pace, interval) = (
+            Pace::default(),
+            (Duration::from_millis(800), Duration::from_millis(20)),
+        );
         assert_eq!(pace.wait(false, interval, at(0)), None);
         assert_eq!(pace.wait(true, interval, at(10)), Some(at(110)));
         assert_eq!(pace.wait(true, interval, at(110)), Some(at(210)));
