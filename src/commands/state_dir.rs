@@ -1,11 +1,13 @@
 //! The arguments by which a command finds an agent's state folder.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use uagraft_agent::config::Config;
 
 use crate::failure::Failure;
+
+const PACKAGED: &str = "/etc/uagraft/uagraft.toml";
 
 /// Flatten it into a command. Both arguments may then stand before or after a subcommand.
 #[derive(Clone, Debug, Args)]
@@ -23,7 +25,13 @@ impl StateDir {
     /// The folder. There is no default: a change to the wrong one would look like success.
     pub(crate) fn required(&self) -> Result<PathBuf, Failure> {
         self.given()?.ok_or_else(|| {
-            Failure::usage("say which agent is meant, with --config FILE or --state-dir DIR")
+            let packaged = Path::new(PACKAGED)
+                .exists()
+                .then(|| format!("; the service's is --config {PACKAGED}"));
+            Failure::usage(format!(
+                "say which agent is meant, with --config FILE or --state-dir DIR{}",
+                packaged.unwrap_or_default()
+            ))
         })
     }
 

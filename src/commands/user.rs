@@ -25,6 +25,7 @@ pub(crate) struct Args {
 enum Action {
     /// Add a user. The password is asked for, or read from standard input
     Add {
+        /// Up to 64 letters, digits and `_ . @ -`
         name: String,
         /// What the user may do
         #[arg(long, default_value = "read", value_parser = role())]
@@ -33,15 +34,22 @@ enum Action {
     /// List the users and their roles
     List,
     /// Remove a user, who loses all rights at once
-    Remove { name: String },
+    Remove {
+        /// As `user list` shows it
+        name: String,
+    },
     /// Give a user another role
     Role {
+        /// As `user list` shows it
         name: String,
         #[arg(value_parser = role())]
         role: Role,
     },
     /// Give a user another password. It is asked for, or read from standard input
-    Password { name: String },
+    Password {
+        /// As `user list` shows it
+        name: String,
+    },
 }
 
 pub(crate) fn run(args: Args) -> Result<(), Failure> {

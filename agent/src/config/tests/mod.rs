@@ -92,6 +92,7 @@ fn every_key_takes_effect() {
         listen = '[::1]:0'
         security = ['sign', 'none', 'sign']
         anonymous = 'read'
+        tick = '2ms'
         host_names = ['press.example.com', '10.0.0.5']
         [web]
         listen = 'localhost:8080'
@@ -115,6 +116,7 @@ fn every_key_takes_effect() {
     );
     assert_eq!(config.server.anonymous, Anonymous::Read);
     assert_eq!(config.server.host_names, ["press.example.com", "10.0.0.5"]);
+    assert_eq!(config.server.tick, Duration::from_millis(2));
     assert_eq!(config.buses[0].name(), "isobus");
 
     let press = &config.controllers[0];

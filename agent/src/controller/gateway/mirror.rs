@@ -164,8 +164,8 @@ impl Mirror {
                 let points: Vec<u32> = lapsed.flat_map(|(_, variable)| variable.points()).collect();
                 if !points.is_empty() && warnings.allows(Instant::now()) {
                     tracing::warn!(
-                        "controller {}: values are overdue, as reading has slowed down or cannot keep within `max_age`; \
-                         if that lasts, read fewer values, make fewer calls, use a faster link, or raise `max_age`",
+                        "controller {}: values are overdue, as the device is late or reading cannot keep within `max_age`; \
+                         if it does answer, read fewer values, make fewer calls, use a faster link, or raise `max_age`",
                         shared.name
                     );
                 }

@@ -41,6 +41,24 @@ async fn a_value_comes_with_its_status_and_the_timestamps_asked_for() {
 }
 
 #[tokio::test]
+async fn a_node_reads_the_same_whichever_comes_before_it() {
+    let (Bench { plant, .. }, peer) = &Bench::open().await;
+    let own = [LEVEL, COUNT, CURVE, GRID, LABEL, SENSOR, START].map(|it| plant.id(it));
+    let others = [
+        NodeId::new(own[0].namespace, "nothing"),
+        ObjectId::Server.into(),
+    ];
+    let all = Vec::from_iter(own.into_iter().chain(others).map(ReadValueId::from));
+    for one in &all {
+        let alone = plain(peer.read(one.clone()).await);
+        for before in &all {
+            let pair = peer.session.read(vec![before.clone(), one.clone()]).await;
+            assert_eq!(plain(pair.unwrap().remove(1)), alone);
+        }
+    }
+}
+
+#[tokio::test]
 async fn a_bad_status_never_comes_with_a_value() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
     let status = StatusCode::BadSensorFailure;

@@ -385,3 +385,16 @@ async fn values_are_sent_again_on_request() {
     call(MethodId::Server_ResendData, feed.id).await;
     assert_eq!(plain(feed.one().await), (1.5.into(), GOOD));
 }
+
+#[tokio::test]
+async fn nothing_is_published_more_often_than_the_tick() {
+    let (_bench, peer) = &Bench::open().await;
+    let created = ask!(
+        peer,
+        CreateSubscription,
+        CreateSubscriptionRequest {
+            requested_publishing_interval: 1.0
+        }
+    );
+    assert_eq!(created.revised_publishing_interval, 10.0);
+}
