@@ -38,7 +38,6 @@ class Peer:
         # A reload may take a watched node's namespace away.
         self.watched: dict[str, Node] = {}
 
-
     async def namespace(self, name: str) -> int:
         return await self.client.get_namespace_index(NAMESPACES.get(name, f"urn:uagraft:{name}"))
 

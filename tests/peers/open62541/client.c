@@ -12,21 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum {
-    LARGEST_FILE = 16384
-};
-
-static UA_ByteString load(const char *path)
-{
-    UA_ByteString bytes;
-    FILE *file = fopen(path, "rb");
-    if (!file || UA_ByteString_allocBuffer(&bytes, LARGEST_FILE) != UA_STATUSCODE_GOOD) {
-        exit(2);
-    }
-    bytes.length = fread(bytes.data, 1, LARGEST_FILE, file);
-    fclose(file);
-    return bytes;
-}
+#include "peer.h"
 
 int main(int count, char **arguments)
 {

@@ -14,31 +14,14 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define CHECK(call)                                                                                \
-    if ((call) != UA_STATUSCODE_GOOD) {                                                            \
-        fprintf(stderr, "failed: %s\n", #call);                                                    \
-        exit(1);                                                                                   \
-    }
+#include "peer.h"
 
 enum {
-    LARGEST_FILE = 16384,
     LONGEST_NAME = 32
 };
 
 static UA_NodeId *changing;
 static size_t changing_count;
-
-static UA_ByteString load(const char *path)
-{
-    UA_ByteString bytes;
-    FILE *file = fopen(path, "rb");
-    if (!file || UA_ByteString_allocBuffer(&bytes, LARGEST_FILE) != UA_STATUSCODE_GOOD) {
-        exit(2);
-    }
-    bytes.length = fread(bytes.data, 1, LARGEST_FILE, file);
-    fclose(file);
-    return bytes;
-}
 
 static void change_all(UA_Server *server, void *context)
 {
@@ -102,13 +85,5 @@ int main(int count, char **arguments)
     if (cycle) {
         CHECK(UA_Server_addRepeatedCallback(server, change_all, NULL, cycle, NULL));
     }
-    CHECK(UA_Server_run_startup(server));
-    const UA_ApplicationDescription *own = &UA_Server_getConfig(server)->applicationDescription;
-    for (size_t at = 0; at < own->discoveryUrlsSize; at++) {
-        printf("%.*s\n", (int)own->discoveryUrls[at].length, own->discoveryUrls[at].data);
-    }
-    fflush(stdout);
-    for (;;) {
-        UA_Server_run_iterate(server, true);
-    }
+    serve(server);
 }

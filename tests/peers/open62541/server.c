@@ -17,11 +17,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define CHECK(call)                                                                                \
-    if ((call) != UA_STATUSCODE_GOOD) {                                                            \
-        fprintf(stderr, "failed: %s\n", #call);                                                    \
-        exit(1);                                                                                   \
-    }
+#include "peer.h"
+
 #define OURS(number) UA_NODEID_NUMERIC(2, number)
 #define NAME(text)   UA_QUALIFIEDNAME(2, text)
 
@@ -139,13 +136,5 @@ int main(void)
     add_outlet(server);
     add_alarm(server);
 
-    CHECK(UA_Server_run_startup(server));
-    const UA_ApplicationDescription *own = &UA_Server_getConfig(server)->applicationDescription;
-    for (size_t at = 0; at < own->discoveryUrlsSize; at++) {
-        printf("%.*s\n", (int)own->discoveryUrls[at].length, own->discoveryUrls[at].data);
-    }
-    fflush(stdout);
-    for (;;) {
-        UA_Server_run_iterate(server, true);
-    }
+    serve(server);
 }
