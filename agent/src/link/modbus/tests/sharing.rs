@@ -192,8 +192,10 @@ async fn a_unit_knows_who_shares_its_line_and_how_long_it_waited_for_them() {
     assert_eq!(sound.dial.sharing(), Sharing::ALONE);
 }
 
+/// The configuration gives all on one carrier the same spelling. One that a reload brings must be
+/// opened as it is spelt, since it may come to lead elsewhere.
 #[test]
-fn the_names_of_one_carrier_lead_to_one_line() {
+fn each_spelling_of_a_carrier_has_one_line() {
     let folder = tempfile::tempdir().unwrap();
     let (device, alias) = (
         folder.path().join("tty"),
@@ -205,13 +207,13 @@ fn the_names_of_one_carrier_lead_to_one_line() {
         format!("modbus+rtu://{}", device.display()),
         format!("modbus+rtu://{}?unit=2", alias.display()),
         "modbus+tcp://meter".into(),
-        "modbus+tcp://METER:502?unit=2".into(),
+        "modbus+tcp://meter:502?unit=2".into(),
         "modbus+tcp://meter:503".into(),
     ];
     let mut lines = Lines::default();
     let dials = links.map(|link| lines.join(peer(LinkSettings::new(link.parse().unwrap()))));
     assert_eq!(
         dials.each_ref().map(|dial| dial.sharing().units),
-        [2, 2, 2, 2, 1]
+        [1, 1, 2, 2, 1]
     );
 }
