@@ -1,0 +1,61 @@
+"""What has happened in a run: its counts, the faults in force, and what was found broken."""
+
+import asyncio
+from collections import Counter, deque
+from collections.abc import Awaitable, Callable
+
+from .stamps import now
+
+PROMISES = {
+    1: "Good means fresh and right",
+    2: "A command runs at most once",
+    3: "One sick peer harms only itself",
+    4: "We never surprise a machine",
+}
+# Under the e2e tests' own patience, so that they show this account.
+PATIENCE = 45.0
+
+
+class Account:
+    def __init__(self, seed: int) -> None:
+        self.seed = seed
+        self.counts: Counter[str] = Counter()
+        self.in_force: list[str] = []
+        self.latest: deque[str] = deque(maxlen=8)
+        self.findings: list[str] = []
+        self.has_failed = asyncio.Event()
+
+    def log(self, text: str) -> None:
+        self.latest.append(f"{now():8.2f} s  {text}")
+        print(self.latest[-1])
+
+    def breach(self, promise: int, seen: str) -> None:
+        self.fail(f"promise {promise} is broken ({PROMISES[promise]})", seen)
+
+    def fail(self, what: str, seen: str) -> None:
+        lines = [
+            f"FAILED: {what}",
+            f"  seen:     {seen}",
+            f"  seed:     {self.seed}",
+            f"  time:     {now():.2f} s",
+            f"  in force: {'; '.join(self.in_force) or 'no fault'}",
+            "  before:",
+            *self.latest,
+        ]
+        self.findings.append("\n".join(lines))
+        self.has_failed.set()
+
+    async def await_none(self, what: str, missing: Callable[[], list[str]]) -> None:
+        """Waits until nothing is missing, and fails the run if that never comes."""
+        began = now()
+        while missing():
+            if now() - began > PATIENCE:
+                self.fail(what, f"after {PATIENCE:.0f} s there is no {', '.join(missing())}")
+                return
+            await asyncio.sleep(0.05)
+
+
+async def every(seconds: float, step: Callable[[], Awaitable[None]]) -> None:
+    while True:
+        await step()
+        await asyncio.sleep(seconds)

@@ -1,0 +1,1 @@
+"""A checker for each of the four promises."""
