@@ -18,7 +18,7 @@ const MACHINES: &str =
     "uagraft-plc-contract uagraft-gateway-protocol uagraft-modbus uagraft-isobus-protocol";
 
 /// Each crate without `uagraft-`, as in the table of `docs/architecture.md`.
-const NEVER: [(&str, &[&str]); 24] = [
+const NEVER: [(&str, &[&str]); 25] = [
     (
         "agent",
         &["clap uagraft-plc-sim uagraft-isobus-sim", TRANSLATOR],
@@ -46,6 +46,7 @@ const NEVER: [(&str, &[&str]); 24] = [
     ("standard-nodes", &[AGENT]),
     ("ua", &[MACHINES]),
     ("web-service", &[STACK]),
+    ("fuzz", &["clap"]),
 ];
 
 /// What each of our crates names in its manifest, but for its tests and its build.

@@ -10,7 +10,9 @@ use super::{Cause, Halt, Machine, State};
 use crate::script::code::{Bank, Code, Op, float, word};
 
 pub(super) const MOST_CALLS: usize = 64;
-pub(super) const MOST_STATEMENTS: usize = 50_000_000;
+/// A fuzzer makes many endless loops, and would spend all its time in them.
+#[allow(unexpected_cfgs, reason = "only fuzz/instrument sets it")]
+pub(super) const MOST_STATEMENTS: usize = if cfg!(fuzzing) { 100_000 } else { 50_000_000 };
 
 pub(super) struct Processor<'a> {
     code: &'a Code,
