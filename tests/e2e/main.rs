@@ -11,6 +11,8 @@ mod demo;
 #[cfg(unix)]
 mod example_links;
 mod examples;
+#[cfg(target_os = "linux")]
+mod faults;
 #[cfg(unix)]
 mod firmware;
 mod fleet;
@@ -24,6 +26,8 @@ mod interfaces;
 mod isobus;
 mod ladder;
 mod layers;
+#[cfg(target_os = "linux")]
+mod limits;
 mod modbus;
 mod models;
 #[cfg(unix)]

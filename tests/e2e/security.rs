@@ -139,7 +139,7 @@ fn each_policy_on_offer_works_and_no_weaker_way_does() {
         assert_ne!(plant.log_in(weaker), "Good", "{weaker}");
     }
     plant.administer("cert distrust client.der");
-    assert_eq!(plant.log_in(SECURE), "BadSecurityChecksFailed");
+    assert_eq!(plant.log_in(SECURE), "BadCertificateUntrusted");
 }
 
 #[test]
@@ -199,10 +199,10 @@ fn an_explicit_setting_opens_as_much_as_it_says_and_no_more() {
         DENIED
     );
 
-    // The stack gives no nonce without security, and open62541's client will not do without one.
-    for (security, nonce) in [("None None", "0"), ("Sign Basic256Sha256", "32")] {
+    // open62541's client wants a nonce even without security.
+    for security in ["None None", "Sign Basic256Sha256"] {
         assert_eq!(plant.log_in(security), "Good");
-        assert_eq!(plant.client.ask("nonce"), nonce);
+        assert_eq!(plant.client.ask("nonce"), "32");
         assert_eq!(
             plant.client.ask("write press/Main.setpoint Int16 6"),
             "Good"

@@ -1,7 +1,8 @@
 """An anonymous asyncua client of the server at the URL given, steered through standard input.
 
 It prints `connected`, then answers each line with one line, and ends with its input.
-A NODE is written `press/Main.speed`, for that identifier in the namespace urn:uagraft:press.
+A NODE is written `press/Main.speed`, for that identifier in the namespace urn:uagraft:press,
+or `i=2259` for one of the standard's.
 
     read NODE              the status, the built-in type and the value as JSON
     write NODE TYPE JSON   the status of a write with a built-in type such as Int16
@@ -42,6 +43,8 @@ class Peer:
         return await self.client.get_namespace_index(NAMESPACES.get(name, f"urn:uagraft:{name}"))
 
     async def node(self, text: str) -> Node:
+        if text.startswith("i="):
+            return self.client.get_node(text)
         source, identifier = text.split("/", 1)
         return self.client.get_node(ua.NodeId(identifier, await self.namespace(source)))
 

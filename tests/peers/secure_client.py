@@ -95,7 +95,7 @@ class SecurePeer(Peer):
             self.client.set_user(user)
             self.client.set_password(" ".join(password))
         else:
-            # The usual id, though it may not be on offer. The stack itself refuses any other.
+            # The usual id, though it may not be on offer.
             self.client.server_policy = lambda _: ua.UserTokenPolicy(PolicyId="anonymous")
         try:
             if policy != "None":

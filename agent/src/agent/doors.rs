@@ -144,7 +144,9 @@ impl Doors {
         let listener = TcpListener::bind(&address)
             .map_err(|source| ServerError::Listen { address, source })?;
         let around = (self.backing.clone(), Arc::clone(&self.overview));
-        let web = Web::start(listener, &settings, self.server.certificates(), around);
+        let host = self.server.host();
+        let certificates = (host.store().clone(), host.identity().clone());
+        let web = Web::start(listener, &settings, &certificates, around);
         self.web = Some((web.map_err(AgentError::unserved("the web page"))?, settings));
         Ok(())
     }

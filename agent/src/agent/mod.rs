@@ -231,7 +231,7 @@ impl Agent {
         self.namespaces.save();
     }
 
-    /// The stack takes its certificate only as it starts.
+    /// The server takes its certificate only as it starts.
     async fn follow_certificate(&mut self) -> Result<(), AgentError> {
         if !self.doors.server.is_outdated() {
             return Ok(());

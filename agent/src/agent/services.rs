@@ -85,7 +85,7 @@ impl Services {
             });
         }
         let stated = config.upstreams.iter().filter_map(|it| it.way.uri.clone());
-        let ours = server.certificates().1.application_uri().to_owned();
+        let ours = server.host().identity().application_uri().to_owned();
         let taken: Taken = (names.into_iter().collect(), stated.chain([ours]).collect());
         if self
             .admission

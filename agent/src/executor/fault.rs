@@ -63,7 +63,7 @@ impl Fault {
     pub(super) fn connecting(server: impl fmt::Display, error: &Error) -> Self {
         let (id, cure) = match error {
             Error::HostNotFound(_) => (error_id::HOST_NOT_FOUND, ""),
-            Error::Unreachable(_) | Error::NoChannel(_) | Error::Lost => {
+            Error::Unreachable(_) | Error::NoChannel(_) | Error::Lost | Error::Unreadable(_) => {
                 (error_id::CONNECTION_ERROR, "")
             }
             Error::Untrusted(_) => (

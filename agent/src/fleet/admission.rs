@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use futures::future::join_all;
 use hashbrown::{HashMap, HashSet};
+use opcua::types::MessageSecurityMode as Mode;
 use opcua::types::{NodeId, ReadValueId, Variant};
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
@@ -13,6 +14,7 @@ use tokio::time::{Instant, sleep, timeout};
 use uagraft_input::Fault;
 use uagraft_ua::client::{Options, Session, Url, find_servers};
 use uagraft_ua::discovery::{Announcement, Reception};
+use uagraft_ua::server::Host;
 
 use super::FleetSettings;
 use super::machine::NAME;
@@ -97,12 +99,13 @@ impl Admission {
     ) -> std::io::Result<String> {
         let listener = uagraft_ua::listen(address).await?;
         let url = format!("opc.tcp://{}", listener.local_addr()?);
-        let (store, identity) = server.certificates().clone();
+        let (store, identity) = (server.host().store(), server.host().identity());
+        let modes = vec![Mode::SignAndEncrypt, Mode::Sign];
+        let host = Host::new(store.clone(), identity.clone(), modes);
         let reception = Reception {
             lobby: self.surroundings.lobby.clone(),
             announcements: self.sender.clone(),
-            store,
-            identity,
+            host: host.map_err(std::io::Error::other)?,
         };
         self.listeners
             .spawn(async move { match reception.run(listener).await {} });

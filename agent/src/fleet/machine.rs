@@ -50,7 +50,7 @@ pub(crate) fn introduce(
         pending().await
     });
 
-    let uri = server.certificates().1.application_uri().to_owned();
+    let uri = server.host().identity().application_uri().to_owned();
     if let Some(client) = machine.dial.clone() {
         let dial = DialOut {
             client,

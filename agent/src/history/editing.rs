@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use opcua::types::{DataValue, NodeClass, PerformUpdateType, StatusCode, Variant};
-use opcua_server::node_manager::HistoryUpdateDetails as Details;
+use opcua::types::{
+    DataValue, DeleteAtTimeDetails, DeleteEventDetails, DeleteRawModifiedDetails, ExtensionObject,
+    NodeClass, NodeId, PerformUpdateType, StatusCode, UpdateDataDetails, UpdateEventDetails,
+    UpdateStructureDataDetails, Variant,
+};
 use uagraft_history::{Clock, Edit, Sample, Series, Time};
 
 use super::questions::{MOST_VALUES, unavailable};
@@ -15,13 +18,44 @@ use crate::source::NodeRef;
 /// An edit, and its status if its time had no sample, and if it had.
 type Order = (Edit, [StatusCode; 2]);
 
+/// What a client asks to have changed.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Change<'a> {
+    UpdateData(&'a UpdateDataDetails),
+    DeleteAtTime(&'a DeleteAtTimeDetails),
+    DeleteRawModified(&'a DeleteRawModifiedDetails),
+}
+
+impl<'a> Change<'a> {
+    pub(crate) fn of(details: &'a ExtensionObject) -> Result<Self, StatusCode> {
+        let is_standard = details.inner_is::<UpdateEventDetails>()
+            || details.inner_is::<DeleteEventDetails>()
+            || details.inner_is::<UpdateStructureDataDetails>();
+        (details.inner_as().map(Self::UpdateData))
+            .or(details.inner_as().map(Self::DeleteAtTime))
+            .or(details.inner_as().map(Self::DeleteRawModified))
+            .ok_or(match is_standard {
+                true => StatusCode::BadHistoryOperationUnsupported,
+                false => StatusCode::BadHistoryOperationInvalid,
+            })
+    }
+
+    pub(crate) fn node(self) -> &'a NodeId {
+        match self {
+            Self::UpdateData(details) => &details.node_id,
+            Self::DeleteAtTime(details) => &details.node_id,
+            Self::DeleteRawModified(details) => &details.node_id,
+        }
+    }
+}
+
 impl History {
     /// Gives a status for each value or time of the request.
     pub(crate) async fn update(
         &self,
         graph: &Graph,
         node: NodeRef<'_>,
-        details: &Details,
+        details: Change<'_>,
     ) -> Result<Vec<StatusCode>, StatusCode> {
         let series = naming::series(graph.view(), node.id(), self.machine.as_deref());
         let series = series.filter(|_| node.class() == NodeClass::Variable);
@@ -40,8 +74,8 @@ impl History {
         };
         let statuses: Vec<_> = orders.into_iter().map(status).collect();
         match (details, &statuses[..]) {
-            (Details::DeleteRawModified(_), [status]) if status.is_bad() => Err(*status),
-            (Details::DeleteRawModified(_), _) => Ok(Vec::new()),
+            (Change::DeleteRawModified(_), [status]) if status.is_bad() => Err(*status),
+            (Change::DeleteRawModified(_), _) => Ok(Vec::new()),
             _ => Ok(statuses),
         }
     }
@@ -51,11 +85,11 @@ impl History {
         graph: &Graph,
         node: NodeRef<'_>,
         series: &Arc<Series>,
-        details: &Details,
+        details: Change<'_>,
     ) -> Result<Vec<Result<Order, StatusCode>>, StatusCode> {
         use StatusCode as Code;
         Ok(match details {
-            Details::UpdateData(update) => {
+            Change::UpdateData(update) => {
                 let order = |value| {
                     let row =
                         || Ok::<_, Code>(self.recorder.row(series, sample(graph, node, value)?));
@@ -73,11 +107,11 @@ impl History {
                 };
                 update.update_values.iter().flatten().map(order).collect()
             }
-            Details::DeleteAtTime(delete) => {
+            Change::DeleteAtTime(delete) => {
                 let times = delete.req_times.iter().flatten();
                 times.map(|time| Ok(removal(values::time(*time)))).collect()
             }
-            Details::DeleteRawModified(delete) if !delete.is_delete_modified => {
+            Change::DeleteRawModified(delete) if !delete.is_delete_modified => {
                 let [start, end] = [delete.start_time, delete.end_time].map(values::stated_time);
                 let span = start.zip(end).filter(|(start, end)| start <= end);
                 let (start, end) = span.ok_or(Code::BadInvalidArgument)?;
@@ -88,7 +122,7 @@ impl History {
                     [Code::BadNoData, Code::Good],
                 ))]
             }
-            _ => return Err(Code::BadHistoryOperationUnsupported),
+            Change::DeleteRawModified(_) => return Err(Code::BadHistoryOperationUnsupported),
         })
     }
 }

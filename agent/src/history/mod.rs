@@ -25,6 +25,7 @@ use parking_lot::RwLock;
 use tokio::task::JoinSet;
 use uagraft_history::{Recorder, Recording, Retention, Sqlite, Store};
 
+pub(crate) use self::editing::Change;
 use self::inbox::Inbox;
 pub(crate) use self::journal::{FETCH, JOURNAL, Journal};
 pub(crate) use self::questions::{MOST_EVENTS, MOST_VALUES};

@@ -1,9 +1,9 @@
 //! The one check that every request and every notification passes.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use opcua::types::StatusCode;
-use opcua_server::authenticator::UserToken;
 use parking_lot::Mutex;
 use uagraft_input::Faults;
 
@@ -23,6 +23,21 @@ pub(crate) struct Access {
 struct Loaded {
     stamp: Option<Stamp>,
     users: Users,
+}
+
+/// What a login gives. It names the password too, and so ends with it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Token {
+    holder: Arc<str>,
+    proof: Proof,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+enum Proof {
+    Anonymous,
+    /// The salt of the password's hash.
+    Password(Arc<str>),
+    Void,
 }
 
 /// Proof that the check was passed. The services take one, so none can be reached without it.
@@ -53,7 +68,7 @@ impl Access {
     /// Whether the holder of `token` has the role `needed` now.
     pub(crate) fn check<'a>(
         &self,
-        token: &'a UserToken,
+        token: &'a Token,
         needed: Role,
     ) -> Result<Grant<'a>, StatusCode> {
         if needed > Role::Read {
@@ -83,16 +98,6 @@ impl Access {
         }
     }
 
-    /// Whom a token was given to, whether or not it is still good.
-    pub(crate) fn holder(token: &UserToken) -> &str {
-        token.0.split_once(':').map_or(ANONYMOUS, |(name, _)| name)
-    }
-
-    /// A token names the password too, and so ends with it.
-    pub(super) fn token(name: &str, user: &User) -> UserToken {
-        UserToken(format!("{name}:{}", user.password.salt()))
-    }
-
     pub(super) fn user(&self, name: &str) -> Option<User> {
         self.refresh();
         self.loaded.lock().users.by_name.get(name).cloned()
@@ -111,16 +116,51 @@ impl Access {
         self.file.state_dir()
     }
 
-    fn grant<'a>(&self, token: &'a UserToken) -> Option<Grant<'a>> {
-        if token.is_anonymous() {
-            let (user, role) = (ANONYMOUS, self.anonymous()?);
-            return Some(Grant { user, role });
+    fn grant<'a>(&self, token: &'a Token) -> Option<Grant<'a>> {
+        let user = token.holder();
+        let role = match &token.proof {
+            Proof::Anonymous => self.anonymous(),
+            Proof::Password(salt) => {
+                let loaded = self.loaded.lock();
+                let known = loaded.users.by_name.get(user)?;
+                (*known.password.salt() == **salt).then_some(known.role)
+            }
+            Proof::Void => None,
+        };
+        role.map(|role| Grant { user, role })
+    }
+}
+
+impl Token {
+    pub(super) fn anonymous() -> Self {
+        Self {
+            holder: ANONYMOUS.into(),
+            proof: Proof::Anonymous,
         }
-        let (user, salt) = token.0.split_once(':')?;
-        let loaded = self.loaded.lock();
-        let known = loaded.users.by_name.get(user)?;
-        let role = known.role;
-        (known.password.salt() == salt).then_some(Grant { user, role })
+    }
+
+    pub(super) fn of(name: &str, user: &User) -> Self {
+        Self {
+            holder: name.into(),
+            proof: Proof::Password(user.password.salt().into()),
+        }
+    }
+
+    /// The same holder's, but good for nothing.
+    pub(crate) fn void(&self) -> Self {
+        Self {
+            holder: Arc::clone(&self.holder),
+            proof: Proof::Void,
+        }
+    }
+
+    /// Whom it was given to, whether or not it is still good.
+    pub(crate) fn holder(&self) -> &str {
+        &self.holder
+    }
+
+    pub(crate) fn is_anonymous(&self) -> bool {
+        self.proof == Proof::Anonymous
     }
 }
 

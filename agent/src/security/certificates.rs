@@ -1,4 +1,4 @@
-//! Says in the log which clients' certificates are turned away, as the stack does not tell us.
+//! Says in the log which clients' certificates are turned away, and which are about to expire.
 
 use std::collections::HashSet;
 use std::fs;
@@ -67,7 +67,7 @@ impl CertificateWatch {
         let stamp = ["rejected", "trusted"].map(|list| modified(list).ok());
         if stamp != self.stamp {
             self.stamp = stamp;
-            self.store.trim_rejected()?;
+
             self.rejected = self.store.rejected()?;
             self.trusted = self.store.trusted()?;
         }

@@ -4,17 +4,12 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 use std::time::Duration;
 
-use async_trait::async_trait;
-use opcua::crypto::SecurityPolicy;
-use opcua::types::{Error, StatusCode, UserTokenPolicy, UserTokenType};
-use opcua_server::ServerEndpoint;
-use opcua_server::authenticator::{self, AuthManager, UserToken};
 use tokio::sync::{Mutex, Semaphore};
 use tokio::time::{Instant, sleep_until};
 use uagraft_ua::printable;
 
 use super::users::User;
-use super::{Access, Password};
+use super::{Access, Password, Token};
 use crate::monitor::{Audit, Deed};
 
 /// After the first few failures of a name. It then doubles with each.
@@ -27,8 +22,6 @@ const ALL_NOTED: u32 = 8;
 const RECORDS: usize = 256;
 /// Characters of an unknown name that the log shows.
 const SHOWN_OF_NAME: usize = 64;
-/// The only id under which the stack takes an anonymous login.
-const ANONYMOUS_POLICY: &str = "anonymous";
 
 /// Turns a name and a password into a token for [`Access::check`].
 #[derive(Debug)]
@@ -80,7 +73,7 @@ impl Login {
     }
 
     /// `door` is what the audit log says was logged in to.
-    pub(crate) async fn log_in(&self, name: &str, password: &str, door: &str) -> Option<UserToken> {
+    pub(crate) async fn log_in(&self, name: &str, password: &str, door: &str) -> Option<Token> {
         let record = usize::from(self.hasher.hash_one((name, door)).to_le_bytes()[0]);
         let mut failures = self.records[record].lock().await;
         if let Some(time) = failures.next_attempt() {
@@ -96,7 +89,7 @@ impl Login {
                 *failures = Failures::default();
                 tracing::info!("{name} has logged in with the role {}", user.role);
                 self.audit.note(Deed::new(name, "log in", door, "Good"));
-                return Some(Access::token(name, &user));
+                return Some(Token::of(name, &user));
             }
             _ if failures.due().is_none() => {}
             Some(_) => tracing::warn!(
@@ -121,6 +114,18 @@ impl Login {
         None
     }
 
+    /// A token for a client that gives no name, if such are let in.
+    pub(crate) fn without_name(&self) -> Option<Token> {
+        let token = self.access.anonymous().map(|_| Token::anonymous());
+        if token.is_none() {
+            tracing::warn!(
+                "login refused: the client gave no user name; give it a user's name and password, \
+                 or set anonymous = \"read\" in [server]"
+            );
+        }
+        token
+    }
+
     async fn is_password_of(&self, user: Option<User>, password: &str) -> bool {
         let turn = Arc::clone(&self.hashing).acquire_owned().await;
         let password = password.to_owned();
@@ -136,53 +141,6 @@ impl Login {
             }
         });
         check.await.unwrap_or(false)
-    }
-}
-
-#[async_trait]
-impl AuthManager for Login {
-    async fn authenticate_anonymous_token(&self, _: &ServerEndpoint) -> Result<(), Error> {
-        if self.access.anonymous().is_some() {
-            return Ok(());
-        }
-        tracing::warn!(
-            "login refused: the client gave no user name; give it a user's name and password, \
-             or set anonymous = \"read\" in [server]"
-        );
-        let status = StatusCode::BadIdentityTokenRejected;
-        Err(Error::new(status, "a user name is needed"))
-    }
-
-    async fn authenticate_username_identity_token(
-        &self,
-        _: &ServerEndpoint,
-        name: &str,
-        password: &authenticator::Password,
-    ) -> Result<UserToken, Error> {
-        let token = self.log_in(name, password.get(), "OPC UA").await;
-        token.ok_or_else(|| {
-            Error::new(
-                StatusCode::BadUserAccessDenied,
-                "wrong user name or password",
-            )
-        })
-    }
-
-    fn user_token_policies(&self, endpoint: &ServerEndpoint) -> Vec<UserTokenPolicy> {
-        let anonymous = self.access.anonymous().is_some().then(|| UserTokenPolicy {
-            policy_id: ANONYMOUS_POLICY.into(),
-            token_type: UserTokenType::Anonymous,
-            ..UserTokenPolicy::default()
-        });
-        // Named even on an unsecured endpoint, where clients would else send the password bare.
-        let encryption: SecurityPolicy = endpoint.password_security_policy();
-        let password = UserTokenPolicy {
-            policy_id: authenticator::user_pass_security_policy_id(endpoint),
-            token_type: UserTokenType::UserName,
-            security_policy_uri: encryption.to_uri().into(),
-            ..UserTokenPolicy::default()
-        };
-        anonymous.into_iter().chain([password]).collect()
     }
 }
 

@@ -10,7 +10,7 @@ mod tests;
 mod users;
 mod users_file;
 
-pub(crate) use self::access::{Access, Grant};
+pub(crate) use self::access::{Access, Grant, Token};
 pub(crate) use self::certificates::CertificateWatch;
 pub(crate) use self::login::Login;
 pub use self::password::Password;

@@ -3,6 +3,7 @@
 use std::net::{Ipv6Addr, SocketAddr};
 
 use uagraft_ua::certificates::Certificate;
+use uagraft_ua::client::Url;
 
 use super::Settings;
 
@@ -11,8 +12,10 @@ pub(super) struct Address {
     bound: SocketAddr,
     /// The host of `listen`, or this machine's name if that means every interface.
     host: String,
-    /// The host in the endpoints' URLs. The stack has room for one.
+    /// The host in the endpoints' URLs, for a client that has used none of `names`.
     advertised: String,
+    /// Those of `host_names`, or if there are none, those in our certificate.
+    names: Vec<String>,
 }
 
 impl Address {
@@ -27,6 +30,10 @@ impl Address {
             bound,
             advertised: bracketed(configured.as_ref().unwrap_or(&host)),
             host: bracketed(&host),
+            names: match configured {
+                Some(_) => settings.host_names.clone(),
+                None => ours.hosts(),
+            },
         }
     }
 
@@ -38,8 +45,18 @@ impl Address {
         format!("opc.tcp://{}:{}", self.host, self.bound.port())
     }
 
-    pub(super) fn advertised_host(&self) -> &str {
-        &self.advertised
+    /// The URL in the endpoints. A client that knows one of our names may have come by another
+    /// network or a forwarded port, and must not be sent elsewhere.
+    pub(super) fn url_for(&self, dialled: &str) -> String {
+        let is_ours = |url: &Url| {
+            self.names
+                .iter()
+                .any(|it| it.eq_ignore_ascii_case(url.host()))
+        };
+        match dialled.parse().ok().filter(is_ours) {
+            Some(url) => format!("opc.tcp://{}:{}/", bracketed(url.host()), url.port()),
+            None => self.advertised_url(),
+        }
     }
 
     pub(super) fn advertised_url(&self) -> String {

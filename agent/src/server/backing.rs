@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::clients::Clients;
+use super::sessions::Sessions;
 use super::{Anonymous, ServerError};
 use crate::history::Archive;
 use crate::monitor::Audit;
@@ -17,7 +17,7 @@ pub(crate) struct Backing {
     pub(crate) access: Arc<Access>,
     pub(crate) login: Arc<Login>,
     pub(crate) audit: Arc<Audit>,
-    pub(crate) clients: Arc<Clients>,
+    pub(crate) sessions: Arc<Sessions>,
 }
 
 impl Backing {
@@ -35,7 +35,7 @@ impl Backing {
             login: Arc::new(Login::new(Arc::clone(&access), Arc::clone(&audit))),
             access,
             audit,
-            clients: Arc::default(),
+            sessions: Arc::default(),
         })
     }
 }

@@ -1,32 +1,28 @@
-//! The OPC UA server: async-opcua, with one node manager over the [`Space`](crate::source::Space).
+//! The OPC UA server: Sessions, services and subscriptions over the [`Space`](crate::source::Space).
 //!
-//! `docs/server.md` says what clients see.
+//! `docs/server.md` says what clients see. Connections and their security are `uagraft_ua::server`'s.
 
 mod address;
+mod attributes;
 mod backing;
-mod browse;
-mod call;
-mod clients;
-mod command;
 mod command_log;
 pub(crate) mod conform;
+mod door;
 pub(crate) mod graph;
-pub(crate) mod history;
 mod limits;
-mod manager;
 mod range;
-mod read;
-mod relayed;
 mod running;
 mod server_object;
+mod services;
+mod sessions;
 mod settings;
-mod stack;
 mod subscriptions;
 #[cfg(test)]
 mod tests;
-mod write;
+mod wire;
 
 pub(crate) use self::backing::Backing;
 pub use self::running::{Server, ServerError};
+pub(crate) use self::services::history;
 pub use self::settings::{Anonymous, SecurityMode, Settings};
 pub(crate) use self::subscriptions::filter_past;

@@ -1,37 +1,35 @@
 //! Starting and stopping the server.
 
-use std::io;
 use std::net::SocketAddr;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
+use std::{fmt, io};
 
 use tokio::task::JoinSet;
 use tokio::time::MissedTickBehavior;
 use tokio_util::sync::{CancellationToken, DropGuard};
 use uagraft_input::Faults;
-use uagraft_ua::certificates::{Identity, Store, StoreError};
+use uagraft_ua::certificates::{Store, StoreError};
+use uagraft_ua::server::Host;
 
 use super::address::Address;
-use super::manager::Manager;
-use super::{Backing, SecurityMode, Settings, stack};
+use super::door::Door;
+use super::services::Services;
+use super::{Backing, SecurityMode, Settings};
 use crate::security::CertificateWatch;
 use crate::source::Space;
 
-/// How often the users, the certificates and the subscriptions' owners are looked at.
+/// How often users, certificates, Sessions and the lifetimes of subscriptions are looked at.
 const HOUSEKEEPING: Duration = Duration::from_secs(1);
 /// How long clients get to take their leave.
 const FAREWELL: Duration = Duration::from_secs(2);
 
 /// A running OPC UA server. Dropping it stops it, without waiting.
-#[derive(Debug)]
 pub struct Server {
-    address: Address,
-    certificates: (Store, Identity),
-    /// The stack's own task.
-    stack: JoinSet<Result<(), String>>,
-    /// Ours, which end only by a panic.
-    helpers: JoinSet<()>,
+    services: Arc<Services>,
+    /// Only that of the door ends without a panic, once it is told to stop.
+    tasks: JoinSet<()>,
     stop: DropGuard,
 }
 
@@ -53,7 +51,7 @@ pub enum ServerError {
     /// Our certificate could not be read or made.
     #[error(transparent)]
     Certificates(#[from] StoreError),
-    /// The stack refused its settings, or has ended.
+    /// It could not be set up, or has ended.
     #[error("the OPC UA server has failed: {0}")]
     Failed(String),
 }
@@ -85,58 +83,48 @@ impl Server {
             .await
             .map_err(cannot_listen)?;
         let bound = listener.local_addr().map_err(cannot_listen)?;
-        let (store, identity) = prepare(state_dir, settings.names()).await?;
-        let address = Address::new(&settings, bound, identity.certificate());
+        let host = prepare(state_dir, &settings).await?;
+        let ours = host.identity().certificate();
+        let address = Address::new(&settings, bound, ours);
+        let watch = CertificateWatch::new(host.store().clone(), ours.clone(), state_dir);
         announce(&settings, bound);
 
-        let stop = CancellationToken::new();
-        let certificates = (&store, &identity);
-        let builder = stack::builder(&address, &settings, certificates, backing.clone());
-        let (server, handle) = builder
-            .token(stop.clone())
-            .build()
-            .map_err(ServerError::Failed)?;
-        let manager = handle.node_managers().get_of_type::<Manager>();
-        let manager = manager.expect("it is the only manager");
-        let subscriptions = manager.subscriptions();
-
-        let (mut stack, mut helpers) = (JoinSet::new(), JoinSet::new());
-        stack.spawn(server.run_with(listener));
-        let watch = CertificateWatch::new(store.clone(), identity.certificate().clone(), state_dir);
-        helpers.spawn(keep_house(backing, (store.clone(), watch), manager));
-        helpers.spawn(async move { subscriptions.run().await });
+        let services = Arc::new(Services::new(host, address, backing, settings.tick));
+        let (mut tasks, stop) = (JoinSet::new(), CancellationToken::new());
+        tasks.spawn(Door::new(Arc::clone(&services)).run(listener, stop.clone()));
+        tasks.spawn(keep_house(Arc::clone(&services), watch));
+        let shared = Arc::clone(&services);
+        tasks.spawn(async move { shared.subscriptions.run().await });
         Ok(Self {
-            address,
-            certificates: (store, identity),
-            stack,
-            helpers,
+            services,
+            tasks,
             stop: stop.drop_guard(),
         })
     }
 
     /// The address that it listens on, with the port that was picked.
     pub fn local_addr(&self) -> SocketAddr {
-        self.address.bound()
+        self.services.address.bound()
     }
 
     /// Where to connect, such as `opc.tcp://127.0.0.1:4840`.
     pub fn url(&self) -> String {
-        self.address.url()
+        self.services.address.url()
     }
 
     /// The URL in its endpoints, which is meant for other machines.
     pub(crate) fn advertised_url(&self) -> String {
-        self.address.advertised_url()
+        self.services.address.advertised_url()
     }
 
     /// The certificates that it trusts, and its own.
-    pub(crate) fn certificates(&self) -> &(Store, Identity) {
-        &self.certificates
+    pub(crate) fn host(&self) -> &Host {
+        &self.services.host
     }
 
     /// Whether `cert renew` or `cert import` has replaced the certificate that it runs with.
     pub(crate) fn is_outdated(&self) -> bool {
-        let (store, identity) = &self.certificates;
+        let (store, identity) = (self.host().store(), self.host().identity());
         let is_same = |der: Vec<u8>| der == identity.certificate().der();
         !std::fs::read(identity.certificate_path()).is_ok_and(is_same)
             && store.existing_identity().is_ok_and(|new| new.is_some())
@@ -144,15 +132,10 @@ impl Server {
 
     /// Waits until the server ends by itself, which it should never do. May be cancelled.
     pub async fn failed(&mut self) -> ServerError {
-        let reason = tokio::select! {
-            Some(Err(panic)) = self.helpers.join_next() => panic.to_string(),
-            ended = self.stack.join_next() => match ended {
-                Some(Ok(Err(reason))) => reason,
-                Some(Err(panic)) => panic.to_string(),
-                Some(Ok(Ok(()))) | None => "it has ended".to_owned(),
-            },
-        };
-        ServerError::Failed(reason)
+        ServerError::Failed(match self.tasks.join_next().await {
+            Some(Err(panic)) => panic.to_string(),
+            _ => "it has ended".to_owned(),
+        })
     }
 
     /// Closes every connection and frees the port.
@@ -163,17 +146,27 @@ impl Server {
     /// The same, for one that another is to take the place of.
     pub(crate) async fn shut(&mut self) {
         self.stop = CancellationToken::new().drop_guard();
-        // A client that takes nothing from its socket would keep the stack waiting.
-        let _ = tokio::time::timeout(FAREWELL, self.stack.join_next()).await;
-        self.stack.shutdown().await;
-        self.helpers.shutdown().await;
+        let _ = tokio::time::timeout(FAREWELL, self.tasks.join_next()).await;
+        self.tasks.shutdown().await;
+        self.services.backing.sessions.close_all();
+    }
+}
+
+impl fmt::Debug for Server {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Server({})", self.url())
     }
 }
 
 /// The slow part of starting, off the thread that other tasks run on.
-async fn prepare(state_dir: &Path, names: Vec<String>) -> Result<(Store, Identity), ServerError> {
-    let state_dir = state_dir.to_owned();
-    let certificates = tokio::task::spawn_blocking(move || {
+async fn prepare(state_dir: &Path, settings: &Settings) -> Result<Arc<Host>, ServerError> {
+    let (state_dir, names) = (state_dir.to_owned(), settings.names());
+    let modes = settings
+        .security
+        .iter()
+        .map(|mode| mode.on_wire())
+        .collect();
+    let host = tokio::task::spawn_blocking(move || {
         let store = Store::open(&state_dir)?;
         let identity = store.identity(&names)?;
         for name in names
@@ -185,24 +178,23 @@ async fn prepare(state_dir: &Path, names: Vec<String>) -> Result<(Store, Identit
                  it; `uagraft cert renew` makes a new one, which they must trust again"
             );
         }
-        Ok((store, identity))
+        Ok(Host::new(store, identity, modes)?)
     });
-    let prepared = certificates.await;
+    let prepared = host.await;
     prepared.map_err(|panic| ServerError::Failed(panic.to_string()))?
 }
 
-async fn keep_house(
-    backing: Backing,
-    (store, mut watch): (Store, CertificateWatch),
-    manager: Arc<Manager>,
-) {
+async fn keep_house(services: Arc<Services>, mut watch: CertificateWatch) {
     let mut ticks = tokio::time::interval(HOUSEKEEPING);
     ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
     loop {
         ticks.tick().await;
-        backing.access.refresh();
-        backing.clients.review(&store, watch.look());
-        manager.sweep();
+        let Backing {
+            access, sessions, ..
+        } = &services.backing;
+        access.refresh();
+        sessions.review(services.host.store(), watch.look());
+        services.sweep();
     }
 }
 

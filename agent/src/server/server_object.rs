@@ -1,24 +1,33 @@
 //! The variables under `Objects/Server`, which the standard's NodeSet leaves without a value.
 
-use std::sync::Arc;
-
 use opcua::types::{
-    DateTime, ExtensionObject, LocalizedText, NodeId, RedundancySupport, ServerStatusDataType,
-    VariableId as Id, Variant, VariantScalarTypeId,
+    BuildInfo, DateTime, ExtensionObject, LocalizedText, NodeId, RedundancySupport, ServerState,
+    ServerStatusDataType, VariableId as Id, Variant, VariantScalarTypeId,
 };
-use opcua_server::{Limits, ServerInfo, ServerStatusWrapper};
+use uagraft_ua::limits::{ARRAY_LENGTH, ITEM_QUEUE_SIZE, OPERATIONS, STRING_LENGTH};
 
 use super::graph::Graph;
-use super::limits::{HISTORY_NODES, MONITORED_ITEMS};
+use super::limits::{
+    CONTINUATION_POINTS, HISTORY_NODES, ITEMS_PER_SUBSCRIPTION, MONITORED_ITEMS, SESSIONS,
+    SUBSCRIPTIONS, SUBSCRIPTIONS_PER_SESSION,
+};
 use crate::history::{Archive, MOST_EVENTS, MOST_VALUES};
 
 pub(super) struct ServerObject {
-    pub(super) info: Arc<ServerInfo>,
-    pub(super) status: Arc<ServerStatusWrapper>,
+    uri: String,
+    started: DateTime,
     pub(super) history: Archive,
 }
 
 impl ServerObject {
+    pub(super) fn new(uri: &str, history: Archive) -> Self {
+        Self {
+            uri: uri.to_owned(),
+            started: DateTime::now(),
+            history,
+        }
+    }
+
     /// Whether a variable shows the time, and so changes without anyone saying so.
     pub(super) fn is_clock(id: &NodeId) -> bool {
         *id == Id::Server_ServerStatus || *id == Id::Server_ServerStatus_CurrentTime
@@ -30,7 +39,7 @@ impl ServerObject {
             Id::Server_NamespaceArray => self.namespaces(graph).into(),
             Id::Server_ServerArray => {
                 let others = graph.view().servers().map(str::to_owned);
-                let ours = self.info.servers.iter().cloned();
+                let ours = std::iter::once(self.uri.clone());
                 ours.chain(others).collect::<Vec<_>>().into()
             }
             Id::Server_ServiceLevel => u8::MAX.into(),
@@ -61,32 +70,32 @@ impl ServerObject {
                 (VariantScalarTypeId::String, Vec::<Variant>::new()).into()
             }
             Id::Server_ServerCapabilities_MinSupportedSampleRate => 0.0_f64.into(),
-            _ => return limit(id, &self.info.config.limits).or_else(|| self.status(id)),
+            _ => return limit(id).or_else(|| self.status(id)),
         })
     }
 
     /// The URI at each namespace index.
-    pub(super) fn namespaces(&self, graph: &Graph) -> Vec<String> {
+    fn namespaces(&self, graph: &Graph) -> Vec<String> {
         let mut uris = graph.view().namespaces();
-        uris[1] = self.info.application_uri.as_ref();
+        uris[1] = &self.uri;
         uris.into_iter().map(str::to_owned).collect()
     }
 
     fn status(&self, id: Id) -> Option<Variant> {
-        let build = self.status.build_info();
+        let build = build_info();
         Some(match id {
             Id::Server_ServerStatus => ExtensionObject::from_message(ServerStatusDataType {
-                start_time: self.status.start_time(),
+                start_time: self.started,
                 current_time: DateTime::now(),
-                state: self.status.state(),
+                state: ServerState::Running,
                 build_info: build,
                 seconds_till_shutdown: 0,
                 shutdown_reason: LocalizedText::null(),
             })
             .into(),
-            Id::Server_ServerStatus_StartTime => self.status.start_time().into(),
+            Id::Server_ServerStatus_StartTime => self.started.into(),
             Id::Server_ServerStatus_CurrentTime => DateTime::now().into(),
-            Id::Server_ServerStatus_State => (self.status.state() as i32).into(),
+            Id::Server_ServerStatus_State => (ServerState::Running as i32).into(),
             Id::Server_ServerStatus_SecondsTillShutdown => 0_u32.into(),
             Id::Server_ServerStatus_ShutdownReason => LocalizedText::null().into(),
             Id::Server_ServerStatus_BuildInfo => ExtensionObject::from_message(build).into(),
@@ -101,17 +110,22 @@ impl ServerObject {
     }
 }
 
-fn limit(id: Id, limits: &Limits) -> Option<Variant> {
-    let (operations, subscriptions) = (&limits.operational, &limits.subscriptions);
+fn build_info() -> BuildInfo {
+    BuildInfo {
+        product_uri: "urn:uagraft".into(),
+        product_name: "uagraft".into(),
+        manufacturer_name: "uagraft".into(),
+        software_version: env!("CARGO_PKG_VERSION").into(),
+        build_number: env!("CARGO_PKG_VERSION").into(),
+        ..BuildInfo::default()
+    }
+}
+
+fn limit(id: Id) -> Option<Variant> {
     let count = match id {
-        Id::Server_ServerCapabilities_MaxBrowseContinuationPoints => {
-            return u16::try_from(limits.max_browse_continuation_points)
-                .ok()
-                .map(Variant::from);
-        }
-        Id::Server_ServerCapabilities_MaxHistoryContinuationPoints => {
-            let points = u16::try_from(limits.max_history_continuation_points);
-            return points.ok().map(Variant::from);
+        Id::Server_ServerCapabilities_MaxBrowseContinuationPoints
+        | Id::Server_ServerCapabilities_MaxHistoryContinuationPoints => {
+            return u16::try_from(CONTINUATION_POINTS).ok().map(Variant::from);
         }
         Id::Server_ServerCapabilities_MaxQueryContinuationPoints => return Some(0_u16.into()),
         Id::HistoryServerCapabilities_MaxReturnDataValues => MOST_VALUES,
@@ -121,41 +135,22 @@ fn limit(id: Id, limits: &Limits) -> Option<Variant> {
         | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerHistoryUpdateData => {
             HISTORY_NODES
         }
-        Id::Server_ServerCapabilities_MaxArrayLength => limits.max_array_length,
-        Id::Server_ServerCapabilities_MaxStringLength => limits.max_string_length,
-        Id::Server_ServerCapabilities_MaxByteStringLength => limits.max_byte_string_length,
-        Id::Server_ServerCapabilities_MaxSessions => limits.max_sessions,
+        Id::Server_ServerCapabilities_MaxArrayLength => ARRAY_LENGTH,
+        Id::Server_ServerCapabilities_MaxStringLength
+        | Id::Server_ServerCapabilities_MaxByteStringLength => STRING_LENGTH,
+        Id::Server_ServerCapabilities_MaxSessions => SESSIONS,
+        Id::Server_ServerCapabilities_MaxSubscriptions => SUBSCRIPTIONS,
         Id::Server_ServerCapabilities_MaxMonitoredItems => MONITORED_ITEMS,
-        Id::Server_ServerCapabilities_MaxSubscriptionsPerSession => {
-            subscriptions.max_subscriptions_per_session
-        }
-        Id::Server_ServerCapabilities_MaxMonitoredItemsPerSubscription => {
-            subscriptions.max_monitored_items_per_sub
-        }
-        Id::Server_ServerCapabilities_MaxMonitoredItemsQueueSize => {
-            subscriptions.max_monitored_item_queue_size
-        }
-        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerRead => {
-            operations.max_nodes_per_read
-        }
-        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite => {
-            operations.max_nodes_per_write
-        }
-        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerMethodCall => {
-            operations.max_nodes_per_method_call
-        }
-        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerBrowse => {
-            operations.max_nodes_per_browse
-        }
-        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerRegisterNodes => {
-            operations.max_nodes_per_register_nodes
-        }
-        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerTranslateBrowsePathsToNodeIds => {
-            operations.max_nodes_per_translate_browse_paths_to_node_ids
-        }
-        Id::Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall => {
-            operations.max_monitored_items_per_call
-        }
+        Id::Server_ServerCapabilities_MaxSubscriptionsPerSession => SUBSCRIPTIONS_PER_SESSION,
+        Id::Server_ServerCapabilities_MaxMonitoredItemsPerSubscription => ITEMS_PER_SUBSCRIPTION,
+        Id::Server_ServerCapabilities_MaxMonitoredItemsQueueSize => ITEM_QUEUE_SIZE,
+        Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerRead
+        | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerWrite
+        | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerMethodCall
+        | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerBrowse
+        | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerRegisterNodes
+        | Id::Server_ServerCapabilities_OperationLimits_MaxNodesPerTranslateBrowsePathsToNodeIds
+        | Id::Server_ServerCapabilities_OperationLimits_MaxMonitoredItemsPerCall => OPERATIONS,
         _ => return None,
     };
     u32::try_from(count).ok().map(Variant::from)

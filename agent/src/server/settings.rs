@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::time::Duration;
 
+use opcua::types::MessageSecurityMode;
 use serde::Deserialize;
 
 use crate::security::Role;
@@ -19,7 +20,7 @@ pub struct Settings {
     pub anonymous: Anonymous,
     /// Names and addresses by which clients reach this machine, beyond those that it knows itself.
     pub host_names: Vec<String>,
-    /// How often it looks whether a subscription is due, which is most of an idle server's work.
+    /// The shortest publishing interval.
     pub tick: Duration,
 }
 
@@ -58,6 +59,16 @@ pub enum Anonymous {
     Read,
     /// It may also write and call methods.
     Write,
+}
+
+impl SecurityMode {
+    pub(super) fn on_wire(self) -> MessageSecurityMode {
+        match self {
+            Self::None => MessageSecurityMode::None,
+            Self::Sign => MessageSecurityMode::Sign,
+            Self::SignAndEncrypt => MessageSecurityMode::SignAndEncrypt,
+        }
+    }
 }
 
 impl Anonymous {

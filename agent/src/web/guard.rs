@@ -15,13 +15,12 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD, Engine};
 use hashbrown::HashMap;
-use opcua_server::authenticator::UserToken;
 use parking_lot::Mutex;
 use sha2::{Digest, Sha256};
 
 use super::api::Refusal;
 use super::{Site, is_loopback};
-use crate::security::Role;
+use crate::security::{Role, Token};
 
 /// A ticket ends when it has not been used for so long.
 const IDLE: Duration = Duration::from_hours(12);
@@ -44,7 +43,7 @@ const HEADERS: [(HeaderName, &str); 5] = [
 
 /// By the digest of the Authorization header. A token ends with its user's password.
 #[derive(Default)]
-pub(super) struct Tickets(Mutex<HashMap<[u8; 32], (UserToken, Instant)>>);
+pub(super) struct Tickets(Mutex<HashMap<[u8; 32], (Token, Instant)>>);
 
 /// Somebody who may at least look.
 pub(super) struct Visitor {
@@ -54,7 +53,7 @@ pub(super) struct Visitor {
 }
 
 impl Tickets {
-    fn add(&self, header: &[u8], token: UserToken) {
+    fn add(&self, header: &[u8], token: Token) {
         let mut all = self.0.lock();
         if all.len() >= MOST_TICKETS {
             let oldest = all.values().map(|(_, used)| *used).min();
@@ -63,7 +62,7 @@ impl Tickets {
         all.insert(Sha256::digest(header).into(), (token, Instant::now()));
     }
 
-    fn find(&self, header: &[u8]) -> Option<UserToken> {
+    fn find(&self, header: &[u8]) -> Option<Token> {
         let mut all = self.0.lock();
         let (token, used) = all
             .get_mut(&Sha256::digest(header)[..])

@@ -48,7 +48,7 @@ impl Page {
         self.single(
             "uagraft_sessions",
             "Open OPC UA Sessions",
-            site.backing.clients.all().len(),
+            site.backing.sessions.clients().len(),
         );
         let (store, identity) = &site.certificates;
         let until = identity.certificate().valid_until().timestamp();

@@ -1,4 +1,4 @@
-//! How uagraft uses async-opcua: limits, certificates and a client that reconnects.
+//! How uagraft uses async-opcua: limits, certificates, a client that reconnects, and a server's channels.
 
 pub mod certificates;
 pub mod client;
@@ -6,8 +6,11 @@ pub mod discovery;
 mod host;
 pub mod limits;
 mod listener;
+pub mod pool;
 mod scalar;
+pub mod server;
 mod text;
+mod wire;
 
 pub use listener::listen;
 pub use scalar::parse_scalar;

@@ -1,7 +1,8 @@
 //! The sizes that our servers and clients accept. The stack's own are too small for real plants.
 
+use std::time::Duration;
+
 use opcua::types::DecodingOptions;
-use opcua_server::Limits;
 
 /// Bytes in one chunk of a message.
 pub const CHUNK_SIZE: usize = 65_535;
@@ -15,14 +16,26 @@ pub const STRING_LENGTH: usize = 1 << 20;
 pub const ARRAY_LENGTH: usize = 65_535;
 /// Nodes, paths, calls or items in one request.
 pub const OPERATIONS: usize = 10_000;
-/// Sessions on a server.
-pub const SESSIONS: usize = 100;
-/// Subscriptions of one session.
-pub const SUBSCRIPTIONS_PER_SESSION: usize = 100;
-/// Monitored items of one subscription.
-pub const ITEMS_PER_SUBSCRIPTION: usize = 100_000;
 /// Values that one monitored item may queue.
 pub const ITEM_QUEUE_SIZE: usize = 1_000;
+/// Variants or structures inside each other, in a request.
+pub(crate) const NESTING: u64 = 100;
+/// Numbers, texts and array elements in a request. A message full of Doubles has fewer.
+pub(crate) const REQUEST_FIELDS: usize = 600_000;
+/// The same in an answer. A message full of references has fewer.
+pub(crate) const ANSWER_FIELDS: usize = 2_000_000;
+/// Bytes in a request of a client that has not logged in.
+pub(crate) const STRANGER_MESSAGE_SIZE: usize = 256 << 10;
+/// Requests of one connection that are worked on. Further ones wait in its socket.
+pub(crate) const REQUESTS_AT_ONCE: usize = 256;
+/// Bytes of requests and of unsent answers that all connections to a server may hold.
+pub(crate) const BUFFERS: usize = 64 << 20;
+/// Those that each may hold whatever the others do.
+pub(crate) const BUFFERS_ASSURED: usize = 512 << 10;
+/// From connecting to having a secure channel.
+pub(crate) const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
+/// A connection on which nothing moves for so long is closed. Its Session has ended by then.
+pub(crate) const SILENCE: Duration = Duration::from_secs(90);
 
 /// The limits for decoding a value that has once passed them.
 pub fn for_decoding() -> DecodingOptions {
@@ -33,37 +46,4 @@ pub fn for_decoding() -> DecodingOptions {
         max_byte_string_length: STRING_LENGTH,
         ..DecodingOptions::default()
     }
-}
-
-/// The limits for `ServerBuilder::limits`. Intervals are left to the server.
-pub fn for_server() -> Limits {
-    let mut limits = Limits {
-        max_array_length: ARRAY_LENGTH,
-        max_string_length: STRING_LENGTH,
-        max_byte_string_length: STRING_LENGTH,
-        max_message_size: MESSAGE_SIZE,
-        max_chunk_count: CHUNK_COUNT,
-        send_buffer_size: CHUNK_SIZE,
-        receive_buffer_size: CHUNK_SIZE,
-        max_sessions: SESSIONS,
-        ..Limits::default()
-    };
-
-    let subscriptions = &mut limits.subscriptions;
-    subscriptions.max_subscriptions_per_session = SUBSCRIPTIONS_PER_SESSION;
-    subscriptions.max_monitored_items_per_sub = ITEMS_PER_SUBSCRIPTION;
-    subscriptions.max_monitored_item_queue_size = ITEM_QUEUE_SIZE;
-    // More would not fit the list in a Publish response.
-    subscriptions.max_notifications_per_publish = OPERATIONS as u64;
-
-    let operational = &mut limits.operational;
-    operational.max_nodes_per_read = OPERATIONS;
-    operational.max_nodes_per_write = OPERATIONS;
-    operational.max_nodes_per_method_call = OPERATIONS;
-    operational.max_nodes_per_browse = OPERATIONS;
-    operational.max_nodes_per_register_nodes = OPERATIONS;
-    operational.max_nodes_per_translate_browse_paths_to_node_ids = OPERATIONS;
-    operational.max_monitored_items_per_call = OPERATIONS;
-    operational.max_subscriptions_per_call = SUBSCRIPTIONS_PER_SESSION;
-    limits
 }

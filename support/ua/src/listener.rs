@@ -5,9 +5,9 @@ use std::io;
 use socket2::SockRef;
 use tokio::net::{TcpListener, ToSocketAddrs};
 
-/// Binds a listener for `Server::run_with` whose connections send each reply at once.
+/// Binds a listener whose connections send each reply at once.
 ///
-/// async-opcua leaves Nagle's algorithm on, which holds a reply back for up to 40 ms when several
+/// Nagle's algorithm would hold a reply back for up to 40 ms when several
 /// requests are in flight. Accepted sockets inherit `TCP_NODELAY` from their listener.
 pub async fn listen(address: impl ToSocketAddrs) -> io::Result<TcpListener> {
     let listener = TcpListener::bind(address).await?;

@@ -261,7 +261,6 @@ async fn serve(state: &TempDir, written: Arc<Mutex<Vec<Variant>>>) -> String {
     let (server, handle) = ServerBuilder::new_anonymous("rig")
         .host("127.0.0.1")
         .pki_dir(state.path().join("server"))
-        .limits(uagraft_ua::limits::for_server())
         .with_node_manager(simple_node_manager(namespace, "rig"))
         .build()
         .unwrap();

@@ -54,6 +54,12 @@ impl Inbox {
         std::mem::take(news)
     }
 
+    /// Has the items for events brought up to date.
+    pub(super) fn look_at_events(&self) {
+        self.content.lock().news.event_raised = true;
+        self.ring();
+    }
+
     pub(super) fn ring(&self) {
         self.bell.notify_one();
     }
@@ -84,7 +90,6 @@ impl Observer for Inbox {
 
     fn event_raised(&self, event: &Arc<Event>) {
         self.journal.add(event);
-        self.content.lock().news.event_raised = true;
-        self.ring();
+        self.look_at_events();
     }
 }

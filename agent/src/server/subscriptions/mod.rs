@@ -1,99 +1,97 @@
-//! Monitored items, driven by change: a quiet variable costs nothing, however many watch it.
+//! Subscriptions, driven by change: a quiet variable costs nothing, however many watch it.
 //!
-//! A source leaves word in the [`Inbox`]. One task then reads the items concerned, each no more
-//! often than its sampling interval, and hands the samples to the stack, which publishes them.
+//! A source leaves word in the [`Inbox`]. One task then samples the items concerned, each no more
+//! often than its interval, and answers waiting Publish requests for the subscriptions that are due.
 
+mod cadence;
+mod desk;
 mod events;
 mod inbox;
+mod item;
 mod items;
-mod owners;
-mod pace;
+mod message;
+mod monitoring;
 mod paged;
-mod relay;
+mod publishing;
+mod subscription;
+mod values;
 mod watchers;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use hashbrown::HashMap;
-use opcua::types::{AttributeId, MonitoringMode, StatusCode};
-use opcua_server::node_manager::{MonitoredItemRef, MonitoredItemUpdateRef, RequestContext};
-use opcua_server::{CreateMonitoredItem, MonitoredItemHandle, Subscription};
+use opcua::types::{DateTime, StatusCode};
 use parking_lot::Mutex;
 use tokio::time::{Instant, sleep_until};
 
-use self::events::Listeners;
+use self::desk::Desk;
 pub(crate) use self::events::filter_past;
-pub(super) use self::events::install_filter_loader;
 use self::inbox::Inbox;
+use self::item::Feed;
 use self::items::{Items, Key};
-pub(super) use self::owners::Owners;
-use self::relay::{Passed, Queue, Relay};
+pub(super) use self::monitoring::Order;
+use self::subscription::{Memory, Subscription};
+use super::Backing;
+use super::attributes::Reader;
 use super::graph::Graph;
-use super::limits::{MONITORED_ITEMS, SLOWEST_SAMPLING};
-use super::read::Reader;
 use super::server_object::ServerObject;
-use crate::security::{Access, Grant, Role};
+use super::sessions::Session;
+use crate::security::{Access, Role};
 use crate::source::{Sample, Space};
 
 /// Items that are sampled before other tasks get their turn.
 const ITEMS_PER_TURN: usize = 2_000;
+/// Events that are put to filters before they do.
+const OFFERS_PER_TURN: usize = 500;
 /// How often the server's clock is sampled, at most.
 const CLOCK_INTERVAL: Duration = Duration::from_secs(1);
-/// The wait for an item that the stack has yet to create, or is just moving to another Session.
-const RETRY: Duration = Duration::from_millis(100);
 
 pub(super) struct Subscriptions {
     space: Space,
     access: Arc<Access>,
     server: Arc<ServerObject>,
+    /// The shortest publishing interval.
+    tick: Duration,
     inbox: Arc<Inbox>,
+    memory: Memory,
     state: Mutex<State>,
 }
 
 struct State {
+    all: HashMap<u32, Subscription>,
+    /// By the number of their Session.
+    desks: HashMap<u32, Desk>,
     items: Items,
-    listeners: Listeners,
-    owners: Owners,
-    subscribers: HashMap<u32, Subscriber>,
-}
-
-/// What was true of a subscription at the last look.
-struct Subscriber {
-    session: u32,
-    role: Option<Role>,
-    is_missing: bool,
+    last_id: u32,
 }
 
 impl Subscriptions {
-    pub(super) fn new(
-        space: Space,
-        access: Arc<Access>,
-        server: Arc<ServerObject>,
-        owners: Owners,
-    ) -> Self {
+    pub(super) fn new(backing: &Backing, server: Arc<ServerObject>, tick: Duration) -> Self {
         let inbox = Arc::new(Inbox::default());
-        space.observe(Arc::<Inbox>::downgrade(&inbox));
+        backing.space.observe(Arc::<Inbox>::downgrade(&inbox));
         let state = State {
+            all: HashMap::new(),
+            desks: HashMap::new(),
             items: Items::new(Arc::clone(&inbox)),
-            listeners: Listeners::default(),
-            owners,
-            subscribers: HashMap::new(),
+            // After a restart, a client that asks for its old subscription must not get another's.
+            last_id: getrandom::u32().unwrap_or_default() / 4,
         };
         Self {
-            space,
-            access,
+            space: backing.space.clone(),
+            access: Arc::clone(&backing.access),
             server,
+            tick,
             inbox,
+            memory: Memory::new(),
             state: Mutex::new(state),
         }
     }
 
-    /// Samples what is due, for ever.
+    /// Samples and publishes what is due, for ever.
     pub(super) async fn run(&self) {
         loop {
-            let dues = [self.turn(), self.turn_events()];
-            match dues.into_iter().flatten().min() {
+            match self.turn() {
                 Some(due) if due <= Instant::now() => tokio::task::yield_now().await,
                 Some(due) => tokio::select! {
                     () = sleep_until(due) => {}
@@ -104,242 +102,169 @@ impl Subscriptions {
         }
     }
 
-    /// Forgets subscriptions that have ended, and tells those whose user's role has changed.
+    /// Ends what has run out, and tells the items of users whose role has changed.
     pub(super) fn sweep(&self) {
+        let (mut state, now) = (self.state.lock(), Instant::now());
         let State {
-            items,
-            listeners,
-            owners,
-            subscribers,
-        } = &mut *self.state.lock();
-        subscribers.retain(|&id, subscriber| {
-            let role = owners.visit(&mut subscriber.session, id, |_, token| {
-                self.access.check(token, Role::Read).ok().map(Grant::role)
-            });
-            let was_missing = std::mem::replace(&mut subscriber.is_missing, role.is_none());
-            match role {
-                // Missing once may be a transfer in progress.
-                None if was_missing => {
-                    for key in items.keys_of(id) {
-                        items.remove(key);
-                    }
-                    listeners.remove_subscription(id);
-                    return false;
-                }
-                Some(role) if role != subscriber.role => {
-                    subscriber.role = role;
-                    for key in items.keys_of(id) {
-                        items.hurry(key);
-                    }
-                    self.inbox.ring();
-                }
-                _ => {}
+            all, desks, items, ..
+        } = &mut *state;
+        desks.values_mut().for_each(|desk| desk.tidy(now));
+        let mut expired = Vec::new();
+        for (&id, subscription) in all.iter_mut() {
+            let desk = desks.get(&subscription.owner.number);
+            if let Some(attended) = desk.map(|desk| desk.attended) {
+                subscription.cadence.attend(attended);
             }
-            true
-        });
-    }
-
-    pub(super) fn note_session(&self, context: &RequestContext) {
-        self.state.lock().owners.note(context);
-    }
-
-    pub(super) fn create(
-        &self,
-        session: u32,
-        grant: Grant<'_>,
-        requests: &mut [&mut CreateMonitoredItem],
-    ) {
-        let mut state = self.state.lock();
-        // Taken under the lock, so that word of any later change of the model is yet to be handled.
-        let graph = Graph::new(self.space.view());
-        for request in requests {
-            let subscriber = Subscriber {
-                session,
-                role: Some(grant.role()),
-                is_missing: false,
-            };
-            let id = request.handle().subscription_id;
-            state.subscribers.entry(id).or_insert(subscriber);
-            let reader = self.reader(&graph, grant);
-            let outcome = match request.item_to_monitor().attribute_id {
-                AttributeId::EventNotifier => {
-                    state.listeners.add(reader, request, &self.inbox.journal)
-                }
-                _ => add(&mut state.items, reader, request),
-            };
-            request.set_status(outcome.err().unwrap_or(StatusCode::Good));
-        }
-        self.inbox.ring();
-    }
-
-    pub(super) fn modify(&self, modified: &[&MonitoredItemUpdateRef]) {
-        let items = &mut self.state.lock().items;
-        for change in modified {
-            if let Some(item) = items.get_mut(key(change.handle())) {
-                item.interval = interval(change.update().revised_sampling_interval);
-                items.hurry(key(change.handle()));
+            if subscription.cadence.has_expired(now) {
+                expired.push(id);
+            } else if desk.is_some_and(|desk| desk.is_waiting() && desk.session.is_fading(now)) {
+                subscription.cadence.hurry(now);
+                self.inbox.ring();
+            }
+            let role = self.role_of(&subscription.owner);
+            if std::mem::replace(&mut subscription.role, role) != role {
+                subscription.keys().for_each(|key| items.hurry(key, now));
+                self.inbox.ring();
             }
         }
-        self.inbox.ring();
-    }
-
-    pub(super) fn set_mode(&self, mode: MonitoringMode, changed: &[&MonitoredItemRef]) {
-        let items = &mut self.state.lock().items;
-        let view = self.space.view();
-        for key in changed.iter().map(|item| key(item.handle())) {
-            if items.set_enabled(key, mode != MonitoringMode::Disabled, &view)
-                && let Some(item) = items.get_mut(key)
-            {
-                item.relay.repeat();
-            }
+        for id in expired {
+            state.end(id, Some(StatusCode::BadTimeout));
         }
-        self.inbox.ring();
+        state.desks.retain(|_, desk| desk.is_needed());
     }
 
-    pub(super) fn delete(&self, deleted: &[&MonitoredItemRef]) {
-        let mut state = self.state.lock();
-        for item in deleted {
-            state.items.remove(key(item.handle()));
-            state.listeners.remove(key(item.handle()));
-        }
-    }
-
-    /// Takes in the news and samples what is due. Gives the time when more will be.
+    /// Takes in the news and does what is due. Gives the time when more will be.
     fn turn(&self) -> Option<Instant> {
-        let State {
-            items,
-            listeners,
-            owners,
-            subscribers,
-        } = &mut *self.state.lock();
+        let (mut state, now) = (self.state.lock(), Instant::now());
         let news = self.inbox.take();
+        // Taken after the news, so that word of any later change of the model is yet to come.
         let graph = Graph::new(self.space.view());
         if news.model_changed {
-            items.rebind_all(graph.view());
+            state.items.rebind_all(graph.view(), now);
         }
         for point in news.points {
-            items.point_changed(point);
+            state.items.point_changed(point, now);
         }
+        self.sample(&mut state, &graph, now);
+        let is_behind = news.event_raised && self.offer_events(&mut state, &graph, now);
+        if is_behind {
+            self.inbox.look_at_events();
+        }
+        let waiting = state.desks.iter().filter(|(_, desk)| desk.is_waiting());
+        let sessions = Vec::from_iter(waiting.map(|(&session, _)| session));
+        let dues = (sessions.into_iter()).filter_map(|it| state.serve(it, &graph, now));
+        let next_message = dues.min();
+        let next_sample = state.items.next_due(now);
+        (next_message.into_iter().chain(next_sample))
+            .chain(is_behind.then_some(now))
+            .min()
+    }
 
-        let now = Instant::now();
-        let tick = Duration::from_millis(self.server.info.config.subscription_poll_interval_ms);
-        if news.event_raised {
-            listeners.hurry(now);
-        }
-        let mut due: Vec<Key> = std::iter::from_fn(|| items.take_due(now))
-            .take(ITEMS_PER_TURN)
-            .collect();
+    fn sample(&self, State { all, items, .. }: &mut State, graph: &Graph, now: Instant) {
+        let due = std::iter::from_fn(|| items.take_due(now));
+        let mut due: Vec<Key> = due.take(ITEMS_PER_TURN).collect();
         due.sort_unstable();
         for keys in due.chunk_by(|one, other| one.0 == other.0) {
-            let id = keys[0].0;
-            let visited = subscribers.get_mut(&id).and_then(|subscriber| {
-                owners.visit(&mut subscriber.session, id, |subscription, token| {
-                    let grant = self.access.check(token, Role::Read);
-                    // A refusal must be taken back if the right returns before the next sweep.
-                    subscriber.role = subscriber.role.filter(|_| grant.is_ok());
-                    let reader = grant.map(|grant| self.reader(&graph, grant));
-                    keys.iter()
-                        .for_each(|&key| sample(items, key, reader, subscription, (now, tick)));
-                })
-            });
-            if visited.is_none() {
-                keys.iter()
-                    .for_each(|&key| items.postpone(key, now + RETRY));
+            let Some(subscription) = all.get_mut(&keys[0].0) else {
+                continue;
+            };
+            let role = self.role_of(&subscription.owner);
+            // A refusal must be taken back if the right returns before the next sweep.
+            subscription.role = subscription.role.filter(|_| role.is_some());
+            let mut reader = role.map(|role| Reader::new(graph, &self.server, role));
+            let time = DateTime::now();
+            for &key in keys {
+                let Some(item) = items.get_mut(key) else {
+                    continue;
+                };
+                let denied = || Sample::bad(StatusCode::BadUserAccessDenied);
+                let whole = reader.as_mut().map_or_else(denied, |it| item.sample(it));
+                let is_news = item.offer(whole, time, &mut subscription.queued);
+                let (interval, is_clock) = (item.interval, ServerObject::is_clock(&item.node));
+                if is_news {
+                    item.not_before = now + interval;
+                    subscription.take_note(key.1, items, now);
+                }
+                if is_clock {
+                    items.postpone(key, now + interval.max(CLOCK_INTERVAL), now);
+                }
             }
         }
-        items.next_due()
     }
 
-    /// Hands events to the items that wait for them. Gives the time when more can be.
-    fn turn_events(&self) -> Option<Instant> {
-        let State {
-            listeners,
-            owners,
-            subscribers,
-            ..
-        } = &mut *self.state.lock();
-        let (journal, space) = (&self.inbox.journal, &self.space);
-        listeners.turn(journal, space, |(id, item), listener, round| {
-            let session = &mut subscribers.get_mut(&id)?.session;
-            let served = owners.visit(session, id, |subscription, token| {
-                let may_read = self.access.check(token, Role::Read).is_ok();
-                listener.serve((subscription, item), may_read, round)
+    /// Whether there are more than one turn has time for.
+    fn offer_events(
+        &self,
+        State { all, items, .. }: &mut State,
+        graph: &Graph,
+        now: Instant,
+    ) -> bool {
+        let (journal, mut offers_left) = (&self.inbox.journal, OFFERS_PER_TURN);
+        for key in items.listeners() {
+            let (Some(subscription), Some(item)) = (all.get_mut(&key.0), items.get_mut(key)) else {
+                continue;
+            };
+            let may_listen = item.is_enabled() && self.role_of(&subscription.owner).is_some();
+            let Feed::Events(listener) = &mut item.feed else {
+                continue;
+            };
+            if !may_listen {
+                listener.skip_to_end(journal);
+            } else if listener.catch_up(&item.node, journal, graph, &mut offers_left) {
+                subscription.take_note(key.1, items, now);
+            }
+        }
+        offers_left == 0
+    }
+
+    fn role_of(&self, session: &Session) -> Option<Role> {
+        let token = session.token().ok()?;
+        Some(self.access.check(&token, Role::Read).ok()?.role())
+    }
+}
+
+impl State {
+    /// One of a Session's own, whose lifetime starts again as it is named.
+    fn owned(
+        &mut self,
+        session: &Session,
+        id: u32,
+    ) -> Result<(&mut Subscription, &mut Items), StatusCode> {
+        let found = self.all.get_mut(&id);
+        let own = found.filter(|it| it.owner.number == session.number);
+        let own = own.ok_or(StatusCode::BadSubscriptionIdInvalid)?;
+        own.cadence.attend(Instant::now());
+        Ok((own, &mut self.items))
+    }
+
+    /// Deletes a subscription with all that it holds. Its owner is told `why`, if it has not asked.
+    fn end(&mut self, id: u32, why: Option<StatusCode>) {
+        let Some(subscription) = self.all.remove(&id) else {
+            return;
+        };
+        subscription
+            .keys()
+            .for_each(|key| drop(self.items.remove(key)));
+        if let Some(desk) = self.desks.get_mut(&subscription.owner.number) {
+            desk.lose(&subscription, why);
+        }
+    }
+
+    /// Answers a Session's requests while one of its subscriptions is due. Gives the time when the
+    /// next will be, if a request is left for it.
+    fn serve(&mut self, session: u32, graph: &Graph, now: Instant) -> Option<Instant> {
+        let desk = self.desks.get_mut(&session)?;
+        while desk.is_waiting() {
+            let own = || desk.subscriptions.iter().filter_map(|id| self.all.get(id));
+            let due = own().filter(|it| it.cadence.due() <= now);
+            let Some(id) = due.max_by_key(|it| it.cadence.precedence()).map(|it| it.id) else {
+                return own().map(|it| it.cadence.due()).min();
+            };
+            let (subscription, room) = (self.all.get_mut(&id)?, desk.session.room);
+            desk.answer(now, || {
+                subscription.publish(&mut self.items, graph, room, now)
             });
-            served.unwrap_or(Some(RETRY))
-        })
-    }
-
-    fn reader<'a>(&'a self, graph: &'a Graph, grant: Grant<'a>) -> Reader<'a> {
-        Reader {
-            graph,
-            server: &self.server,
-            grant,
         }
+        None
     }
-}
-
-fn add(
-    items: &mut Items,
-    reader: Reader<'_>,
-    request: &mut CreateMonitoredItem,
-) -> Result<(), StatusCode> {
-    let target = request.item_to_monitor().clone();
-    let first = reader.whole(&target)?;
-    Relay::check(&target)?;
-    if events::has_event_filter(request) {
-        return Err(StatusCode::BadFilterNotAllowed);
-    }
-    if items.len() >= MONITORED_ITEMS {
-        return Err(StatusCode::BadTooManyMonitoredItems);
-    }
-    let (key, interval) = (key(request.handle()), interval(request.sampling_interval()));
-    items.add(key, target, interval, Relay::start(request, first));
-    // This samples it once more, which catches a change since `first`.
-    let is_enabled = request.monitoring_mode() != MonitoringMode::Disabled;
-    items.set_enabled(key, is_enabled, reader.graph.view());
-    Ok(())
-}
-
-fn sample(
-    items: &mut Items,
-    key: Key,
-    reader: Result<Reader<'_>, StatusCode>,
-    subscription: &mut Subscription,
-    (now, tick): (Instant, Duration),
-) {
-    let publishing_interval = subscription.publishing_interval().min(SLOWEST_SAMPLING);
-    let (Some(item), Some(mut queue)) = (items.get_mut(key), Queue::of(subscription, key.1)) else {
-        return items.postpone(key, now + RETRY);
-    };
-    if let Some(later) = item
-        .pace
-        .wait(queue.is_occupied(), (publishing_interval, tick), now)
-    {
-        return items.postpone(key, later);
-    }
-    let whole = reader.and_then(|reader| reader.attribute(&item.node, item.attribute));
-    let whole = whole.unwrap_or_else(Sample::bad);
-    let interval = item.interval.unwrap_or(publishing_interval);
-    let passed = item.relay.pass(whole, &mut queue);
-    if queue.is_occupied() {
-        item.pace.filled(now);
-    }
-    match passed {
-        Passed::SpacerOnly => items.postpone(key, now),
-        _ if ServerObject::is_clock(&item.node) => {
-            items.postpone(key, now + interval.max(CLOCK_INTERVAL));
-        }
-        Passed::Sample => items.rest_until(key, now + interval),
-        Passed::Nothing => {}
-    }
-}
-
-fn key(handle: MonitoredItemHandle) -> Key {
-    (handle.subscription_id, handle.monitored_item_id)
-}
-
-/// A negative interval asks for the publishing interval.
-fn interval(milliseconds: f64) -> Option<Duration> {
-    let seconds = (milliseconds / 1_000.0).min(SLOWEST_SAMPLING.as_secs_f64());
-    Duration::try_from_secs_f64(seconds).ok()
 }

@@ -49,7 +49,9 @@ impl Plant {
 
 impl Feed<'_> {
     pub(super) async fn listen(&self, to: impl Into<NodeId>, how: MonitoringParameters) -> u32 {
-        self.add(events_of(to), how).await.0
+        let created = self.try_add(events_of(to), how).await;
+        assert_eq!(created.status_code, StatusCode::Good);
+        created.monitored_item_id
     }
 
     /// The fields of the events in the next messages, until there are at least `count`.

@@ -77,7 +77,7 @@ async fn the_endpoints_are_the_configured_ones_under_the_first_host_name() {
     );
 }
 
-/// Subscribes, which keeps the Session in the stack's memory, and makes itself known by a write.
+/// Subscribes, which keeps the Session in memory, and makes itself known by a write.
 async fn visit(options: Options, level: NodeId) -> Peer {
     let peer = Peer::new(Client::connect(options).await.unwrap());
     peer.subscribe().await;

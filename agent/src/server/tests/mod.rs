@@ -7,6 +7,7 @@ mod events;
 mod lifecycle;
 mod peer;
 mod plant;
+mod publishing;
 mod read;
 mod subscriptions;
 
@@ -15,7 +16,9 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use opcua::types::{Array, DataValue, StatusCode, Variant, VariantScalarTypeId};
+use opcua::types::{
+    Array, DataValue, MessageSecurityMode, StatusCode, Variant, VariantScalarTypeId,
+};
 use tempfile::TempDir;
 use uagraft_ua::certificates::Store;
 use uagraft_ua::client::{Client, Error, Login, Options};
@@ -61,6 +64,12 @@ impl Bench {
         let mut options = self.options();
         options.login = login;
         Client::connect(options).await.map(Peer::new)
+    }
+
+    async fn connect_in(&self, mode: MessageSecurityMode) -> Peer {
+        let mut options = self.options();
+        options.modes = vec![mode];
+        Peer::new(Client::connect(options).await.unwrap())
     }
 
     fn options(&self) -> Options {

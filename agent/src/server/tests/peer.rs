@@ -85,7 +85,7 @@ impl Peer {
         self.session.call(request).await.unwrap()
     }
 
-    /// A subscription that outlasts any test, and sends no keep-alive in one.
+    /// A subscription that outlasts any test, and sends no keep-alive but its first.
     pub(super) async fn subscribe(&self) -> Feed<'_> {
         let created = ask!(
             self,
@@ -215,13 +215,6 @@ impl Feed<'_> {
         let mut values = self.next().await;
         assert_eq!(values.len(), 1, "{values:?}");
         values.remove(0)
-    }
-
-    /// The value after the null that goes ahead of a change which the stack would swallow.
-    pub(super) async fn after_spacer(&self) -> DataValue {
-        let spacer = self.one().await;
-        assert!(!spacer.status().is_good() && spacer.value.is_none_or(|value| value.is_empty()));
-        self.one().await
     }
 
     /// All that comes, up to and including this value.

@@ -222,15 +222,10 @@ async fn as_many_nodes_as_announced_can_be_read_at_once() {
 async fn a_read_that_could_not_be_sent_is_refused_and_the_session_lives() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
     plant.set(LABEL, Sample::good("x".repeat(1 << 20), at(1)));
-    let reads = peer
-        .session
-        .read(vec![plant.id(LABEL).into(); 10_000])
-        .await
-        .unwrap();
-    assert!(
-        reads
-            .iter()
-            .all(|read| read.status() == StatusCode::BadResponseTooLarge)
+    let read = peer.session.read(vec![plant.id(LABEL).into(); 10_000]);
+    assert_eq!(
+        read.await.unwrap_err().status(),
+        StatusCode::BadResponseTooLarge
     );
     assert_eq!(peer.value(plant.id(LEVEL)).await, Ok(1.5.into()));
 }

@@ -60,7 +60,6 @@ async fn every_change_arrives_in_order_with_its_own_source_time() {
     );
 }
 
-/// Left to the stack, the second value is held back, and then lost or given a false time.
 #[tokio::test]
 async fn the_last_value_of_a_burst_arrives_with_its_own_source_time() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
@@ -94,38 +93,33 @@ async fn a_slow_sampling_interval_is_honoured() {
     assert_eq!(seen, [(2.0.into(), GOOD)]);
 }
 
-/// We cannot switch the stack's timing off for these, so they lose their source time instead.
 #[tokio::test]
-async fn no_value_is_lost_or_misdated_where_the_stack_keeps_its_timing() {
+async fn a_value_keeps_its_source_time_whatever_the_interval_and_the_devices_clock() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
     let feed = peer.subscribe().await;
-    let expect = async |point, value: Variant, time| {
-        plant.set(point, Sample::good(value.clone(), time));
+    let expect = async |value: f64, time| {
+        plant.set(LEVEL, Sample::good(value, time));
         let seen = feed.one().await;
-        assert_eq!(seen.value, Some(value));
-        assert!(seen.source_timestamp.is_none_or(|seen| seen == time));
-        seen.source_timestamp
+        assert_eq!(
+            (seen.value, seen.source_timestamp),
+            (Some(value.into()), Some(time))
+        );
     };
-
     let as_published = MonitoringParameters {
         sampling_interval: -1.0,
         ..sampling(AT_ONCE, 1)
     };
-    feed.add(plant.id(COUNT), as_published).await;
-    expect(COUNT, 1_i16.into(), at(1)).await;
-    expect(COUNT, 2_i16.into(), at(2)).await;
-
-    let (item, _) = feed.add(plant.id(LEVEL), sampling(AT_ONCE, 1)).await;
-    assert!(expect(LEVEL, 2.0.into(), at(9)).await.is_some());
-    // The device's clock is set back.
-    expect(LEVEL, 3.0.into(), at(1)).await;
-    assert!(expect(LEVEL, 4.0.into(), at(2)).await.is_some());
+    let created = feed.try_add(plant.id(LEVEL), as_published).await;
+    assert_eq!(created.revised_sampling_interval, 20.0);
+    feed.one().await;
+    expect(2.0, at(9)).await;
+    expect(3.0, at(1)).await;
 
     let slower = MonitoredItemModifyRequest {
-        monitored_item_id: item,
+        monitored_item_id: created.monitored_item_id,
         requested_parameters: sampling(SLOWLY, 1),
     };
-    ask!(
+    let modified = ask!(
         peer,
         ModifyMonitoredItems,
         ModifyMonitoredItemsRequest {
@@ -134,61 +128,47 @@ async fn no_value_is_lost_or_misdated_where_the_stack_keeps_its_timing() {
             items_to_modify: Some(vec![slower])
         }
     );
-    expect(LEVEL, 5.0.into(), at(2)).await;
-    assert!(expect(LEVEL, 6.0.into(), at(3)).await.is_some());
+    assert_eq!(
+        modified.results.unwrap()[0].revised_sampling_interval,
+        100.0
+    );
+    expect(4.0, at(1)).await;
 }
 
-/// Left to the stack, these are reported only to a client that has set a filter.
 #[tokio::test]
 async fn a_change_of_status_alone_is_reported() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
     for parameters in [sampling(AT_ONCE, 1), filtered(DeadbandType::Absolute, 50.0)] {
-        let (feed, has_filter) = (peer.subscribe().await, !parameters.filter.is_null());
+        let feed = peer.subscribe().await;
         feed.add(plant.id(LEVEL), parameters).await;
         let (lost, broken) = (StatusCode::BadNoCommunication, StatusCode::BadSensorFailure);
-        for (at_step, status) in [LAST, GOOD, LAST, lost, broken, lost, GOOD]
-            .into_iter()
-            .enumerate()
-        {
+        for status in [LAST, GOOD, LAST, lost, broken, lost, GOOD] {
             let sample = Sample::new(1.5, status, at(0));
             plant.set(LEVEL, sample.clone());
-            let keeps_value = at_step < 3;
-            let seen = if keeps_value && !has_filter {
-                feed.after_spacer().await
-            } else {
-                feed.one().await
-            };
-            assert_eq!(plain(seen), (sample.value, status));
+            assert_eq!(plain(feed.one().await), (sample.value, status));
         }
         feed.delete().await;
     }
 }
 
-/// Left to the stack, the status would have the overflow bit.
 #[tokio::test]
-async fn a_queue_of_one_ends_with_the_latest_value_and_an_unmarked_status() {
+async fn a_queue_of_one_holds_the_latest_value_with_an_unmarked_status() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
     let feed = peer.subscribe().await;
     feed.add(plant.id(LEVEL), sampling(AT_ONCE, 1)).await;
     for value in [2.0, 3.0, 4.0] {
         step(&feed, plant, LEVEL, Sample::good(value, at(1))).await;
     }
-    let seen = feed.until(4.0).await;
-    assert!(
-        seen.len() <= 2 && seen.iter().all(|value| value.status() == GOOD),
-        "{seen:?}"
-    );
+    assert_eq!(plain(feed.one().await), (4.0.into(), GOOD));
 }
 
 #[tokio::test]
-async fn what_goes_ahead_of_a_change_of_status_is_never_good() {
+async fn a_block_of_a_matrix_can_be_watched() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
-    let feed = peer.subscribe().await;
-    plant.set(LEVEL, Sample::new(1.5, LAST, at(0)));
-    feed.add(plant.id(LEVEL), sampling(AT_ONCE, 10)).await;
-    plant.set(LEVEL, Sample::good(1.5, at(1)));
-    let expected = [(Variant::Empty, StatusCode::Uncertain), (1.5.into(), GOOD)];
-    assert_eq!(plain_all(feed.until(1.5).await), expected);
+    let (feed, block) = (peer.subscribe().await, ranged(plant.id(GRID), "0:1,1:2"));
+    let (_, first) = feed.add(block.clone(), sampling(AT_ONCE, 1)).await;
+    assert_eq!(first.value.as_ref().unwrap().as_array().unwrap().len(), 4);
+    assert_eq!(first.value, peer.read(block).await.value);
 }
 
 #[tokio::test]
@@ -230,7 +210,6 @@ async fn not_a_number_passes_any_deadband_coming_and_going() {
     assert_eq!(feed.next().await.pop().unwrap().value, Some(2.0.into()));
 }
 
-/// The stack's own node managers apply it twice.
 #[tokio::test]
 async fn an_index_range_is_applied_once_and_hides_other_elements_but_no_status() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;
@@ -249,15 +228,12 @@ async fn an_index_range_is_applied_once_and_hides_other_elements_but_no_status()
 
     curve[0] = -2;
     plant.set(CURVE, Sample::new(curve, LAST, at(2)));
-    assert_eq!(
-        plain(feed.after_spacer().await),
-        (vec![5, 60, 7].into(), LAST)
-    );
+    assert_eq!(plain(feed.one().await), (vec![5, 60, 7].into(), LAST));
     let (lost, off) = (StatusCode::BadNoCommunication, StatusCode::BadOutOfService);
     plant.set(CURVE, Sample::bad(lost));
     assert_eq!(plain(feed.one().await), (Variant::Empty, lost));
     plant.set(CURVE, Sample::bad(off));
-    assert_eq!(plain(feed.after_spacer().await), (Variant::Empty, off));
+    assert_eq!(plain(feed.one().await), (Variant::Empty, off));
 }
 
 #[tokio::test]
@@ -271,7 +247,6 @@ async fn an_item_that_cannot_be_served_says_why() {
             StatusCode::BadNodeIdUnknown,
         ),
         (plant.root().into(), StatusCode::BadAttributeIdInvalid),
-        (ranged(plant.id(GRID), "0,1:2"), StatusCode::BadNotSupported),
         (events, StatusCode::BadMonitoredItemFilterInvalid),
     ] {
         assert_eq!(
@@ -279,7 +254,7 @@ async fn an_item_that_cannot_be_served_says_why() {
             status
         );
     }
-    // The stack panics at a range that ends inside a character.
+    // The first ends inside a character.
     for target in [ranged(plant.id(LABEL), "0:1"), ranged(plant.id(GRID), "1")] {
         let (_, first) = feed.add(target, sampling(AT_ONCE, 1)).await;
         assert_eq!(first.status(), StatusCode::BadIndexRangeNoData);
@@ -350,11 +325,10 @@ async fn a_source_is_told_while_anyone_watches() {
 
     // An item that is enabled again reports its value, changed or not.
     feed.set_mode(other, MonitoringMode::Reporting).await;
-    assert_eq!(plain(feed.after_spacer().await), (1.5.into(), GOOD));
+    assert_eq!(plain(feed.one().await), (1.5.into(), GOOD));
     assert!(is_watched());
 }
 
-/// The stack does not say which items went with it.
 #[tokio::test]
 async fn a_subscription_that_expires_frees_its_items() {
     let (Bench { plant, .. }, peer) = &Bench::open().await;

@@ -42,9 +42,9 @@ struct Certificate {
 }
 
 pub(in crate::web) async fn all(State(site): Here, _: Visitor) -> Answer<Clients> {
-    let (clients, (store, identity)) = (&site.backing.clients, &site.certificates);
+    let (clients, (store, identity)) = (site.backing.sessions.clients(), &site.certificates);
     let short = |text: &str| printable(&text.chars().take(200).collect::<String>());
-    let connected = clients.all().into_iter().map(|it| Client {
+    let connected = clients.into_iter().map(|it| Client {
         session: it.session,
         application: short(&it.application),
         uri: short(&it.uri),
@@ -55,7 +55,7 @@ pub(in crate::web) async fn all(State(site): Here, _: Visitor) -> Answer<Clients
             _ => "None".to_owned(),
         },
         since: system_moment(it.since),
-        is_cut_off: clients.is_cut_off(it.session),
+        is_cut_off: it.is_cut_off,
     });
     Ok(Json(Clients {
         connected: connected.collect(),

@@ -5,7 +5,7 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use opcua::crypto::{CertificateStore, PrivateKey, X509Data, random};
+use opcua::crypto::{CertificateStore, PrivateKey, X509, X509Data, random};
 use rsa::RsaPrivateKey;
 use rsa::pkcs1::DecodeRsaPrivateKey;
 use rsa::pkcs1v15::SigningKey;
@@ -64,12 +64,20 @@ impl Identity {
         CertificateStore::new_with_x509_data(folder, false, certificate, key, None::<X509Data>).0
     }
 
-    /// The absolute path for a builder's `certificate_path`.
+    /// The stack's form of the certificate, and its key.
+    pub(crate) fn key_pair(&self) -> Result<(X509, PrivateKey), StoreError> {
+        let path = self.private_key_path();
+        let key = PrivateKey::from_pem(&fs::read(&path).map_err(at(&path))?).ok();
+        let pair = X509::from_der(self.certificate.der()).ok().zip(key);
+        pair.ok_or_else(|| StoreError::DamagedIdentity(self.folder.clone()))
+    }
+
+    /// The absolute path of the certificate.
     pub fn certificate_path(&self) -> PathBuf {
         self.folder.join(CERTIFICATE_FILE)
     }
 
-    /// The absolute path for a builder's `private_key_path`.
+    /// The absolute path of its key.
     pub fn private_key_path(&self) -> PathBuf {
         self.folder.join(KEY_FILE)
     }

@@ -41,7 +41,7 @@ impl Store {
         Ok(store)
     }
 
-    /// The absolute path for a builder's `pki_dir`.
+    /// The absolute path of the store.
     pub fn folder(&self) -> &Path {
         &self.folder
     }
@@ -144,9 +144,7 @@ impl Store {
     }
 
     /// Drops the oldest rejected certificates beyond [`MAX_REJECTED`].
-    ///
-    /// A server must call this now and then, because async-opcua adds to the list without limit.
-    pub fn trim_rejected(&self) -> Result<(), StoreError> {
+    fn trim_rejected(&self) -> Result<(), StoreError> {
         let files = self.files(REJECTED)?;
         files
             .iter()

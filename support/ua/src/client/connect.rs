@@ -21,7 +21,8 @@ use opcua::types::{
 };
 use tempfile::TempDir;
 
-use super::transport::{Socket, TOKEN_LIFETIME};
+use super::socket::Socket;
+use super::transport::{TOKEN_LIFETIME, Unread};
 use super::{Error, Options, Session, Trust, endpoint};
 use crate::certificates::{Certificate, Identity, Store};
 use crate::limits;
@@ -33,13 +34,18 @@ pub(super) struct Connection {
 }
 
 /// The stack's event loop, which owns the socket.
-pub(super) struct Events(BoxStream<'static, Result<SessionPollResult, StatusCode>>);
+pub(super) struct Events(
+    BoxStream<'static, Result<SessionPollResult, StatusCode>>,
+    Unread,
+);
 
 impl Events {
     /// Moves requests and answers until the connection ends. Cancel-safe.
     pub(super) async fn drive(&mut self) -> Error {
         while let Ok(Some(Ok(_))) = AssertUnwindSafe(self.0.next()).catch_unwind().await {}
-        Error::Lost
+        self.1
+            .get()
+            .map_or(Error::Lost, |&status| Error::Unreadable(status))
     }
 
     async fn session_is_active(&mut self) -> Result<(), StatusCode> {
@@ -135,13 +141,14 @@ async fn activate(
 
     let socket = Socket::open(options).await?;
     socket.discard_unsent_on_close()?;
+    let unread = Arc::clone(&socket.unread);
     let (stack, event_loop) = SessionBuilder::new(&config(options, identity))
         .with_connector(socket)
         .connect_to_endpoint_directly(endpoint)?
         .user_identity_token(token)
         .build(Arc::new(RwLock::new(certificates)))?;
     stack.disable_reconnects();
-    let mut events = Events(event_loop.enter().boxed());
+    let mut events = Events(event_loop.enter().boxed(), unread);
     let activated = events.session_is_active().await;
     activated.map_err(|status| explain_refusal(status, options, identity))?;
 

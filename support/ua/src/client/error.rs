@@ -58,6 +58,12 @@ pub enum Error {
     /// The connection ended first. A command may or may not have been carried out.
     #[error("the connection was lost")]
     Lost,
+    /// The connection was ended because an answer could not be decoded. The same holds.
+    #[error(
+        "the server sent what cannot be read ({0}), such as a text that is not UTF-8 or an array \
+         of over 65,535 elements; correct that variable, or leave it out"
+    )]
+    Unreadable(StatusCode),
     /// The whole request failed with this status.
     #[error("{}", describe(*.0))]
     Status(StatusCode),
@@ -77,7 +83,7 @@ impl Error {
             Self::LoginNeeded => StatusCode::BadIdentityTokenRejected,
             Self::ClearPassword => StatusCode::BadSecurityModeInsufficient,
             Self::Store(_) => StatusCode::BadConfigurationError,
-            Self::Timeout | Self::Lost => StatusCode::BadTimeout,
+            Self::Timeout | Self::Lost | Self::Unreadable(_) => StatusCode::BadTimeout,
             Self::NoChannel(status)
             | Self::CertificateRefused { status, .. }
             | Self::LoginRefused(status)

@@ -15,6 +15,7 @@ mod namespaces;
 mod operations;
 mod options;
 mod session;
+mod socket;
 mod structures;
 mod subscription;
 mod supervisor;

@@ -13,6 +13,7 @@ use super::{Error, Options, Session, State, subscription};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+const UNREADABLE_PAUSE: Duration = Duration::from_secs(10);
 /// How long a server has to show that it is alive, after a command went unanswered.
 const DOUBT_LIMIT: Duration = Duration::from_secs(1);
 const CLOSE_LIMIT: Duration = Duration::from_secs(1);
@@ -35,14 +36,13 @@ pub(super) async fn run(
             return;
         };
         warn!("{}: {}: {reason}; reconnecting", options.name, options.url);
-        state.send_modify(|state| *state = Err(reason));
-
-        // A server that drops each session at once must not be flooded with new ones.
-        let pause = if since.elapsed() < FIRST_PAUSE {
-            LONGEST_PAUSE / 4
-        } else {
-            Duration::ZERO
+        // A server that drops each session at once, or will say the same again, must not be flooded.
+        let pause = match reason {
+            Error::Unreadable(_) => UNREADABLE_PAUSE,
+            _ if since.elapsed() < FIRST_PAUSE => LONGEST_PAUSE / 4,
+            _ => Duration::ZERO,
         };
+        state.send_modify(|state| *state = Err(reason));
         connection = tokio::select! {
             () = stop.cancelled() => return,
             reopened = reopen(&options, &state, pause) => reopened,

@@ -1,7 +1,6 @@
 //! A server's side of ReverseHello.
 //!
-//! The stack has its own, but that keeps one connection, takes no host name, never notices a dead
-//! link, and tries again without a pause. So we dial, and join each connection to the server's port.
+//! We dial, and join each connection to the server's port.
 
 use std::convert::Infallible;
 use std::io;
@@ -17,12 +16,12 @@ use tokio::time::{Instant, sleep_until, timeout};
 
 use super::keep_open;
 use crate::client::Url;
+use crate::limits::SILENCE;
 
 const DIALLING_TIME: Duration = Duration::from_secs(10);
 /// A connection that the client has not used by then is replaced, in case it is dead.
 const WAITING_TIME: Duration = Duration::from_secs(60);
-/// One that is in use ends if the client is silent for so long. Its session has ended by then.
-const SILENCE: Duration = Duration::from_secs(90);
+
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const LONGEST_PAUSE: Duration = Duration::from_secs(5);
 /// Connections in use.

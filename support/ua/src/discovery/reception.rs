@@ -5,19 +5,19 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
-use opcua::core::comms::tcp_types::{HelloMessage, ReverseHelloMessage};
-use opcua::types::{DecodingOptions, SimpleBinaryDecodable};
+use opcua::core::comms::tcp_types::ReverseHelloMessage;
+use opcua::types::{DecodingOptions, SimpleBinaryDecodable, StatusCode};
 use tokio::io::AsyncReadExt;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use super::registrar::Registrar;
 use super::{Lobby, keep_open};
-use crate::certificates::{Identity, Store};
+
 use crate::client::Url;
 use crate::printable;
+use crate::server::{Host, next_channel, serve};
 
 /// Connections that have yet to say what they are, or are registering. Any more are closed.
 const MOST_OPEN: usize = 256;
@@ -44,10 +44,8 @@ pub struct Reception {
     pub lobby: Lobby,
     /// Is told of each server. While it is full it is not, and servers announce themselves again.
     pub announcements: mpsc::Sender<Announcement>,
-    /// The certificates that may register.
-    pub store: Store,
-    /// Who we are to them.
-    pub identity: Identity,
+    /// Who we are to them, and which certificates may register.
+    pub host: Arc<Host>,
 }
 
 impl Reception {
@@ -77,9 +75,17 @@ impl Reception {
         let greeting = timeout(GREETING_TIME, greeting(&mut stream)).await??;
         let (mut bytes, options) = (greeting.as_slice(), DecodingOptions::default());
         if greeting.starts_with(b"HELF") {
-            let hello = HelloMessage::decode(&mut bytes, &options).map_err(io::Error::other)?;
-            let registrar = Registrar::new(self, &hello)?;
-            return timeout(REGISTERING_TIME, registrar.serve(stream)).await?;
+            let (reader, writer) = stream.split();
+            let whole = tokio::io::join(bytes.chain(reader), writer);
+            let in_time = async {
+                sleep(REGISTERING_TIME).await;
+                (
+                    StatusCode::BadTimeout,
+                    "open a channel for each registration",
+                )
+            };
+            serve(whole, next_channel(), &self.host, self, in_time).await;
+            return Ok(());
         }
         let hello = ReverseHelloMessage::decode(&mut bytes, &options).map_err(io::Error::other)?;
         let url = hello.endpoint_url.as_ref().parse();

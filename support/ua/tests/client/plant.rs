@@ -144,7 +144,11 @@ impl Plant {
             .host("127.0.0.1")
             .pki_dir(self.store().folder())
             .max_secure_channel_token_lifetime_ms(self.token_lifetime_ms)
-            .limits(limits::for_server());
+            .max_array_length(limits::ARRAY_LENGTH)
+            .max_string_length(limits::STRING_LENGTH)
+            .max_byte_string_length(limits::STRING_LENGTH)
+            .max_message_size(limits::MESSAGE_SIZE)
+            .max_chunk_count(limits::CHUNK_COUNT);
         if self.secured {
             builder = secure(builder, self.state.path());
         }

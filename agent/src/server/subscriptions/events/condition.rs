@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use opcua::types::{
     ContentFilter, ContentFilterElement, ElementOperand, ExtensionObject, FilterOperator as Op,
-    LiteralOperand, NodeId, SimpleAttributeOperand, Variant, VariantScalarTypeId as Type,
-    VariantTypeId,
+    LiteralOperand, NodeId, SimpleAttributeOperand, StatusCode, Variant,
+    VariantScalarTypeId as Type, VariantTypeId,
 };
 
 use super::like::is_like;
@@ -18,26 +18,18 @@ pub(super) trait Subject {
     fn field(&self, operand: &SimpleAttributeOperand) -> Option<Variant>;
 }
 
-/// Why an element is refused.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Flaw {
-    Operator,
-    Count,
-    Operand,
-}
-
 /// An element may refer only to later ones, so a clause has no circle.
-pub(super) fn check(elements: &[ContentFilterElement], at: usize) -> Result<(), Flaw> {
+pub(super) fn check(elements: &[ContentFilterElement], at: usize) -> Result<(), StatusCode> {
     let operands = elements[at].filter_operands.as_deref().unwrap_or_default();
     let counts = match elements[at].filter_operator {
-        Op::InView | Op::RelatedTo => return Err(Flaw::Operator),
+        Op::InView | Op::RelatedTo => return Err(StatusCode::BadFilterOperatorUnsupported),
         Op::IsNull | Op::Not | Op::OfType => 1..=1,
         Op::Between => 3..=3,
         Op::InList => 2..=usize::MAX,
         _ => 2..=2,
     };
     if !counts.contains(&operands.len()) {
-        return Err(Flaw::Count);
+        return Err(StatusCode::BadFilterOperandCountMismatch);
     }
     let is_sound = |operand: &ExtensionObject| match operand.inner_as::<ElementOperand>() {
         Some(other) => (at + 1..elements.len()).contains(&(other.index as usize)),
@@ -47,7 +39,7 @@ pub(super) fn check(elements: &[ContentFilterElement], at: usize) -> Result<(), 
     };
     match operands.iter().all(is_sound) {
         true => Ok(()),
-        false => Err(Flaw::Operand),
+        false => Err(StatusCode::BadFilterOperandInvalid),
     }
 }
 

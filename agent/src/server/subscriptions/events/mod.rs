@@ -1,168 +1,108 @@
 //! Monitored items for events. The server keeps the latest events once, and each item a place
-//! among them.
-//!
-//! The stack gives an item a queue of 1 if the client leaves the size to the server, as many do,
-//! and silently drops what does not fit. So an event is handed over only when there is room.
+//! among them. So what does not fit an item's queue is not lost, but waits there.
 
 mod condition;
 mod journal;
 mod like;
 mod offer;
-mod stand_in;
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 use std::sync::Arc;
-use std::time::Duration;
 
-use opcua::types::{DataValue, EventFilter, MonitoringMode, NodeId, StatusCode, Variant};
-use opcua_nodes::DefaultTypeTree;
-use opcua_server::{CreateMonitoredItem, Subscription};
-use tokio::time::Instant;
+use opcua::types::{
+    BinaryEncodable, ContentFilterElementResult, ContentFilterResult, EventFilter,
+    EventFilterResult, MonitoringParameters, NodeId, StatusCode, Variant,
+};
+use uagraft_ua::limits::ITEM_QUEUE_SIZE;
+use uagraft_ua::server::Response;
 
-use self::condition::Subject;
 pub(super) use self::journal::Journal;
 use self::journal::Record;
 use self::offer::Offer;
-pub(in crate::server) use self::stand_in::install_filter_loader;
-use super::items::Key;
-use super::{RETRY, key};
-use crate::server::graph::{Graph, Served};
-use crate::server::limits::{EVENT_ITEMS, PAST_FILTER_CLAUSES};
-use crate::server::read::Reader;
-use crate::source::{Event, Space};
+use super::message::Draft;
+use crate::server::graph::Graph;
+use crate::server::limits::{EVENT_FILTER_SIZE, PAST_FILTER_CLAUSES};
+use crate::source::Event;
 
-/// Events that are put to filters before other tasks get their turn.
-const OFFERS_PER_TURN: usize = 500;
-/// How often in a publishing interval a full queue is looked at.
-const LOOKS_PER_INTERVAL: u32 = 4;
-
-/// All the items for events.
-#[derive(Default)]
-pub(super) struct Listeners {
-    all: BTreeMap<Key, Listener>,
-    due: Option<Instant>,
-}
+/// A client that leaves the size to us asks for 0 or 1.
+const SHORTEST_QUEUE: usize = 100;
 
 /// One item for events.
 pub(super) struct Listener {
-    notifier: NodeId,
+    filter: Box<EventFilter>,
+    pub(super) queue_size: usize,
     /// The number of the first event that it has not been offered.
     next: u64,
-    /// What the stack holds for it, unless that has been published since.
-    queued: usize,
-}
-
-/// What the items share in one turn.
-pub(super) struct Round<'a> {
-    journal: &'a Journal,
-    graph: Graph,
-    offers_left: usize,
-}
-
-impl Listeners {
-    /// Adds an item that gets what is raised from now on.
-    pub(super) fn add(
-        &mut self,
-        reader: Reader<'_>,
-        request: &mut CreateMonitoredItem,
-        journal: &Journal,
-    ) -> Result<(), StatusCode> {
-        let first = reader.whole(request.item_to_monitor())?;
-        let notifier = request.item_to_monitor().node_id.clone();
-        if !reader
-            .graph
-            .node(&notifier)
-            .is_some_and(Served::is_notifier)
-        {
-            return Err(StatusCode::BadNotReadable);
-        }
-        if !has_event_filter(request) {
-            return Err(StatusCode::BadMonitoredItemFilterInvalid);
-        }
-        if self.all.len() >= EVENT_ITEMS {
-            return Err(StatusCode::BadTooManyMonitoredItems);
-        }
-        // The stack sends every item a first value, which would otherwise be a Bad one.
-        request.set_initial_value(DataValue::value_only(first.value));
-        let listener = Listener {
-            notifier,
-            next: journal.end(),
-            queued: 1,
-        };
-        self.all.insert(key(request.handle()), listener);
-        Ok(())
-    }
-
-    pub(super) fn remove(&mut self, key: Key) {
-        self.all.remove(&key);
-    }
-
-    pub(super) fn remove_subscription(&mut self, id: u32) {
-        self.all.retain(|key, _| key.0 != id);
-    }
-
-    pub(super) fn hurry(&mut self, now: Instant) {
-        self.due = Some(now);
-    }
-
-    /// If it is time, has `serve` look after each item that is behind and say how long that can
-    /// wait. Gives the time of the next turn.
-    pub(super) fn turn(
-        &mut self,
-        journal: &Journal,
-        space: &Space,
-        mut serve: impl FnMut(Key, &mut Listener, &mut Round<'_>) -> Option<Duration>,
-    ) -> Option<Instant> {
-        let now = Instant::now();
-        if self.due.is_some_and(|due| due <= now) {
-            let mut round = Round {
-                journal,
-                graph: Graph::new(space.view()),
-                offers_left: OFFERS_PER_TURN,
-            };
-            let end = journal.end();
-            let behind = self.all.iter_mut().filter(|(_, it)| it.next < end);
-            let waits = behind.filter_map(|(&key, listener)| serve(key, listener, &mut round));
-            self.due = waits.min().map(|wait| now + wait);
-        }
-        self.due
-    }
+    queue: VecDeque<Record>,
 }
 
 impl Listener {
-    /// Hands over as many events as there is room for. Gives the wait for the rest, if any.
-    pub(super) fn serve(
-        &mut self,
-        (subscription, id): (&mut Subscription, u32),
-        may_read: bool,
-        round: &mut Round<'_>,
-    ) -> Option<Duration> {
-        let Some(item) = subscription.get(&id) else {
-            return Some(RETRY);
+    /// It gets what is raised from now on.
+    pub(super) fn new(asked: &MonitoringParameters, journal: &Journal) -> Result<Self, StatusCode> {
+        let mut listener = Self {
+            filter: Box::default(),
+            queue_size: 0,
+            next: journal.end(),
+            queue: VecDeque::new(),
         };
-        if !may_read || item.monitoring_mode() == MonitoringMode::Disabled {
-            self.next = round.journal.end();
-            return None;
+        listener.modify(asked).map(|()| listener)
+    }
+
+    pub(super) fn modify(&mut self, asked: &MonitoringParameters) -> Result<(), StatusCode> {
+        let filter = asked.filter.inner_as::<EventFilter>();
+        let filter = filter.ok_or(StatusCode::BadMonitoredItemFilterInvalid)?;
+        if !is_sound(filter) || is_too_large(filter) {
+            return Err(StatusCode::BadEventFilterInvalid);
         }
-        if !item.has_notifications() {
-            self.queued = 0;
-        }
-        let size = item.queue_size();
-        // The stand-in for the client's filter asks nothing about types.
-        let no_types = DefaultTypeTree::default();
-        while self.queued < size {
-            if round.offers_left == 0 {
-                return Some(Duration::ZERO);
+        *self.filter = filter.clone();
+        self.queue_size = (asked.queue_size as usize).clamp(SHORTEST_QUEUE, ITEM_QUEUE_SIZE);
+        Ok(())
+    }
+
+    pub(super) fn has_news(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
+    pub(super) fn skip_to_end(&mut self, journal: &Journal) {
+        self.next = journal.end();
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.queue = VecDeque::new();
+    }
+
+    /// Queues the events that it wants, while it has room and offers are left. Gives whether any.
+    pub(super) fn catch_up(
+        &mut self,
+        notifier: &NodeId,
+        journal: &Journal,
+        graph: &Graph,
+        offers_left: &mut usize,
+    ) -> bool {
+        let before = self.queue.len();
+        while self.queue.len() < self.queue_size
+            && *offers_left > 0
+            && let Some(record) = journal.take(&mut self.next)
+        {
+            if record.is_loss() {
+                self.queue.push_back(record);
+            } else if record.event.is_reported_by(notifier) {
+                *offers_left -= 1;
+                if Offer::new(&record, graph).passes(&self.filter) {
+                    self.queue.push_back(record);
+                }
             }
-            let record = round.journal.take(&mut self.next)?;
-            if record.is_loss() || record.event.is_reported_by(&self.notifier) {
-                round.offers_left -= 1;
-                let offer = Offer::new(&record, &round.graph);
-                subscription.notify_event(&id, &offer, &no_types);
-                self.queued += usize::from(offer.was_wanted());
-            }
         }
-        Some(subscription.publishing_interval() / LOOKS_PER_INTERVAL)
+        self.queue.len() > before
+    }
+
+    /// Moves as much into a message as fits.
+    pub(super) fn report(&mut self, handle: u32, draft: &mut Draft, graph: &Graph) {
+        while let Some(record) = self.queue.front()
+            && draft.add_event(handle, Offer::new(record, graph).fields(&self.filter))
+        {
+            self.queue.pop_front();
+        }
     }
 }
 
@@ -174,8 +114,7 @@ pub(crate) fn filter_past(
 ) -> Result<Vec<Vec<Variant>>, StatusCode> {
     let selected = filter.select_clauses.as_deref().unwrap_or_default();
     let elements = filter.where_clause.elements.as_deref().unwrap_or_default();
-    let is_sound = (0..elements.len()).all(|at| condition::check(elements, at).is_ok());
-    if !is_sound || selected.is_empty() || selected.len() + elements.len() > PAST_FILTER_CLAUSES {
+    if !is_sound(filter) || selected.len() + elements.len() > PAST_FILTER_CLAUSES {
         return Err(StatusCode::BadEventFilterInvalid);
     }
     let fields = |event: Event| {
@@ -184,13 +123,40 @@ pub(crate) fn filter_past(
             event: Arc::new(event),
         };
         let offer = Offer::new(&record, graph);
-        let field = |operand| offer.field(operand).unwrap_or_default();
-        condition::holds(&filter.where_clause, &offer).then(|| selected.iter().map(field).collect())
+        offer.passes(filter).then(|| offer.fields(filter).collect())
     };
     Ok(events.into_iter().filter_map(fields).collect())
 }
 
-/// The stack does not export the type that would say so.
-pub(super) fn has_event_filter(request: &CreateMonitoredItem) -> bool {
-    format!("{:?}", request.filter()).starts_with("EventFilter")
+/// What is wrong with each element of a filter's where clause.
+pub(super) fn review(filter: &EventFilter) -> EventFilterResult {
+    let elements = filter.where_clause.elements.as_deref().unwrap_or_default();
+    let of_sound = match is_too_large(filter) {
+        true => StatusCode::BadFilterOperandInvalid,
+        false => StatusCode::Good,
+    };
+    let result = |at| ContentFilterElementResult {
+        status_code: condition::check(elements, at).err().unwrap_or(of_sound),
+        ..ContentFilterElementResult::default()
+    };
+    EventFilterResult {
+        where_clause_result: ContentFilterResult {
+            element_results: Some((0..elements.len()).map(result).collect()),
+            element_diagnostic_infos: None,
+        },
+        ..EventFilterResult::default()
+    }
+}
+
+fn is_sound(filter: &EventFilter) -> bool {
+    let elements = filter.where_clause.elements.as_deref().unwrap_or_default();
+    filter
+        .select_clauses
+        .as_ref()
+        .is_some_and(|it| !it.is_empty())
+        && (0..elements.len()).all(|at| condition::check(elements, at).is_ok())
+}
+
+fn is_too_large(filter: &EventFilter) -> bool {
+    filter.byte_len(&Response::codec()) > EVENT_FILTER_SIZE
 }

@@ -1,39 +1,36 @@
-//! An event as the stack sees it: it answers the clauses of a stand-in.
-
-use std::cell::Cell;
+//! An event as a filter sees it.
 
 use opcua::types::{
-    AttributeId, DateTime, LocalizedText, NodeId, NumericRange, ObjectTypeId, QualifiedName,
+    AttributeId, EventFilter, LocalizedText, NodeId, ObjectTypeId, QualifiedName,
     SimpleAttributeOperand, Variant,
 };
-use opcua_nodes::EventField;
 
 use super::condition::{self, Subject};
 use super::journal::Record;
-use super::stand_in::Clause;
 use crate::server::graph::Graph;
 use crate::server::range;
 use crate::source::Sample;
 
-/// One event, put to one item.
+/// One event, put to one filter.
+#[derive(Clone, Copy)]
 pub(super) struct Offer<'a> {
     record: &'a Record,
     graph: &'a Graph,
-    was_wanted: Cell<bool>,
 }
 
 impl<'a> Offer<'a> {
     pub(super) fn new(record: &'a Record, graph: &'a Graph) -> Self {
-        Self {
-            record,
-            graph,
-            was_wanted: Cell::new(false),
-        }
+        Self { record, graph }
     }
 
-    /// Whether the stack has asked for its fields, which it does to queue them.
-    pub(super) fn was_wanted(&self) -> bool {
-        self.was_wanted.get()
+    pub(super) fn passes(self, filter: &EventFilter) -> bool {
+        condition::holds(&filter.where_clause, &self)
+    }
+
+    /// A field that the event lacks is null, so that the others keep their places.
+    pub(super) fn fields(self, filter: &EventFilter) -> impl ExactSizeIterator<Item = Variant> {
+        let selected = filter.select_clauses.as_deref().unwrap_or_default();
+        (selected.iter()).map(move |operand| self.field(operand).unwrap_or_default())
     }
 
     fn named(&self, path: &[QualifiedName]) -> Option<Variant> {
@@ -75,40 +72,5 @@ impl Subject for Offer<'_> {
         }
         let whole = Sample::good(self.named(path)?, self.record.received);
         Some(range::select(whole, &operand.index_range).value)
-    }
-}
-
-impl EventField for Offer<'_> {
-    fn get_value(&self, _: AttributeId, _: &NumericRange, path: &[QualifiedName]) -> Variant {
-        match path.first().and_then(Clause::open) {
-            Some(Clause::Where(clause)) => {
-                (self.record.is_loss() || condition::holds(&clause, self)).into()
-            }
-            Some(Clause::Select(operand)) => {
-                self.was_wanted.set(true);
-                self.field(&operand).unwrap_or_default()
-            }
-            None => Variant::Empty,
-        }
-    }
-}
-
-impl opcua_nodes::Event for Offer<'_> {
-    fn get_field(
-        &self,
-        _: &NodeId,
-        attribute: AttributeId,
-        range: &NumericRange,
-        path: &[QualifiedName],
-    ) -> Variant {
-        self.get_value(attribute, range, path)
-    }
-
-    fn time(&self) -> &DateTime {
-        &self.record.event.time
-    }
-
-    fn event_type_id(&self) -> &NodeId {
-        &self.record.event.kind
     }
 }

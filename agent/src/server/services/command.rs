@@ -2,8 +2,8 @@
 
 use opcua::types::StatusCode;
 
-use super::limits::COMMAND_TIME;
 use crate::security::Role;
+use crate::server::limits::COMMAND_TIME;
 use crate::source::{Callers, NodeRef};
 
 /// Gives up on a source that does not answer. The outcome is unknown then.
@@ -23,6 +23,6 @@ pub(super) fn role_of(callers: Callers) -> Option<Role> {
 }
 
 /// Whether this role is enough to write a variable, or to call a method.
-pub(super) fn may_command(role: Role, node: NodeRef<'_>) -> bool {
+pub(in crate::server) fn may_command(role: Role, node: NodeRef<'_>) -> bool {
     role_of(node.callers()).is_some_and(|needed| role >= needed)
 }

@@ -1,48 +1,61 @@
 //! The attributes of a node, for Read and for subscriptions alike.
 
 use opcua::types::{
-    AttributeId, DataEncoding, DataValue, DateTime, LocalizedText, NodeClass, NodeId, StatusCode,
-    TimestampsToReturn, Variant,
+    AttributeId, DateTime, LocalizedText, NodeClass, NodeId, ReadValueId, StatusCode, Variant,
 };
 use opcua_nodes::{AccessLevel, EventNotifier};
-use opcua_server::node_manager::ParsedReadValueId;
 use uagraft_standard_nodes::Node as StandardNode;
 
-use super::call;
-use super::command::may_command;
 use super::graph::{Graph, Served};
-use super::history::{self, Past};
 use super::server_object::ServerObject;
-use crate::security::{Grant, Role};
+use super::services::call;
+use super::services::command::may_command;
+use super::services::history::{self, Past};
+use crate::security::Role;
 use crate::source::{NodeRef, Sample, Sweep};
 
-/// Reads on behalf of one user.
-#[derive(Clone, Copy)]
+/// Reads on behalf of one user. Never keep one over a wait: its clock stands still.
 pub(super) struct Reader<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) server: &'a ServerObject,
-    pub(super) grant: Grant<'a>,
+    server: &'a ServerObject,
+    role: Role,
+    sweep: Sweep,
+    last: Option<NodeRef<'a>>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub(super) fn new(graph: &'a Graph, server: &'a ServerObject, role: Role) -> Self {
+        Self {
+            graph,
+            server,
+            role,
+            sweep: Sweep::new(),
+            last: None,
+        }
+    }
+
     /// The whole attribute, whatever the index range. An error means that there is no such thing.
-    pub(super) fn whole(self, target: &ParsedReadValueId) -> Result<Sample, StatusCode> {
-        let sample = self.attribute(&target.node_id, target.attribute_id)?;
-        match target.data_encoding {
-            DataEncoding::Binary => Ok(sample),
-            _ => Err(StatusCode::BadDataEncodingUnsupported),
+    pub(super) fn whole(&mut self, target: &ReadValueId) -> Result<Sample, StatusCode> {
+        let sample = self.attribute(&target.node_id, attribute_id(target.attribute_id)?)?;
+        match is_binary(target) {
+            true => Ok(sample),
+            false => Err(StatusCode::BadDataEncodingUnsupported),
         }
     }
 
     pub(super) fn attribute(
-        self,
+        &mut self,
         id: &NodeId,
         attribute: AttributeId,
     ) -> Result<Sample, StatusCode> {
-        let node = self.graph.node(id).ok_or(StatusCode::BadNodeIdUnknown)?;
+        let node = match self.last.and_then(|it| it.followed_by(id)) {
+            Some(next) => Served::Mounted(next),
+            None => self.graph.node(id).ok_or(StatusCode::BadNodeIdUnknown)?,
+        };
         if attribute == AttributeId::Value && node.class() == NodeClass::Variable {
             if let Served::Mounted(node) = node {
-                return Ok(node.sample());
+                self.last = Some(node);
+                return Ok(self.value(node));
             }
             if let Some(value) = self.server.value(id, self.graph) {
                 return Ok(Sample::good(value, DateTime::now()));
@@ -50,84 +63,43 @@ impl Reader<'_> {
         }
 
         let past = || history::past_of(node, self.graph, self.server.history.get().as_deref());
-        let value = attribute_of(node, attribute, self.grant.role(), past);
+        let value = attribute_of(node, attribute, self.role, past);
         Ok(Sample {
             value: value.ok_or(StatusCode::BadAttributeIdInvalid)?,
             status: StatusCode::Good,
             source_time: None,
         })
     }
-}
 
-/// Reads many, and is quick with the values of sources.
-pub(super) struct Series<'a> {
-    reader: Reader<'a>,
-    sweep: Sweep,
-    last: Option<NodeRef<'a>>,
-}
-
-impl<'a> Series<'a> {
-    pub(super) fn new(reader: Reader<'a>) -> Self {
-        Self {
-            reader,
-            sweep: Sweep::new(),
-            last: None,
-        }
-    }
-
-    /// As [`Reader::whole`].
-    pub(super) fn next(&mut self, target: &ParsedReadValueId) -> Result<Sample, StatusCode> {
-        let id = &target.node_id;
-        if is_for_value(target) && id.namespace != 0 {
-            let guess = self.last.and_then(|it| it.followed_by(id));
-            self.last = guess.or_else(|| self.reader.graph.view().node(id));
-            if let Some(node) = self.last.filter(|it| it.class() == NodeClass::Variable) {
-                return Ok(node.sample_in(&mut self.sweep));
-            }
-        }
-        self.reader.whole(target)
+    pub(super) fn value(&mut self, variable: NodeRef<'_>) -> Sample {
+        variable.sample_in(&mut self.sweep)
     }
 }
 
-fn is_for_value(target: &ParsedReadValueId) -> bool {
-    target.attribute_id == AttributeId::Value
-        && matches!(target.data_encoding, DataEncoding::Binary)
+pub(super) fn attribute_id(number: u32) -> Result<AttributeId, StatusCode> {
+    AttributeId::from_u32(number).map_err(|_| StatusCode::BadAttributeIdInvalid)
+}
+
+fn is_binary(target: &ReadValueId) -> bool {
+    matches!(target.data_encoding.name.as_ref(), "" | "Default Binary")
 }
 
 /// The variables among `targets` whose values may have to be [fetched](crate::source::fetch).
 pub(super) fn to_fetch<'a, 'b>(
     graph: &'a Graph,
-    targets: impl Iterator<Item = &'b ParsedReadValueId>,
+    targets: impl IntoIterator<Item = &'b ReadValueId>,
 ) -> Vec<(usize, NodeRef<'a>)> {
     // Most agents have no such source, and should not look for each node twice.
     if !graph.view().asks_on_demand() {
         return Vec::new();
     }
+    let is_value = |it: &ReadValueId| it.attribute_id == AttributeId::Value as u32 && is_binary(it);
     let values = targets
+        .into_iter()
         .enumerate()
-        .filter(|(_, target)| is_for_value(target));
-    let node =
-        |(at, target): (usize, &ParsedReadValueId)| Some((at, graph.view().node(&target.node_id)?));
+        .filter(|(_, it)| is_value(it));
+    let node = |(at, it): (usize, &ReadValueId)| Some((at, graph.view().node(&it.node_id)?));
     values.filter_map(node).collect()
-}
-
-/// A sample as it goes on the wire.
-pub(super) fn data_value(
-    sample: Sample,
-    timestamps: TimestampsToReturn,
-    now: DateTime,
-) -> DataValue {
-    use TimestampsToReturn::{Both, Server, Source};
-    DataValue {
-        value: (!sample.value.is_empty()).then_some(sample.value),
-        status: Some(sample.status),
-        source_timestamp: sample
-            .source_time
-            .filter(|_| matches!(timestamps, Source | Both)),
-        server_timestamp: matches!(timestamps, Server | Both).then_some(now),
-        source_picoseconds: None,
-        server_picoseconds: None,
-    }
 }
 
 /// Whether a node's class has this attribute.
@@ -224,14 +196,4 @@ fn access_level(node: Served<'_>, role: Role, past: Past) -> u8 {
         past == Past::Stored && role >= Role::Write,
     );
     level.bits()
-}
-
-/// No encoding is shorter. It stops a Read before it fills memory with what could never be sent.
-pub(super) fn least_size(value: &Variant) -> usize {
-    match value {
-        Variant::Array(array) => array.values.iter().map(least_size).sum(),
-        Variant::String(text) => text.as_ref().len(),
-        Variant::ByteString(bytes) => bytes.len(),
-        _ => 1,
-    }
 }

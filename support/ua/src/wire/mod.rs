@@ -1,0 +1,4 @@
+//! What a client's and a server's side of a connection share.
+
+pub(crate) mod decode;
+pub(crate) mod frame;
