@@ -91,7 +91,7 @@ def main() -> None:
         findings = asyncio.run(conduct(options, folder, disk))
         if findings:
             log = (folder / "agent.log").read_text().splitlines()
-            sys.exit("\n".join([*findings[:20], "The agent's log ends:", *log[-20:]]))
+            sys.exit("\n".join([*findings, "The agent's log ends:", *log[-20:]]))
     print("passed")
 
 

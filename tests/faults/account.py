@@ -23,6 +23,7 @@ class Account:
         self.in_force: list[str] = []
         self.latest: deque[str] = deque(maxlen=8)
         self.findings: list[str] = []
+        self.quiet_until: dict[str, float] = {}
         self.has_failed = asyncio.Event()
 
     def log(self, text: str) -> None:
@@ -33,6 +34,11 @@ class Account:
         self.fail(f"promise {promise} is broken ({PROMISES[promise]})", seen)
 
     def fail(self, what: str, seen: str) -> None:
+        self.has_failed.set()
+        # One fault shows in many values.
+        if now() < self.quiet_until.get(what, 0.0):
+            return
+        self.quiet_until[what] = now() + 3
         lines = [
             f"FAILED: {what}",
             f"  seen:     {seen}",
@@ -43,7 +49,6 @@ class Account:
             *self.latest,
         ]
         self.findings.append("\n".join(lines))
-        self.has_failed.set()
 
     async def await_none(self, what: str, missing: Callable[[], list[str]]) -> None:
         """Waits until nothing is missing, and fails the run if that never comes."""

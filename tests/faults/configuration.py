@@ -7,6 +7,7 @@ from typing import Any
 from .stamps import ARRAY_LENGTH
 
 CYCLE = 0.2
+WEB_CYCLE = 0.5
 TIMEOUT = 0.5
 RETRIES = 1
 MAX_AGE = 4.0
@@ -76,7 +77,7 @@ def interface(tag: str, place: str) -> Section:
         "uri": f"http://{place}/{tag}",
         "json_path": "$.value",
         "access": "rw" if tag == "Command" else "r",
-        "cycle": "500ms",
+        "cycle": duration(WEB_CYCLE),
         "timeout": duration(SERVICE_TIMEOUT),
     }
 

@@ -14,7 +14,7 @@ from .visitors import Visitors
 from .watch import Watch
 
 SAMPLE_PAUSE = 2.0
-VISIT_PAUSE = 1.5
+VISIT_PAUSE = 2.5
 UPSET_PAUSE = 2.0
 
 

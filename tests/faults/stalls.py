@@ -7,7 +7,7 @@ from pathlib import Path
 from .process import Process
 from .stamps import now
 
-BEAT = 0.1
+BEAT = 0.2
 
 
 class Stalls:

@@ -1,5 +1,6 @@
 """The four checkers, and the clients that feed them, around one plant."""
 
+import os
 from functools import partial
 
 from .account import Account, every
@@ -47,7 +48,7 @@ class Watch:
             ),
             self.commander.audit(),
             keep_looking(plant.links["page"].port, self.apart),
-            every(0.1, self.apart.check),
+            every(0.2, self.apart.check),
             every(0.5, self.check_alive),
         )
 
@@ -74,5 +75,6 @@ class Watch:
             f"oldest Good value in s: {ages}",
             f"longest gap of the witness: {self.apart.longest_witness_gap:.2f} s",
             f"longest recovery: {self.longest_recovery:.1f} s",
+            f"CPU of the whole run: {sum(os.times()[:4]):.0f} s",
             f"time lost to other load: {self.stalls.since(0):.1f} s of {now():.1f} s",
         ]

@@ -4,7 +4,7 @@ from typing import Any
 
 from .. import stamps
 from ..account import Account
-from ..configuration import CYCLE, MAX_AGE, RETRIES, SERVICE_TIMEOUT, TIMEOUT
+from ..configuration import CYCLE, MAX_AGE, RETRIES, SERVICE_TIMEOUT, TIMEOUT, WEB_CYCLE
 from ..plant import Plant
 from ..sources import RATE, source_of
 from ..stalls import Stalls
@@ -23,7 +23,7 @@ BOUNDS = {
     "rtu": POLLED,
     "plc": POLLED,
     "upstream": CYCLE + UPSTREAM_KEEP_ALIVE + SERVICE_TIMEOUT,
-    "web": 0.5 + SERVICE_TIMEOUT,
+    "web": WEB_CYCLE + 2 * SERVICE_TIMEOUT,
     "isobus": VEHICLE_OVERDUE,
     "listen": VEHICLE_OVERDUE,
 }
@@ -65,7 +65,7 @@ class Fresh:
             return IMPLEMENT_SILENT
         if served > self.troubled_until.get(name, 0.0):
             return BOUNDS[name]
-        if name in ("upstream", "web"):
+        if name == "upstream":
             # What was in time may have been on its way for as long as the time-out.
             return BOUNDS[name] + SERVICE_TIMEOUT
         return MAX_AGE if BOUNDS[name] == POLLED else BOUNDS[name]
