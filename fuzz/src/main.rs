@@ -32,7 +32,7 @@ fuzz_mutator!(|room: &mut [u8], size: usize, most: usize, seed: u32| {
     if seed.is_multiple_of(2) {
         return fuzzer_mutate(room, size, most);
     }
-    let input = MUTATOR.mutate(&room[..size], seed.into());
+    let input = MUTATOR.mutate(&room[..size], most.saturating_sub(size), seed.into());
     let size = input.len().min(most);
     room[..size].copy_from_slice(&input[..size]);
     size

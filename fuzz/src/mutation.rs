@@ -45,11 +45,11 @@ impl Mutator {
     pub fn input(&self, seed: u64) -> Vec<u8> {
         let mut random = Random(seed);
         let start = random.pick(&self.seeds).clone();
-        (0..=random.below(3)).fold(start, |input, _| self.mutate(&input, random.next()))
+        (0..=random.below(3)).fold(start, |input, _| self.mutate(&input, 500, random.next()))
     }
 
-    /// The input with one change.
-    pub fn mutate(&self, input: &[u8], seed: u64) -> Vec<u8> {
+    /// The input with one change. What is repeated takes at most so many bytes.
+    pub fn mutate(&self, input: &[u8], room: usize, seed: u64) -> Vec<u8> {
         let random = &mut Random(seed);
         let other = random.pick(&self.seeds);
         let source = *random.pick(&[input, other]);
@@ -57,7 +57,8 @@ impl Mutator {
         let noise = random.next().to_le_bytes();
         let (word, line) = (word_at(input, at), line_at(input, at));
         let from = random.below(source.len() + 1);
-        let (place, new) = match random.below(12) {
+        let repeated;
+        let (place, new) = match random.below(13) {
             0 => (at..input.len().min(at + 1), &noise[..1]),
             1 => (at..input.len().min(at + random.below(16)), &[][..]),
             2 => (at..at, &source[from..source.len().min(from + 24)]),
@@ -70,6 +71,14 @@ impl Mutator {
                 (number, random.pick(&self.numbers).as_bytes())
             }
             9 => (line, &[][..]),
+            // For depths and counts that have a limit, or should have one.
+            10 => {
+                let few = at..input.len().min(at + 1 + random.below(13));
+                let part = random.pick(&[few, line]).clone();
+                let times = random.below(1 + room / part.len().max(1));
+                repeated = input[part.clone()].repeat(times);
+                (part.start..part.start, &repeated[..])
+            }
             _ => (line.start..line.start, &source[line_at(source, from)]),
         };
         [&input[..place.start], new, &input[place.end..]].concat()

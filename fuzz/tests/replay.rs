@@ -55,6 +55,7 @@ tests! {
     rules: 60,
     script: 300,
     st: 30,
+    structure: 100,
     tags: 200,
     tasks: 100,
     transport: 400,

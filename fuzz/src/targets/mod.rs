@@ -6,6 +6,7 @@ mod pools;
 mod rules;
 mod script;
 mod st;
+mod structure;
 mod tags;
 mod tasks;
 mod transport;
@@ -30,6 +31,7 @@ pub const TARGETS: &[Target] = &[
     rules::TARGET,
     script::TARGET,
     st::TARGET,
+    structure::TARGET,
     tags::TARGET,
     tasks::TARGET,
     transport::TARGET,

@@ -1,6 +1,7 @@
 //! Structured Text and vendors' files, through the whole translator.
 //!
-//! The input is a bundle of sources. Letters in its head choose the options.
+//! The input is a bundle of sources. Letters in its head choose the options, and with `i` the IEC
+//! text must do what the script does.
 
 use std::path::Path;
 use std::time::Duration;
@@ -40,7 +41,12 @@ fn run(input: &[u8]) {
         Ok(translation) => {
             assert_helpful(&translation.warnings, &sources);
             assert_agent_reads(&translation);
-            assert_controller_runs(&translation, &options);
+            if options.form != Form::ByHand
+                && let Some(machine) = scanned(&translation)
+                && head.contains(&b'i')
+            {
+                assert_iec_agrees(&machine, &sources, options);
+            }
         }
         Err(faults) => {
             assert!(!faults.is_empty(), "refused without a fault");
@@ -62,16 +68,12 @@ pub(super) fn options(head: &[u8]) -> Options {
             b's' => options.items = Some(16),
             b'b' => options.form = Form::Block,
             b'h' => options.form = Form::ByHand,
-            b'i' => options.target = uagraft_translator::Target::Iec,
             _ => {}
         }
     }
     if options.form != Form::Program || head.contains(&b'r') {
         let (table, offset) = (Table::HoldingRegisters, 1_000);
         options.registers = vec![Address { table, offset }.span(4_000)];
-    }
-    if options.form == Form::ByHand {
-        options.target = uagraft_translator::Target::Script;
     }
     options
 }
@@ -84,24 +86,44 @@ fn assert_agent_reads(translation: &Translation) {
     assert!(read == description, "the agent reads another description");
 }
 
-fn assert_controller_runs(translation: &Translation, options: &Options) {
-    let script = match (options.form, options.target) {
-        (Form::ByHand, _) => return,
-        (_, uagraft_translator::Target::Script) => translation.script.clone(),
-        _ => sound(translation.again(), "our own IEC text is refused").script,
-    };
-    let script = Script::parse(&Text::new("program.plc", &script));
+/// The controller after a few scans, unless its watchdog ended them.
+fn scanned(translation: &Translation) -> Option<Machine> {
+    let script = Script::parse(&Text::new("program.plc", &translation.script));
     let script = sound(script, "the controller refuses it");
     assert_eq!(script.memory_map(), translation.build.memory_map());
     let mut machine = Machine::new(script);
+    let Err(halt) = (0..3).try_for_each(|scan| machine.scan(Duration::from_secs(scan))) else {
+        return Some(machine);
+    };
     // A program may divide by zero or loop for ever, but its checks keep it inside its memory.
-    if let Err(halt) = (0..3).try_for_each(|scan| machine.scan(Duration::from_secs(scan))) {
-        let is_astray = matches!(
-            halt.cause,
-            Cause::OutOfRange { .. } | Cause::Address | Cause::CallsTooDeep | Cause::YieldInInit
-        );
-        assert!(!is_astray, "the script goes astray: {halt}");
+    match halt.cause {
+        Cause::Watchdog => None,
+        Cause::Fault(_) | Cause::DivisionByZero => Some(machine),
+        _ => panic!("the script goes astray: {halt}"),
     }
+}
+
+fn assert_iec_agrees(plain: &Machine, sources: &[Text], options: Options) {
+    let target = uagraft_translator::Target::Iec;
+    let iec = translate_with(sources, &Options { target, ..options });
+    let iec = sound(iec, "only the script can be written");
+    let Some(iec) = scanned(&sound(iec.again(), "our own IEC text is refused")) else {
+        return;
+    };
+    let causes = [plain, &iec].map(|machine| machine.halt().map(|halt| &halt.cause));
+    assert_eq!(causes[0], causes[1], "the targets halt otherwise");
+    if causes[0].is_some() {
+        return;
+    }
+    let mut integers = plain.integers().iter().zip(iec.integers()).enumerate();
+    let differs = integers.find(|(_, (one, other))| one != other);
+    assert_eq!(differs, None, "an integer differs between the targets");
+    // `ATAN2` is made of `ATAN` there, and differs at -0.0 and in the last digit.
+    let has_atan2 = |text: &Text| text.as_str().to_uppercase().contains("ATAN2");
+    let mut floats = plain.floats().iter().zip(iec.floats()).enumerate();
+    let differs = floats.find(|(_, (x, y))| x != y && !(x.is_nan() && y.is_nan()));
+    let differs = differs.filter(|_| !sources.iter().any(has_atan2));
+    assert_eq!(differs, None, "a float differs between the targets");
 }
 
 fn seeds() -> Vec<Vec<u8>> {
@@ -126,7 +148,7 @@ fn seeds() -> Vec<Vec<u8>> {
     texts.extend(wholes.filter(|text| text.contains("END_")));
     files.extend(texts.into_iter().map(|it| ("a.st".into(), it.into_bytes())));
 
-    let heads = ["-", "n", "-", "i", "b", "r", "ns", "nib", "h"]
+    let heads = ["i", "n", "-", "ni", "b", "r", "ns", "nib", "h"]
         .iter()
         .cycle();
     let mut inputs: Vec<Vec<u8>> = (files.iter().zip(heads))
