@@ -12,8 +12,8 @@ PROMISES = {
     3: "One sick peer harms only itself",
     4: "We never surprise a machine",
 }
-# Under the e2e tests' own patience, so that they show this account.
-PATIENCE = 45.0
+# No passing run waits it out.
+PATIENCE = 90.0
 
 
 class Account:

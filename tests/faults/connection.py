@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Collection
 from datetime import datetime
 
 from asyncua import Client, ua
@@ -120,6 +120,17 @@ async def together(*jobs: Awaitable[None]) -> None:
         for task in done:
             task.result()
     finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
+        await end(tasks)
+
+
+async def end(tasks: Collection[asyncio.Future]) -> None:
+    """Cancels again and again, since asyncua and `wait_for` can swallow a cancellation."""
+    was_cancelled = False
+    while running := [task for task in tasks if task.cancel()]:
+        try:
+            await asyncio.wait(running, timeout=0.1)
+        except asyncio.CancelledError:
+            was_cancelled = True
+    await asyncio.gather(*tasks, return_exceptions=True)
+    if was_cancelled:
+        raise asyncio.CancelledError

@@ -8,7 +8,7 @@ from pathlib import Path
 
 INSIDE = "UAGRAFT_FAULTS_PRIVATE_MOUNTS"
 UNSHARE = ["unshare", "--user", "--map-root-user", "--mount"]
-SIZE = "48m"
+SIZE = "96m"
 
 
 def enter_private_mounts() -> None:

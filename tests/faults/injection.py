@@ -6,7 +6,7 @@ from random import Random
 
 from asyncua import ua
 
-from .connection import LOST, Connection
+from .connection import LOST, Connection, end
 from .disk import Disk
 from .noise import noise
 from .plant import LINKS
@@ -73,8 +73,8 @@ class Injector:
         process.thaw()
 
     async def fill(self, fault: Fault) -> None:
-        end = now() + fault.lasts
-        while now() < end:
+        until = now() + fault.lasts
+        while now() < until:
             # The agent frees room whenever it deletes something.
             self.disk.fill()
             await asyncio.sleep(0.05)
@@ -84,13 +84,18 @@ class Injector:
         clock, observer = self.plant.clock, self.watch.observer
         clock.step_to(int(fault.amount))
         await asyncio.sleep(fault.lasts)
-        if observer.agent_time and abs((observer.agent_time - clock.now()).total_seconds()) < 1:
-            self.account.counts["steps of the clock that showed in the agent's answers"] += 1
+
+        def missing() -> list[str]:
+            shown = observer.agent_time
+            is_stepped = shown and abs((shown - clock.now()).total_seconds()) < 1
+            return [] if is_stepped else ["answer with the stepped time"]
+
+        await self.account.await_none("the agent does not answer by its stepped clock", missing)
         clock.step_to(0)
 
     async def clog(self, fault: Fault) -> None:
         """A client that asks for much, and takes none of it."""
-        end = now() + fault.lasts
+        until = now() + fault.lasts
         if not (port := self.plant.agent.ports.get("server")):
             return
         connection, reads = Connection(port), []
@@ -105,6 +110,6 @@ class Injector:
             for _ in range(CLOGGING_READS):
                 reads.append(asyncio.create_task(connection.services.read(asked)))
                 await asyncio.sleep(0.05)
-            await asyncio.sleep(end - now())
+            await asyncio.sleep(until - now())
         await connection.drop()
-        await asyncio.gather(*reads, return_exceptions=True)
+        await end(reads)

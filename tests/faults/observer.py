@@ -11,7 +11,7 @@ from asyncua import ua
 
 from .account import every
 from .configuration import CYCLE
-from .connection import Connection, together
+from .connection import Connection, end, together
 from .plant import Plant
 from .promises.apart import Apart
 from .promises.fresh import Fresh
@@ -67,9 +67,7 @@ class Observer:
                     reads.remove(read)
                     read.result()
         finally:
-            for read in reads:
-                read.cancel()
-            await asyncio.gather(*reads, return_exceptions=True)
+            await end(reads)
 
     async def read(self, connection: Connection, tags: list[str], max_age: float) -> None:
         asked = now()
@@ -123,8 +121,8 @@ class Observer:
         return [tag for tag, name in zip(known, names, strict=True) if is_good(name)]
 
     async def read_history(self, connection: Connection) -> None:
-        end = self.plant.clock.now()
-        for value in await connection.history(RECORDED, end - timedelta(seconds=4), end):
+        last = self.plant.clock.now()
+        for value in await connection.history(RECORDED, last - timedelta(seconds=4), last):
             # After a step of the clock, a whole sample may be Uncertain.
             if value.Value.Value is not None:
                 born = self.fresh.check_whole(RECORDED, value.Value.Value, "HistoryRead")

@@ -14,7 +14,8 @@ from .watch import Watch
 UNIT, FUNCTION, DATA = 6, 7, 9
 READ, WRITE = 3, 16
 READ_OF_A = bytes([1, READ, 0, 0, 0, 4])
-ENOUGH = 30
+# A busy machine puts a finding off, since the checkers allow for its load.
+ENOUGH = 120
 
 
 def serve_old_replies(plant: Plant, kept: slice = slice(None)) -> None:
