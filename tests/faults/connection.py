@@ -13,6 +13,7 @@ from .sources import source_of
 # Longer than any fault, so that an answer that was held up is still judged.
 TIMEOUT = 15
 NEVER = 1e6
+Changes = list[tuple[str, ua.DataValue]]
 LOST = (OSError, asyncio.TimeoutError, ua.UaError)
 
 
@@ -70,9 +71,7 @@ class Connection:
         (result,) = await self.services.history_read(asked)
         return getattr(result.HistoryData, "DataValues", None) or []
 
-    async def subscribe(
-        self, tags: list[str], take: Callable[[list[tuple[str, ua.DataValue]]], None]
-    ) -> int:
+    async def subscribe(self, tags: list[str], take: Callable[[Changes], None]) -> int:
         """`take` is given the changes of each message."""
 
         def unpack(result: ua.PublishResult) -> None:

@@ -5,13 +5,14 @@ It is the only one with no relay before it.
 
 import asyncio
 import itertools
+from collections.abc import Callable
 from datetime import timedelta
 
 from asyncua import ua
 
 from .account import every
 from .configuration import CYCLE
-from .connection import Connection, end, together
+from .connection import Changes, Connection, end, together
 from .plant import Plant
 from .promises.apart import Apart
 from .promises.fresh import Fresh
@@ -83,19 +84,20 @@ class Observer:
         self.counts["values that were not Good"] += 1
         return None
 
-    async def subscribe(self, connection: Connection) -> None:
+    def subscriber(self) -> Callable[[Changes], None]:
         """A subscriber's last value stands until it is told otherwise, so that must stay fresh."""
         held: dict[str, object] = {}
         last_message = now()
 
-        def take(changes: list[tuple[str, ua.DataValue]]) -> None:
+        def take(changes: Changes) -> None:
             nonlocal last_message
             for tag, value in changes:
                 held.pop(tag, None)
                 if self.judge(tag, value, "subscription") is not None:
                     held[tag] = value.Value.Value
             # Word of what a freeze has made stale takes a few messages to get here.
-            is_steady = last_message > self.plant.agent.running_since + 5 * PACE
+            thawed = min(self.plant.agent.running_since, now())
+            is_steady = last_message > thawed + 5 * PACE + self.fresh.stalls.since(thawed)
             for tag, value in held.items():
                 born = self.fresh.birth(tag, value)
                 self.apart.note_done(f"{tag} by subscription", born)
@@ -103,12 +105,15 @@ class Observer:
                     self.fresh.check_age(tag, born, last_message, "subscription", 2 * PACE)
             last_message = now()
 
+        return take
+
+    async def subscribe(self, connection: Connection) -> None:
         # Tags that come later, as an implement's do, cannot be subscribed to before.
         waiting = list(self.tags)
         while waiting:
             await connection.learn_namespaces()
             if there := await self.existing(connection, waiting):
-                await connection.subscribe(there, take)
+                await connection.subscribe(there, self.subscriber())
                 waiting = [tag for tag in waiting if tag not in there]
             await asyncio.sleep(PACE)
         await asyncio.Event().wait()

@@ -71,11 +71,15 @@ class Process:
 
     def freeze(self) -> None:
         self.running_since = math.inf
-        self.child.send_signal(signal.SIGSTOP)
+        self.signal(signal.SIGSTOP)
 
     def thaw(self) -> None:
-        self.child.send_signal(signal.SIGCONT)
+        self.signal(signal.SIGCONT)
         self.running_since = now()
+
+    def signal(self, number: int) -> None:
+        if self.child and not self.has_crashed():
+            self.child.send_signal(number)
 
     def has_crashed(self) -> bool:
         return self.child is not None and self.child.returncode is not None

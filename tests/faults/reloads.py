@@ -39,7 +39,7 @@ class Reloads:
         self.watch.apart.sick.update(CHANGES[change])
         audit = self.plant.folder / "disk/state/audit/audit.jsonl"
         before = audit.read_bytes().count(b'"reload"')
-        self.plant.agent.child.send_signal(signal.SIGHUP)
+        self.plant.agent.signal(signal.SIGHUP)
         await self.watch.account.await_none(
             "the agent does not reload",
             lambda: ["line in the audit log"] * (audit.read_bytes().count(b'"reload"') == before),

@@ -54,7 +54,10 @@ class Watch:
 
     async def check_alive(self) -> None:
         for name, process in self.plant.processes.items():
-            if process.has_crashed():
+            if process.has_crashed() and name == "watcher" and process.child.returncode == 1:
+                # It gives up if its very first connection fails.
+                await process.start()
+            elif process.has_crashed():
                 seen = f"status {process.child.returncode}\n{process.log.read_text()[-1000:]}"
                 self.account.fail(f"the process {name} has ended by itself", seen)
                 await process.kill()
