@@ -30,7 +30,7 @@ pub(super) struct Follower {
     cache: Option<PoolCache>,
     roster: Roster,
     mirrors: BTreeMap<Identity, Mirror>,
-    vehicles: Vehicles,
+    pub(super) vehicles: Vehicles,
     /// A machine is under control, so the nodes of a large implement must wait.
     pub(super) is_hurried: bool,
     /// From when new values may get their nodes.
@@ -48,7 +48,7 @@ impl Follower {
     ) -> Self {
         Self {
             name: name.to_owned(),
-            vehicles: Vehicles::new(name, &site.space, site.namespaces, site.pulse.clone()),
+            vehicles: Vehicles::new(name, &site.space, site.namespaces),
             site,
             participant,
             cache,
@@ -104,7 +104,7 @@ impl Follower {
         self.unhandled.pop_front()
     }
 
-    /// What has been published stays Good until then, unless this is called again.
+    /// What has been published of implements stays Good until then, unless this is called again.
     pub(super) fn vouch_until(&self, time: Instant) {
         self.site.pulse.beat(time);
     }

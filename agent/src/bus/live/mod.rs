@@ -21,6 +21,8 @@ use super::port::Outgoing;
 use super::running::Tether;
 use crate::monitor::Direction;
 
+/// If we wake so much later than we meant to, frames have been waiting.
+const LATE: Duration = Duration::from_millis(100);
 /// After we have not run for so long, a command that comes may be an old one.
 const STALL: Duration = Duration::from_secs(1);
 /// And after so long, so are the frames that wait.
@@ -37,6 +39,8 @@ pub(super) struct Live {
     start: Instant,
     /// When the clock was last looked at.
     checked: Duration,
+    /// When we last meant to wake.
+    due: Duration,
     frames: Vec<Frame>,
 }
 
@@ -64,6 +68,7 @@ impl Live {
             report,
             start: Instant::now(),
             checked: Duration::ZERO,
+            due: Duration::ZERO,
             frames: Vec::new(),
         }
     }
@@ -91,7 +96,8 @@ impl Live {
         let pulse = self.desk.as_ref().map_or(FRESH_FOR / 3, Desk::pulse);
         let desk = self.desk.as_ref().and_then(Desk::poll_timeout);
         let due = earliest([self.follower.poll_timeout(), desk]).unwrap_or(Duration::MAX);
-        let due = self.start + due.min(self.checked + pulse);
+        self.due = due.min(self.checked + pulse);
+        let due = self.start + self.due;
         tokio::select! {
             event = self.link.next(&mut self.frames) => Wake::Link(event),
             command = Desk::next(self.desk.as_mut()) => command.map_or(Wake::Other, Wake::Command),
@@ -106,6 +112,9 @@ impl Live {
     fn time(&mut self) -> Duration {
         let time = self.start.elapsed();
         let pause = time - std::mem::replace(&mut self.checked, time);
+        if pause >= LATE && time >= self.due + LATE {
+            self.follower.vehicles.handle_stall(time - pause..time);
+        }
         if let Some(desk) = self.desk.as_mut().filter(|_| pause >= STALL) {
             desk.controls.handle_stall(time);
         }
@@ -190,6 +199,7 @@ impl Live {
         self.follower.publish_paced(now);
         self.follower
             .vouch_until(self.start + self.checked + LONG_STALL);
+        self.follower.vehicles.vouch(self.start, self.checked);
         self.report.publish(time, &self.follower.participant);
         if let Some(desk) = &mut self.desk {
             desk.publish(&self.follower);

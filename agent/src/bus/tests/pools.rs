@@ -1,7 +1,7 @@
 //! Pools that are known beforehand, and values that lapse.
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use uagraft_isobus_fixtures::{DEVICE, PoolBytes};
 use uagraft_isobus_protocol::pool::Pool;
@@ -68,6 +68,8 @@ fn nothing_is_good_once_the_thread_has_stopped_working() {
     bench.bus.report(PAIR, BOOM, 161, 1).frame(wheel_speed);
     bench.expect("Tractor.WheelSpeed", 1.0, GOOD);
     bench.follower.vouch_until(Instant::now());
+    let earlier = Instant::now() - Duration::from_secs(60);
+    bench.follower.vehicles.vouch(earlier, Duration::ZERO);
     bench.expect("Tractor.WheelSpeed", 1.0, LAST);
     bench.expect(STATES, sections("10000"), LAST);
 }

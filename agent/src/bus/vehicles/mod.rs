@@ -10,7 +10,8 @@ mod samples;
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::ops::Range;
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use uagraft_isobus_protocol::Frame;
 use uagraft_isobus_protocol::addresses::Claim;
@@ -26,13 +27,20 @@ use crate::source::{Space, SpaceError};
 /// So many times at once the ECUs' nodes are made anew, and after that once in each pause.
 const BURST: u32 = 200;
 const PAUSE: Duration = Duration::from_millis(250);
+/// How long a busy machine may hold up our thread before its values are in doubt.
+const GRACE: Duration = Duration::from_millis(250);
+/// For so long after a stall, a frame may be one that has waited through it.
+const CATCHING_UP: Duration = Duration::from_millis(100);
 
 /// What is served of one bus beside its implements. It is given the time, and waits for nothing.
 pub(super) struct Vehicles {
     bus: String,
     space: Space,
     namespaces: Namespaces,
+    /// Not the implements', since these values are overdue much sooner.
     pulse: Pulse,
+    /// From the start of the last stall until the frames that waited have been taken.
+    stall: Range<Duration>,
     monitor: Monitor,
     tractor: Option<Panel>,
     gnss: Option<Panel>,
@@ -45,7 +53,7 @@ pub(super) struct Vehicles {
 
 impl Vehicles {
     /// Declares the types. The devices appear when they are first heard.
-    pub(super) fn new(bus: &str, space: &Space, namespaces: Namespaces, pulse: Pulse) -> Self {
+    pub(super) fn new(bus: &str, space: &Space, namespaces: Namespaces) -> Self {
         if let Err(why) = vehicles_types::declare(space, namespaces) {
             complain(bus, &why);
         }
@@ -53,7 +61,8 @@ impl Vehicles {
             bus: bus.to_owned(),
             space: space.clone(),
             namespaces,
-            pulse,
+            pulse: Pulse::default(),
+            stall: Range::default(),
             monitor: Monitor::default(),
             tractor: None,
             gnss: None,
@@ -65,7 +74,24 @@ impl Vehicles {
 
     /// Takes a frame that was on the bus at the bus time `time`. `now` becomes its source time.
     pub(super) fn handle_frame(&mut self, time: Duration, frame: &Frame, now: SystemTime) {
-        self.monitor.handle_frame(time, frame, now);
+        if self.stall.contains(&time) {
+            let then = now.checked_sub(time - self.stall.start).unwrap_or(now);
+            self.monitor.handle_frame(self.stall.start, frame, then);
+        } else {
+            self.monitor.handle_frame(time, frame, now);
+        }
+    }
+
+    /// We have not run between these bus times, so a frame that comes now may be that old.
+    pub(super) fn handle_stall(&mut self, stall: Range<Duration>) {
+        self.stall = stall.start..stall.end + CATCHING_UP;
+    }
+
+    /// What has been published stays Good only while we would have said that it is overdue.
+    /// The bus time counts from `start`.
+    pub(super) fn vouch(&self, start: Instant, time: Duration) {
+        let due = self.poll_timeout().unwrap_or(time).max(time + GRACE);
+        self.pulse.beat(start + due + GRACE);
     }
 
     pub(super) fn handle_claim(&mut self, claim: Claim) {

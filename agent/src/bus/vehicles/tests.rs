@@ -1,7 +1,7 @@
 //! What a client would read, on virtual time. The protocol's own tests cover the decoding.
 
 use std::sync::Arc;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use opcua::types::{NodeId, StatusCode, Variant};
 use parking_lot::Mutex;
@@ -9,8 +9,7 @@ use uagraft_isobus_protocol::addresses::Claim;
 use uagraft_isobus_protocol::vehicle::Kind;
 use uagraft_isobus_protocol::{Address, Frame, Name};
 
-use super::{BURST, Vehicles};
-use crate::bus::pulse::Pulse;
+use super::{BURST, CATCHING_UP, Vehicles};
 use crate::models::isobus::Namespaces;
 use crate::models::types::conformance::assert_conforms;
 use crate::models::types::new_space;
@@ -49,7 +48,7 @@ impl Bench {
     fn new() -> Self {
         let (space, news) = (new_space(), Arc::new(News::default()));
         let namespaces = Namespaces::open(&space, "isobus").unwrap();
-        let vehicles = Vehicles::new("isobus", &space, namespaces, Pulse::default());
+        let vehicles = Vehicles::new("isobus", &space, namespaces);
         space.observe(Arc::<News>::downgrade(&news));
         Self {
             vehicles,
@@ -122,6 +121,36 @@ fn a_value_has_the_status_of_its_message_and_subscribers_are_told() {
     expect(&bench, ().into(), StatusCode::BadOutOfService);
     bench.hear(WHEELS, &[0x00, 0xFE]);
     expect(&bench, ().into(), StatusCode::BadSensorFailure);
+}
+
+#[test]
+fn a_value_is_overdue_on_time_although_our_thread_has_stopped() {
+    let mut bench = Bench::new();
+    bench.hear(WHEELS, &[0xC4, 0x09]);
+    let second = Duration::from_secs(1);
+    bench
+        .vehicles
+        .vouch(Instant::now() + 60 * second, bench.time);
+    bench.expect("Tractor.WheelSpeed", 2.5, StatusCode::Good);
+
+    bench.vehicles.vouch(Instant::now() - second, bench.time);
+    let overdue = StatusCode::UncertainLastUsableValue;
+    bench.expect("Tractor.WheelSpeed", 2.5, overdue);
+}
+
+#[test]
+fn a_frame_that_has_waited_through_a_stall_is_as_old_as_that() {
+    let mut bench = Bench::new();
+    bench.wait(Duration::from_secs(2));
+    bench.vehicles.handle_stall(Duration::ZERO..bench.time);
+    bench.hear(WHEELS, &[0xC4, 0x09]);
+    bench.wait(Duration::ZERO);
+    let overdue = StatusCode::UncertainLastUsableValue;
+    bench.expect("Tractor.WheelSpeed", 2.5, overdue);
+
+    bench.wait(CATCHING_UP);
+    bench.hear(WHEELS, &[0xC4, 0x09]);
+    bench.expect("Tractor.WheelSpeed", 2.5, StatusCode::Good);
 }
 
 #[test]
