@@ -97,6 +97,22 @@ fn an_unreachable_service_keeps_its_last_value_for_the_hold_time() {
     );
 }
 
+#[cfg(unix)]
+#[test]
+fn a_watcher_is_told_of_a_value_that_became_overdue_while_the_agent_was_frozen() {
+    let mut service = Service::start();
+    service.serve("/x", "1");
+    let mut cell = Cell::start(&service.double("X", "/x", "cycle = '2s'; timeout = '1s'"));
+    cell.expect("watch X", "watching");
+    cell.client.ask_for("seen X", r#"["Good", 1.0]"#);
+    cell.agent.signal("STOP");
+    service.ask("fail /x hang");
+    // A cycle and two time-outs. The client does not ask, so only a notification can tell it.
+    std::thread::sleep(std::time::Duration::from_secs(4));
+    cell.agent.signal("CONT");
+    (cell.client).ask_for("seen X", r#"["UncertainLastUsableValue", 1.0]"#);
+}
+
 #[test]
 fn a_service_that_hangs_holds_up_no_other_node() {
     let mut service = Service::start();

@@ -147,12 +147,16 @@ impl Service {
     pub(in crate::interfaces) fn read(&self, tap: usize) -> Sample {
         let state = self.state();
         let mut sample = state.sample(tap, self.hold);
-        let limit = self.taps[tap].cycle + self.question.timeout * 2;
+        let limit = self.longest_age(self.taps[tap].cycle);
         let reply = state.past.reply.as_ref();
-        if sample.status.is_good() && reply.is_some_and(|it| it.asked.elapsed() > limit) {
+        if sample.status.is_good() && reply.is_some_and(|it| it.asked.elapsed() >= limit) {
             sample.status = StatusCode::UncertainLastUsableValue;
         }
         sample
+    }
+
+    fn longest_age(&self, cycle: Duration) -> Duration {
+        cycle + self.question.timeout * 2
     }
 
     /// What is known, for one who has just had it [refreshed](Self::refresh).
@@ -210,9 +214,10 @@ impl Service {
     pub(in crate::interfaces) async fn poll(self: Arc<Self>) {
         loop {
             match self.due() {
-                Some((due, cycle)) if due <= Instant::now() => {
-                    self.ask_unless_fresh(Instant::now(), cycle / 2).await;
-                }
+                Some((due, cycle)) if due <= Instant::now() => tokio::select! {
+                    () = self.ask_unless_fresh(Instant::now(), cycle / 2) => {}
+                    () = self.tell_when_overdue() => {}
+                },
                 Some((due, _)) => tokio::select! {
                     () = sleep_until(due) => {}
                     () = self.shared.bell.notified() => {}
@@ -220,6 +225,21 @@ impl Service {
                 None => self.shared.bell.notified().await,
             }
         }
+    }
+
+    /// A request that begins late, as after SIGSTOP, fails too late to tell watchers. It never returns.
+    async fn tell_when_overdue(&self) {
+        let past = self.shared.past.lock().clone();
+        if let (Some(reply), None) = (past.reply, past.failure) {
+            let mut taps: Vec<_> = self.taps.iter().enumerate().collect();
+            taps.sort_by_key(|(_, tap)| tap.cycle);
+            for (at, tap) in taps {
+                sleep_until(reply.asked + self.longest_age(tap.cycle)).await;
+                self.state().cells[at].told = None;
+                self.herald.changed(tap.points);
+            }
+        }
+        std::future::pending().await
     }
 
     fn due(&self) -> Option<(Instant, Duration)> {
