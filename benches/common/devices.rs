@@ -5,6 +5,7 @@
 
 use std::io;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -14,6 +15,9 @@ use tokio::sync::oneshot;
 
 /// No multiple of a cycle, so that the clock changes at every point of one in turn.
 const CLOCK_STEP_MS: u32 = 1_370;
+
+/// How many all devices have answered.
+pub(crate) static REQUESTS: AtomicU64 = AtomicU64::new(0);
 
 /// Milliseconds on the devices' clock.
 pub(crate) fn now() -> u32 {
@@ -101,5 +105,6 @@ async fn answer(mut stream: TcpStream, number: u32) -> io::Result<()> {
             reply.extend(value.to_be_bytes());
         }
         stream.write_all(&reply).await?;
+        REQUESTS.fetch_add(1, Ordering::Relaxed);
     }
 }

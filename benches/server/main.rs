@@ -11,6 +11,7 @@ mod clock;
 mod contender;
 #[path = "../common/cost.rs"]
 mod cost;
+mod delay;
 #[path = "../common/devices.rs"]
 mod devices;
 mod echo;
@@ -27,6 +28,7 @@ fn main() {
         ("requests", requests::compare),
         ("size", size::compare),
         ("changes", changes::compare),
+        ("delay", delay::compare),
     ]);
 }
 

@@ -54,11 +54,8 @@ pub(crate) async fn compare() {
             ratios.push(race(&label, &entrants, requests.collect()).await);
         }
         if mode == Mode::None {
-            let entrants = enter(&[&drill, &peer, &python], mode).await;
-            let others = entrants[1..].iter().map(|it| write(&it.session()));
-            let requests = [write_rates(&entrants[0].session())]
-                .into_iter()
-                .chain(others);
+            let entrants = enter(&[&drill, &peer], mode).await;
+            let requests = entrants.iter().map(|it| write_rates(&it.session()));
             ratios.push(race(&format!("Write {WRITTEN}"), &entrants, requests.collect()).await);
         }
         let large = &ratios[1..];
@@ -69,6 +66,9 @@ pub(crate) async fn compare() {
             bar(mean)
         );
     }
+    let entrants = enter(&[&ours, &peer, &python], Mode::None).await;
+    let requests = entrants.iter().map(|it| read_scattered(&it.session()));
+    race("Read 1000, scattered", &entrants, requests.collect()).await;
 }
 
 async fn enter<'a>(servers: &[&'a Contender], mode: Mode) -> Vec<Entrant<'a>> {
@@ -162,13 +162,16 @@ fn read(session: &Session, count: u32) -> Request {
     Request::Read(tags(session, count).map(ReadValueId::new_value).collect())
 }
 
-fn write(session: &Session) -> Request {
-    let value = |node| WriteValue::value_attr(node, 0.005.into());
-    Request::Write(tags(session, WRITTEN).map(value).collect())
+/// No node follows its neighbour in the list.
+fn read_scattered(session: &Session) -> Request {
+    const STRIDE: usize = 3_571;
+    let all = Vec::from_iter(tags(session, TAGS));
+    let node = |at: usize| ReadValueId::new_value(all[at * STRIDE % all.len()].clone());
+    Request::Read((0..1_000).map(node).collect())
 }
 
 /// Only a native implement takes a write without a device behind it. Its rates are arrays, so each
-/// of these writes one element.
+/// of these writes one element. asyncua has no index ranges.
 fn write_rates(session: &Session) -> Request {
     const SECTIONS: u32 = 400;
     let namespace = session.namespace_index("urn:uagraft:isobus").unwrap();

@@ -146,7 +146,7 @@ impl Export {
                 "{file} has no controller `{name}`; {cure}"
             )));
         };
-        match controller.variables.tags() {
+        match &*controller.tags {
             [] => Err(Failure::usage(format!(
                 "the controller `{name}` has no tag list"
             ))),

@@ -58,7 +58,10 @@ fn a_message_that_is_too_large_or_too_deep_is_refused() {
 fn one_connection_session_subscription_or_item_too_many_is_refused() {
     refused_while_another_is_served(&[
         ("connections", "BadTcpNotEnoughResources"),
-        ("sessions", "99 BadTooManySessions, and the idler BadSessionIdInvalid"),
+        (
+            "sessions",
+            "99 BadTooManySessions, and the idler BadSessionIdInvalid",
+        ),
         ("items", "250000 BadTooManyMonitoredItems"),
         ("subscriptions", "1000 BadTooManySubscriptions"),
     ]);

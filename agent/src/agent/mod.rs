@@ -3,6 +3,7 @@
 
 mod devices;
 mod doors;
+mod heap;
 mod plan;
 mod recording;
 mod services;
@@ -94,6 +95,7 @@ impl Agent {
         };
         let mut plan = Plan::first(&config.prints);
         agent.apply(config, &mut plan).await;
+        heap::trim();
         plan.failures
             .into_iter()
             .next()
@@ -172,6 +174,7 @@ impl Agent {
         };
         self.backing.audit.note(Deed::new("", "reload", "", result));
         self.doors.overview.lock().reload_problem = problem;
+        heap::trim();
         Ok(())
     }
 

@@ -75,7 +75,7 @@ impl<'a> Sources<'a> {
             && !is_mounted(&self.mounts)
             && let Ok(namespace) = self.space.namespace(&namespace_uri(source))
         {
-            let nodes = iec61131::nodes(namespace, source, &controller.variables);
+            let nodes = iec61131::nodes(namespace, controller);
             let mount = self.space.mount(nodes, Arc::new(Constants));
             self.mounts
                 .extend(mount.map(|mount| (controller.name.as_str(), mount)));

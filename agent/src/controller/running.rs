@@ -100,7 +100,7 @@ impl Newcomer {
             units.push((shared, image, queue));
         }
 
-        let nodes = iec61131::nodes(space.namespace(&namespace_uri(name))?, name, &variables);
+        let nodes = iec61131::nodes(space.namespace(&namespace_uri(name))?, &settings);
         let source = ControllerSource {
             variables: Arc::clone(&variables),
             units: sources,

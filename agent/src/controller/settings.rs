@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use uagraft_plc_contract::{Call, Manifest};
 
-use super::Variables;
+use super::{Tag, Variables};
 use crate::link::LinkSettings;
 use crate::secret::Secret;
 
@@ -20,6 +20,8 @@ pub struct ControllerSettings {
     pub link: LinkSettings,
     /// What is polled and served. Devices of one kind share it.
     pub variables: Arc<Variables>,
+    /// The list that those were made of, in its order. It is not kept once the controller runs.
+    pub tags: Arc<[Tag]>,
     /// How often all variables are read.
     pub cycle: Cycle,
     /// No value is Good that was read longer ago than this. None is for the default.
@@ -45,11 +47,17 @@ pub enum Cycle {
 
 impl ControllerSettings {
     /// A controller with the default cycle and hold time.
-    pub fn new(name: impl Into<String>, link: LinkSettings, variables: Arc<Variables>) -> Self {
+    pub fn new(
+        name: impl Into<String>,
+        link: LinkSettings,
+        variables: Arc<Variables>,
+        tags: Arc<[Tag]>,
+    ) -> Self {
         Self {
             name: name.into(),
             link,
             variables,
+            tags,
             cycle: Cycle::Auto,
             max_age: None,
             hold: Duration::from_secs(60),
@@ -60,7 +68,7 @@ impl ControllerSettings {
     }
 
     /// A warning for each password that the program refers to, and that this process cannot get.
-    pub fn missing_passwords(&self) -> Vec<String> {
+    pub(crate) fn missing_passwords(&self) -> Vec<String> {
         let manifest = self.variables.build().map(|build| &build.manifest);
         let Some(manifest) = manifest.filter(|manifest| logs_in(manifest)) else {
             return Vec::new();

@@ -47,7 +47,7 @@ impl Variable {
             Some(Coding::Text { bytes, .. }) => (Format::Text, text::words(bytes.into())),
             _ => (self.format(), self.scalars()),
         };
-        let remark = match self.scaling {
+        let remark = match self.scaling() {
             Some(_) => ", unscaled",
             None if self.is_string_index() => ", as its index",
             None => "",
@@ -125,7 +125,7 @@ impl Variable {
 
     /// Whether the device says by this word that it has no value.
     pub(super) fn is_fault_marker(&self, found: u64) -> bool {
-        let marker = self.coding().zip(self.fault_marker);
+        let marker = self.coding().zip(self.fault_marker());
         marker.is_some_and(|(coding, bits)| word(coding, bits) == found)
     }
 
@@ -139,7 +139,7 @@ impl Variable {
                 Some(Request::Memory(write))
             }
             Storage::Table(field) => {
-                store_in_table(field, skipped, numbers, self.fault_marker).map(Request::Table)
+                store_in_table(field, skipped, numbers, self.fault_marker()).map(Request::Table)
             }
         }
     }

@@ -104,7 +104,7 @@ impl ControllerSettings {
                 if let Some(location) = locations.get(&**path) {
                     write!(out, "{location}, in ")?;
                 }
-                match self.variables.tag_of(variable) {
+                match variable.row().map(|row| &self.tags[row]) {
                     Some(tag) if matches!(tag.place, Place::Table { .. }) => {
                         write!(out, "{}", tag.whereabouts())?;
                     }
@@ -199,14 +199,14 @@ fn access(variable: &Variable) -> &'static str {
 }
 
 fn type_text(variable: &Variable) -> String {
-    let scalar = match variable.scaling {
+    let scalar = match variable.scaling() {
         Some(scaling) => format!(
             "Double = {} + {} x {}",
             scaling.offset, scaling.scale, variable.kind
         ),
         None => variable.kind.to_string(),
     };
-    with_bounds(scalar, &variable.bounds)
+    with_bounds(scalar, variable.bounds())
 }
 
 fn with_bounds(scalar: String, bounds: &[RangeInclusive<i32>]) -> String {

@@ -12,23 +12,28 @@ use super::value::as_float;
 use super::{Access, Place, Scaling, Tag};
 use crate::pattern::{is_within, matches};
 
-/// A scalar or an array.
+/// A scalar or an array. There may be a million, so what few of them have is kept apart.
 #[derive(Debug)]
 pub(crate) struct Variable {
     pub(crate) path: Box<str>,
     pub(crate) kind: Elementary,
     pub(crate) storage: Storage,
-    /// Empty for a scalar.
-    pub(crate) bounds: Box<[RangeInclusive<i32>]>,
-    pub(crate) limit: Option<Box<Limit>>,
-    pub(crate) scaling: Option<Scaling>,
-    pub(super) range: Option<RangeInclusive<f64>>,
-    pub(super) fault_marker: Option<u64>,
     pub(crate) owner: Owner,
     /// The point of the whole. Those of an array's elements follow it.
     pub(crate) point: u32,
     pub(crate) is_readable: bool,
     writable: Writable,
+    traits: Option<Box<Traits>>,
+}
+
+#[derive(Debug, Default, PartialEq)]
+struct Traits {
+    bounds: Vec<RangeInclusive<i32>>,
+    limit: Option<Limit>,
+    scaling: Option<Scaling>,
+    range: Option<RangeInclusive<f64>>,
+    fault_marker: Option<u64>,
+    writable_elements: BTreeSet<u32>,
 }
 
 /// What declares a variable.
@@ -39,15 +44,15 @@ pub(crate) enum Owner {
     /// A structure file written by hand, or a PLCopen project.
     Structure,
     /// The row of the tag list with this index.
-    Tag(usize),
+    Tag(u32),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Writable {
     /// A constant, an input or a read-only tag: no pattern makes it writable.
     Never,
-    /// Only these elements.
-    Elements(BTreeSet<u32>),
+    /// Only the elements that its traits list.
+    Elements,
     Whole,
 }
 
@@ -55,8 +60,22 @@ impl Writable {
     fn at_first(is_read_only: bool) -> Self {
         match is_read_only {
             true => Self::Never,
-            false => Self::Elements(BTreeSet::new()),
+            false => Self::Elements,
         }
+    }
+}
+
+impl Traits {
+    fn declared(bounds: &[RangeInclusive<i32>], limit: Option<&Limit>) -> Self {
+        Self {
+            bounds: bounds.to_vec(),
+            limit: limit.cloned(),
+            ..Self::default()
+        }
+    }
+
+    fn if_any(self) -> Option<Box<Self>> {
+        (self != Self::default()).then(|| Box::new(self))
     }
 }
 
@@ -73,15 +92,11 @@ impl Variable {
             path: path.into(),
             kind: value.kind,
             storage: Storage::Memory(value.address, widths),
-            bounds: value.bounds.clone().into(),
-            limit: value.limit.clone().map(Box::new),
-            scaling: None,
-            range: None,
-            fault_marker: None,
             owner,
             point: 0,
             is_readable: true,
             writable: Writable::at_first(is_constant),
+            traits: Traits::declared(&value.bounds, value.limit.as_ref()).if_any(),
         }
     }
 
@@ -96,34 +111,32 @@ impl Variable {
             path: leaf.path.as_str().into(),
             kind,
             storage,
-            bounds: leaf.value.bounds.clone().into(),
-            limit: leaf.value.limit.clone().map(Box::new),
-            scaling: None,
-            range: None,
-            fault_marker: None,
             owner: Owner::Structure,
             point: 0,
             is_readable: true,
             writable: Writable::at_first(is_read_only),
+            traits: Traits::declared(&leaf.value.bounds, leaf.value.limit.as_ref()).if_any(),
         }
     }
 
-    pub(super) fn listed(index: usize, tag: &Tag, widths: Widths) -> Self {
+    pub(super) fn listed(index: u32, tag: &Tag, widths: Widths) -> Self {
         let (storage, length) = match tag.place {
             Place::Memory(address) => (Storage::Memory(address, widths), None),
             Place::Table { field, .. } => (Storage::Table(field), field.length),
         };
         let bounds =
             length.map(|length| tag.first_index..=tag.first_index + (i32::from(length) - 1));
+        let traits = Traits {
+            bounds: bounds.into_iter().collect(),
+            scaling: tag.scaling,
+            range: tag.range.clone(),
+            fault_marker: tag.fault_marker,
+            ..Traits::default()
+        };
         Self {
             path: tag.name.as_str().into(),
             kind: tag.kind,
             storage,
-            bounds: bounds.into_iter().collect(),
-            limit: None,
-            scaling: tag.scaling,
-            range: tag.range.clone(),
-            fault_marker: tag.fault_marker,
             owner: Owner::Tag(index),
             point: 0,
             is_readable: tag.access != Access::Write,
@@ -131,15 +144,41 @@ impl Variable {
                 Access::Read => Writable::Never,
                 Access::ReadWrite | Access::Write => Writable::Whole,
             },
+            traits: traits.if_any(),
         }
     }
 
+    /// Its place in the tag list, if it is a tag.
+    pub(crate) fn row(&self) -> Option<usize> {
+        match self.owner {
+            Owner::Tag(index) => Some(index as usize),
+            Owner::Script | Owner::Structure => None,
+        }
+    }
+
+    /// Empty for a scalar.
+    pub(crate) fn bounds(&self) -> &[RangeInclusive<i32>] {
+        self.traits.as_ref().map_or(&[], |it| &it.bounds)
+    }
+
+    pub(crate) fn limit(&self) -> Option<&Limit> {
+        self.traits.as_ref()?.limit.as_ref()
+    }
+
+    pub(crate) fn scaling(&self) -> Option<Scaling> {
+        self.traits.as_ref()?.scaling
+    }
+
+    pub(super) fn fault_marker(&self) -> Option<u64> {
+        self.traits.as_ref()?.fault_marker
+    }
+
     pub(crate) fn is_array(&self) -> bool {
-        !self.bounds.is_empty()
+        !self.bounds().is_empty()
     }
 
     pub(crate) fn scalars(&self) -> u32 {
-        structure::element_count(&self.bounds)
+        structure::element_count(self.bounds())
     }
 
     /// Its own point and its elements'.
@@ -151,7 +190,7 @@ impl Variable {
     /// What clients see of a stored number.
     pub(super) fn scaled(&self, number: Number) -> f64 {
         let raw = as_float(number);
-        self.scaling.map_or(raw, |scaling| scaling.apply(raw))
+        self.scaling().map_or(raw, |scaling| scaling.apply(raw))
     }
 
     /// Whether a scaled value is within a tag's range. A float's imprecision takes none out of it.
@@ -160,7 +199,8 @@ impl Variable {
             Elementary::Real => f32::EPSILON.into(),
             _ => 16.0 * f64::EPSILON,
         };
-        self.range.as_ref().is_none_or(|range| {
+        let range = self.traits.as_ref().and_then(|it| it.range.as_ref());
+        range.is_none_or(|range| {
             let slack = precision * range.start().abs().max(range.end().abs());
             (range.start() - slack..=range.end() + slack).contains(&value)
         })
@@ -170,8 +210,9 @@ impl Variable {
     pub(crate) fn is_writable(&self, element: Option<u32>) -> bool {
         match &self.writable {
             Writable::Never => false,
-            Writable::Elements(elements) => {
-                element.is_some_and(|element| elements.contains(&element))
+            Writable::Elements => {
+                let listed = self.traits.as_ref().zip(element);
+                listed.is_some_and(|(traits, element)| traits.writable_elements.contains(&element))
             }
             Writable::Whole => true,
         }
@@ -195,10 +236,11 @@ impl Variable {
             return false;
         }
         let (path, scalars) = (self.path.to_lowercase(), self.scalars() as usize);
-        let names = (0..).zip(structure::element_names(&self.bounds));
+        let names = (0..).zip(structure::element_names(self.bounds()));
         let named = names.filter(|(_, name)| matches(pattern, &format!("{path}{name}")));
         let named: Vec<u32> = named.map(|(element, _)| element).collect();
-        if let Writable::Elements(elements) = &mut self.writable {
+        if let Some(traits) = &mut self.traits {
+            let elements = &mut traits.writable_elements;
             elements.extend(&named);
             if !named.is_empty() && elements.len() == scalars {
                 self.writable = Writable::Whole;

@@ -1,7 +1,6 @@
 //! Everything that a controller has to serve, from its program and its tag list.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use uagraft_gateway_protocol::Widths;
 use uagraft_input::{Faults, nearest};
@@ -21,7 +20,8 @@ pub struct Variables {
     description: Option<Description>,
     /// Present if that is a PLCopen project's, of which only some values are among `all`.
     located: Option<Located>,
-    tags: Arc<[Tag]>,
+    /// The address of each tag as its list writes it, a line each. Messages name it so.
+    addresses: Box<str>,
     widths: Widths,
     all: Vec<Variable>,
     /// For each point, the place of its variable.
@@ -60,18 +60,18 @@ impl Variables {
     /// read-only until [`allow_writes`](Self::allow_writes) names them.
     pub fn new(
         description: Option<Description>,
-        tags: impl Into<Arc<[Tag]>>,
+        tags: &[Tag],
         link: &LinkSettings,
     ) -> Result<Self, Faults> {
         let program = description.iter().flat_map(declared).collect();
-        Self::join(description, program, tags.into(), link)
+        Self::join(description, program, tags, link)
     }
 
     /// As [`new`](Self::new), for a PLCopen project whose locations lie as `map` says.
     pub(crate) fn of_project(
         project: Description,
         map: &AddressMap,
-        tags: Arc<[Tag]>,
+        tags: &[Tag],
         link: &LinkSettings,
     ) -> Result<Self, Faults> {
         let (program, located) = located::place(&project.structure, map, link);
@@ -84,7 +84,7 @@ impl Variables {
     fn join(
         description: Option<Description>,
         program: Vec<Variable>,
-        tags: Arc<[Tag]>,
+        tags: &[Tag],
         link: &LinkSettings,
     ) -> Result<Self, Faults> {
         let mut faults = Faults::new();
@@ -93,10 +93,13 @@ impl Variables {
             (None, LinkAddress::Gateway { options, .. }) => options.widths(Widths::WIDE),
             (None, LinkAddress::Modbus { .. }) => Widths::WIDE,
         };
+        let addresses = tags
+            .iter()
+            .map(|tag| tag.origin.address.replace('\n', " ") + "\n");
         let mut variables = Self {
             description: None,
             located: None,
-            tags: Arc::clone(&tags),
+            addresses: addresses.collect::<String>().into(),
             widths,
             all: Vec::with_capacity(tags.len()),
             owners: Vec::with_capacity(tags.len()),
@@ -108,10 +111,10 @@ impl Variables {
             for variable in program {
                 variables.add(None, variable);
             }
-            clash::check_names(&description.structure, &tags, &mut faults);
+            clash::check_names(&description.structure, tags, &mut faults);
         }
         let build = description.as_ref().and_then(|found| found.build.as_ref());
-        let mut listed: Vec<_> = tags.iter().enumerate().collect();
+        let mut listed: Vec<_> = (0..).zip(tags).collect();
         listed.sort_by_key(|(_, tag)| other_unit(tag, &link.address));
         for (index, tag) in listed {
             let unit = other_unit(tag, &link.address);
@@ -133,9 +136,9 @@ impl Variables {
     /// # Errors
     /// If the pattern matches nothing. A pattern with `*` may match only tags, which it leaves as
     /// their list has them, or only variables that have no place.
-    pub fn allow_writes(&mut self, pattern: &str) -> Result<(), NoMatch> {
+    pub(crate) fn allow_writes(&mut self, pattern: &str) -> Result<(), NoMatch> {
         let pattern = pattern.to_lowercase();
-        let of_program = self.all.len() - self.tags.len();
+        let of_program = self.all.partition_point(|it| it.row().is_none());
         let (program, tags) = self.all.split_at_mut(of_program);
         let allowed = program
             .iter_mut()
@@ -175,15 +178,9 @@ impl Variables {
         Err(NoMatch { cure })
     }
 
-    /// The tags, in the order of their list.
-    pub fn tags(&self) -> &[Tag] {
-        &self.tags
-    }
-
-    /// Whether both were made of the same list alone, in the same way.
+    /// Whether two that were made of the same list alone have come out the same.
     pub(crate) fn is_twin_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.tags, &other.tags)
-            && self.description.is_none()
+        self.description.is_none()
             && other.description.is_none()
             && (self.widths, &self.units) == (other.widths, &other.units)
     }
@@ -214,12 +211,9 @@ impl Variables {
         self.description.as_ref()?.build.as_ref()
     }
 
-    /// The row that declares a variable, if it is a tag.
-    pub(crate) fn tag_of(&self, variable: &Variable) -> Option<&Tag> {
-        match variable.owner {
-            Owner::Tag(index) => self.tags.get(index),
-            Owner::Script | Owner::Structure => None,
-        }
+    /// The address of a tag as its list writes it. It takes a search.
+    pub(crate) fn written_address(&self, variable: &Variable) -> Option<&str> {
+        self.addresses.lines().nth(variable.row()?)
     }
 
     /// The first point that no variable has.
@@ -243,7 +237,7 @@ impl Variables {
     }
 
     fn is_within_limit(&self, variable: &Variable, number: i128) -> bool {
-        match variable.limit.as_deref() {
+        match variable.limit() {
             Some(Limit::Range(range)) => range.contains(&number),
             Some(Limit::Enumeration(name)) => {
                 let enumerations = self

@@ -66,23 +66,29 @@ impl NativeSource {
         }
     }
 
-    fn write_one(&self, cab: &mut Cab, write: &Write, caller: &Caller) -> StatusCode {
+    fn write_one(
+        &self,
+        cab: &mut Cab,
+        write: &Write,
+        caller: &Caller,
+        time: DateTime,
+    ) -> StatusCode {
         match write.value {
             Variant::Double(speed) if write.point == self.ground_speed() => {
                 status(cab.machine.set_speed(speed))
             }
-            _ => match orders::of_write(&self.moment(cab), write) {
+            _ => match orders::of_write(&self.moment(cab, time), write) {
                 Ok(action) => status(cab.order(&action, caller)),
                 Err(status) => status,
             },
         }
     }
 
-    fn moment<'a>(&'a self, cab: &'a Cab) -> Moment<'a> {
+    fn moment<'a>(&'a self, cab: &'a Cab, time: DateTime) -> Moment<'a> {
         Moment {
             layout: &self.layout,
             machine: &*cab.machine,
-            time: DateTime::now(),
+            time,
         }
     }
 }
@@ -92,7 +98,7 @@ impl Source for NativeSource {
     fn read(&self, number: u32) -> Sample {
         let item = self.layout.derived(number).map(|derived| &derived.item);
         self.with_cab(|cab| {
-            let now = self.moment(cab);
+            let now = self.moment(cab, DateTime::now());
             let value: Variant = match (self.layout.point(number), item) {
                 (_, Some(Item::Member(member))) => return members::read(&now, member),
                 (Some(Point::Connected), _) => true.into(),
@@ -112,7 +118,10 @@ impl Source for NativeSource {
             self.wait_for_turn().await;
         }
         self.with_cab(|cab| {
-            let statuses = writes.iter().map(|it| self.write_one(cab, it, caller));
+            let time = DateTime::now();
+            let statuses = writes
+                .iter()
+                .map(|it| self.write_one(cab, it, caller, time));
             statuses.collect()
         })
     }
@@ -125,7 +134,7 @@ impl Source for NativeSource {
     ) -> Result<Vec<Variant>, StatusCode> {
         self.wait_for_turn().await;
         self.with_cab(|cab| {
-            let action = orders::of_call(&self.moment(cab), number, &inputs)?;
+            let action = orders::of_call(&self.moment(cab, DateTime::now()), number, &inputs)?;
             let outcome = cab.order(&action, caller);
             outcome.map_err(|refusal| status(Err(refusal)))?;
             Ok(Vec::new())

@@ -1,18 +1,23 @@
 //! The attributes of a node, for Read and for subscriptions alike.
 
 use opcua::types::{
-    AttributeId, DateTime, LocalizedText, NodeClass, NodeId, ReadValueId, StatusCode, Variant,
+    AttributeId, DateTime, LocalizedText, NodeClass, NodeId, NumericRange, ReadValueId, StatusCode,
+    Variant,
 };
 use opcua_nodes::{AccessLevel, EventNotifier};
 use uagraft_standard_nodes::Node as StandardNode;
 
 use super::graph::{Graph, Served};
+use super::range;
 use super::server_object::ServerObject;
 use super::services::call;
 use super::services::command::may_command;
 use super::services::history::{self, Past};
 use crate::security::Role;
-use crate::source::{NodeRef, Sample, Sweep};
+use crate::source::{MountId, NodeRef, Sample, Sweep};
+
+/// A few milliseconds of work.
+const ELEMENTS_PER_TURN: usize = 200_000;
 
 /// Reads on behalf of one user. Never keep one over a wait: its clock stands still.
 pub(super) struct Reader<'a> {
@@ -21,6 +26,9 @@ pub(super) struct Reader<'a> {
     role: Role,
     sweep: Sweep,
     last: Option<NodeRef<'a>>,
+    /// The last value that a part was taken of. Clients ask for many elements of one array.
+    array: Option<((MountId, u32), Sample)>,
+    elements: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -31,12 +39,15 @@ impl<'a> Reader<'a> {
             role,
             sweep: Sweep::new(),
             last: None,
+            array: None,
+            elements: 0,
         }
     }
 
-    /// The whole attribute, whatever the index range. An error means that there is no such thing.
-    pub(super) fn whole(&mut self, target: &ReadValueId) -> Result<Sample, StatusCode> {
-        let sample = self.attribute(&target.node_id, attribute_id(target.attribute_id)?)?;
+    /// An error means that there is no such thing. A range that selects nothing gives a Bad sample.
+    pub(super) fn read(&mut self, target: &ReadValueId) -> Result<Sample, StatusCode> {
+        let attribute = attribute_id(target.attribute_id)?;
+        let sample = self.attribute(&target.node_id, attribute, &target.index_range)?;
         match is_binary(target) {
             true => Ok(sample),
             false => Err(StatusCode::BadDataEncodingUnsupported),
@@ -47,32 +58,64 @@ impl<'a> Reader<'a> {
         &mut self,
         id: &NodeId,
         attribute: AttributeId,
+        range: &NumericRange,
     ) -> Result<Sample, StatusCode> {
         let node = match self.last.and_then(|it| it.followed_by(id)) {
             Some(next) => Served::Mounted(next),
             None => self.graph.node(id).ok_or(StatusCode::BadNodeIdUnknown)?,
         };
-        if attribute == AttributeId::Value && node.class() == NodeClass::Variable {
-            if let Served::Mounted(node) = node {
-                self.last = Some(node);
-                return Ok(self.value(node));
-            }
-            if let Some(value) = self.server.value(id, self.graph) {
-                return Ok(Sample::good(value, DateTime::now()));
-            }
+        let is_value = attribute == AttributeId::Value && node.class() == NodeClass::Variable;
+        if let (Served::Mounted(node), true) = (node, is_value) {
+            self.last = Some(node);
+            return Ok(self.value(node, range));
         }
-
         let past = || history::past_of(node, self.graph, self.server.history.get().as_deref());
-        let value = attribute_of(node, attribute, self.role, past);
-        Ok(Sample {
-            value: value.ok_or(StatusCode::BadAttributeIdInvalid)?,
-            status: StatusCode::Good,
-            source_time: None,
-        })
+        let whole = match is_value
+            .then(|| self.server.value(id, self.graph))
+            .flatten()
+        {
+            Some(value) => Sample::good(value, DateTime::now()),
+            None => Sample {
+                value: attribute_of(node, attribute, self.role, past)
+                    .ok_or(StatusCode::BadAttributeIdInvalid)?,
+                status: StatusCode::Good,
+                source_time: None,
+            },
+        };
+        Ok(range::select(self.count(whole), range))
     }
 
-    pub(super) fn value(&mut self, variable: NodeRef<'_>) -> Sample {
-        variable.sample_in(&mut self.sweep)
+    pub(super) fn value(&mut self, variable: NodeRef<'_>, range: &NumericRange) -> Sample {
+        let point = variable.point().filter(|_| range.has_range());
+        let Some(key) = point.map(|point| (variable.mount(), point)) else {
+            let whole = variable.sample_in(&mut self.sweep);
+            return range::select(self.count(whole), range);
+        };
+        let whole = match self.array.take().filter(|(known, _)| *known == key) {
+            Some((_, whole)) => whole,
+            None => {
+                let whole = variable.sample_in(&mut self.sweep);
+                self.count(whole)
+            }
+        };
+        let part = range::copy_part(&whole, range);
+        self.array = Some((key, whole));
+        self.count(part)
+    }
+
+    /// Whether it has read so much that others should have the thread before a new one goes on.
+    pub(super) fn is_spent(&self) -> bool {
+        self.elements > ELEMENTS_PER_TURN
+    }
+
+    fn count(&mut self, sample: Sample) -> Sample {
+        self.elements += match &sample.value {
+            Variant::Array(array) => array.values.len(),
+            Variant::String(text) => text.as_ref().len() / size_of::<Variant>(),
+            Variant::ByteString(bytes) => bytes.len() / size_of::<Variant>(),
+            _ => 0,
+        };
+        sample
     }
 }
 

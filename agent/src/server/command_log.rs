@@ -43,9 +43,20 @@ pub(super) struct Entry<'a> {
     log: &'a CommandLog,
     user: &'a str,
     action: Action,
-    asked: Vec<(NodeId, String)>,
+    asked: Vec<(&'a NodeId, &'a [Variant])>,
 }
 
+/// A command and its outcome, as the request has it. Most are only counted.
+struct Ended<'a> {
+    user: &'a str,
+    action: Action,
+    node: &'a NodeId,
+    values: &'a [Variant],
+    status: StatusCode,
+    time: DateTime<Utc>,
+}
+
+/// The same, as it is put down.
 #[derive(Clone, Debug, PartialEq)]
 struct Command {
     user: String,
@@ -77,20 +88,17 @@ impl CommandLog {
         }
     }
 
-    pub(super) fn begin<'a, 'b>(
+    pub(super) fn begin<'a>(
         &'a self,
         user: &'a str,
         action: Action,
-        asked: impl Iterator<Item = (&'b NodeId, &'b [Variant])>,
+        asked: impl Iterator<Item = (&'a NodeId, &'a [Variant])>,
     ) -> Entry<'a> {
-        let asked = asked
-            .map(|(node, values)| (bounded(node), summaries(values)))
-            .collect();
         Entry {
             log: self,
             user,
             action,
-            asked,
+            asked: asked.collect(),
         }
     }
 
@@ -100,34 +108,37 @@ impl CommandLog {
         left_out.into_iter().for_each(|it| self.put_down(it));
     }
 
-    fn add(
+    fn add<'a>(
         &self,
         user: &str,
         action: Action,
-        ended: impl Iterator<Item = ((NodeId, String), StatusCode)>,
+        ended: impl Iterator<Item = ((&'a NodeId, &'a [Variant]), StatusCode)>,
     ) {
         self.sweep();
         let (time, mut lines) = (Utc::now(), 0_usize);
-        for ((node, values), status) in ended {
-            let command = Command {
-                user: user.to_owned(),
+        let mut window = self.window.lock();
+        let admit = |((node, values), status)| {
+            window.admit(Ended {
+                user,
                 action,
                 node,
                 values,
                 status,
                 time,
-            };
-            let Some((command, count)) = self.window.lock().admit(command) else {
-                continue;
-            };
+            })
+        };
+        let admitted = Vec::from_iter(ended.filter_map(admit));
+        drop(window);
+        for (command, count) in admitted {
             lines += 1;
             if lines <= LOGGED {
                 let remark = "; more like this are left out for up to a minute";
                 let remark = if count == MOST_ALIKE { remark } else { "" };
                 let (node, values) = (shown(&command.node.to_string()), &command.values);
                 tracing::info!(
-                    "{user} {} {node} ({values}): {status}{remark}",
-                    action.words().1
+                    "{user} {} {node} ({values}): {}{remark}",
+                    action.words().1,
+                    command.status
                 );
             }
             self.put_down((command, 1));
@@ -204,24 +215,33 @@ impl Window {
     }
 
     /// Gives the command back if it gets a line, with how many such there have been.
-    fn admit(&mut self, command: Command) -> Option<Counted> {
-        let kind = (
-            &command.user,
-            command.action,
-            &command.node,
-            command.status.bits(),
-        );
+    fn admit(&mut self, ended: Ended<'_>) -> Option<Counted> {
+        let kind = (ended.user, ended.action, ended.node, ended.status.bits());
         let kind = self.hasher.hash_one(kind);
         if self.kinds.len() >= MOST_KINDS && !self.kinds.contains_key(&kind) {
-            return Some((command, 1));
+            return Some((ended.into(), 1));
         }
         let (count, last) = self.kinds.entry(kind).or_default();
         *count += 1;
-        if *count <= MOST_ALIKE {
-            return Some((command, *count));
+        match last {
+            _ if *count <= MOST_ALIKE => return Some((ended.into(), *count)),
+            Some(last) => (last.values, last.time) = (summaries(ended.values), ended.time),
+            None => *last = Some(ended.into()),
         }
-        *last = Some(command);
         None
+    }
+}
+
+impl From<Ended<'_>> for Command {
+    fn from(ended: Ended<'_>) -> Self {
+        Self {
+            user: ended.user.to_owned(),
+            action: ended.action,
+            node: bounded(ended.node),
+            values: summaries(ended.values),
+            status: ended.status,
+            time: ended.time,
+        }
     }
 }
 
@@ -278,31 +298,33 @@ mod tests {
     #[test]
     fn a_control_loop_does_not_flood_the_log_and_is_accounted_for() {
         let (mut window, start) = (Window::default(), Instant::now());
-        let command = |user: &str, node, value: u32, status| Command {
-            user: user.to_owned(),
+        let (rate, depth) = (NodeId::new(2, "rate"), NodeId::new(2, "depth"));
+        let values = Vec::from_iter((0..50).map(Variant::UInt32));
+        let command = |user, node, at: usize, status| Ended {
+            user,
             action: Action::Write,
-            node: NodeId::new(2, node),
-            values: value.to_string(),
+            node,
+            values: &values[at..=at],
             status,
             time: DateTime::UNIX_EPOCH,
         };
         let good = StatusCode::Good;
         assert_eq!(window.turn(start), []);
-        let lines = (0..50).filter_map(|at| window.admit(command("tc", "rate", at, good)));
+        let lines = (0..50).filter_map(|at| window.admit(command("tc", &rate, at, good)));
         assert_eq!(lines.count(), 10);
         for other in [
-            command("anna", "rate", 0, good),
-            command("tc", "depth", 0, good),
-            command("tc", "rate", 0, StatusCode::BadLocked),
+            command("anna", &rate, 0, good),
+            command("tc", &depth, 0, good),
+            command("tc", &rate, 0, StatusCode::BadLocked),
         ] {
             assert!(window.admit(other).is_some());
         }
         assert_eq!(window.turn(start + WINDOW / 2), []);
         assert_eq!(
             window.turn(start + WINDOW),
-            [(command("tc", "rate", 49, good), 40)]
+            [(command("tc", &rate, 49, good).into(), 40)]
         );
-        assert!(window.admit(command("tc", "rate", 0, good)).is_some());
+        assert!(window.admit(command("tc", &rate, 0, good)).is_some());
     }
 
     #[test]

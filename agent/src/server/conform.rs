@@ -3,7 +3,7 @@
 use opcua::types::{Array, DataTypeId, NodeId, StatusCode, Variant, VariantScalarTypeId};
 
 use super::graph::Graph;
-use super::range;
+use super::range::{self, Lengths};
 
 const MISMATCH: StatusCode = StatusCode::BadTypeMismatch;
 
@@ -38,20 +38,20 @@ pub(crate) fn conform(
 }
 
 /// The lengths for [`conform`], where a ValueRank may say more than the dimensions, or leave a choice.
-pub(crate) fn lengths(rank: i32, dimensions: &[u32], value: &Variant) -> Vec<u32> {
+pub(crate) fn lengths(rank: i32, dimensions: &[u32], value: &Variant) -> Lengths {
     const MOST: usize = 32;
     let given = match value {
         Variant::Array(array) => range::dimensions(array).len(),
         _ => 0,
     };
     let count = match rank {
-        _ if !dimensions.is_empty() => return dimensions.to_vec(),
+        _ if !dimensions.is_empty() => return dimensions.into(),
         -3 => given.min(1),
         -2 => given,
         0 => given.max(1),
         rank => usize::try_from(rank).unwrap_or(0),
     };
-    vec![0; count.min(MOST)]
+    Lengths::from_elem(0, count.min(MOST))
 }
 
 fn has_shape(array: &Array, lengths: &[u32]) -> bool {

@@ -8,7 +8,11 @@ pub(super) const CONNECTIONS: usize = 110;
 pub(super) const SESSIONS: usize = 100;
 /// The bounds of a Session's time-out.
 pub(super) const SESSION_TIMEOUTS: (Duration, Duration) =
-    (Duration::from_secs(1), Duration::from_secs(60));
+    (Duration::from_secs(3), Duration::from_secs(60));
+/// When there is no room, a Session that has been without a connection for so long gives way.
+pub(super) const TIME_TO_RECONNECT: Duration = Duration::from_secs(10);
+/// So do a subscription without a Session, and a continuation point, that have lain for so long.
+pub(super) const TIME_TO_RETURN: Duration = Duration::from_secs(60);
 /// Continuation points of a Session: so many for browsing, and as many for history.
 pub(super) const CONTINUATION_POINTS: usize = 1_000;
 

@@ -8,6 +8,7 @@ mod backing;
 mod command_log;
 pub(crate) mod conform;
 mod door;
+mod encoder;
 pub(crate) mod graph;
 mod limits;
 mod range;
@@ -19,7 +20,6 @@ mod settings;
 mod subscriptions;
 #[cfg(test)]
 mod tests;
-mod wire;
 
 pub(crate) use self::backing::Backing;
 pub use self::running::{Server, ServerError};

@@ -4,25 +4,36 @@
 use std::ops::Range;
 
 use opcua::types::{Array, ByteString, NumericRange, StatusCode, Variant};
+use smallvec::SmallVec;
 
 use crate::source::{Sample, Slice};
 
+/// The length of something in each of its dimensions.
+pub(crate) type Lengths = SmallVec<[u32; 4]>;
+
 /// The selected part, or the reason that there is none. A Bad sample stays as it is.
 pub(super) fn select(sample: Sample, range: &NumericRange) -> Sample {
-    if range.is_none() || sample.status.is_bad() {
-        return sample;
+    match range.is_none() {
+        true => sample,
+        false => copy_part(&sample, range),
+    }
+}
+
+/// The same for a range that is not empty, and a sample that is needed again.
+pub(super) fn copy_part(sample: &Sample, range: &NumericRange) -> Sample {
+    if sample.status.is_bad() {
+        return sample.clone();
     }
     match part(&sample.value, range) {
-        Ok(value) => Sample { value, ..sample },
+        Ok(value) => Sample { value, ..*sample },
         Err(status) => Sample::bad(status),
     }
 }
 
-/// The length of an array in each dimension.
-pub(super) fn dimensions(array: &Array) -> Vec<u32> {
+pub(super) fn dimensions(array: &Array) -> Lengths {
     match &array.dimensions {
-        Some(dimensions) if !dimensions.is_empty() => dimensions.clone(),
-        _ => vec![length(array.values.len())],
+        Some(dimensions) if !dimensions.is_empty() => dimensions[..].into(),
+        _ => Lengths::from_slice(&[length(array.values.len())]),
     }
 }
 
@@ -49,7 +60,7 @@ fn block(array: &Array, slice: &Slice) -> Option<Variant> {
     Some(Variant::Array(Box::new(Array {
         value_type: array.value_type,
         values: values?,
-        dimensions: (dimensions.len() > 1).then_some(dimensions),
+        dimensions: (dimensions.len() > 1).then(|| dimensions.to_vec()),
     })))
 }
 

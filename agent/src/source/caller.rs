@@ -25,7 +25,10 @@ impl Caller {
 
     /// The same, who has left once `is_present` gives false.
     #[must_use]
-    pub fn present_while(self, is_present: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+    pub(crate) fn present_while(
+        self,
+        is_present: impl Fn() -> bool + Send + Sync + 'static,
+    ) -> Self {
         Self {
             is_present: Arc::new(is_present),
             ..self

@@ -83,7 +83,7 @@ impl Event {
     }
 
     /// Calls its source by another text than the node's display name.
-    pub fn source_name(mut self, name: impl Into<String>) -> Self {
+    pub(crate) fn source_name(mut self, name: impl Into<String>) -> Self {
         self.source_name = name.into();
         self
     }
@@ -96,12 +96,12 @@ impl Event {
     }
 
     /// Whether those who subscribe to `notifier` are to get it.
-    pub fn is_reported_by(&self, notifier: &NodeId) -> bool {
+    pub(crate) fn is_reported_by(&self, notifier: &NodeId) -> bool {
         *notifier == ObjectId::Server || self.notifiers.contains(notifier)
     }
 
     /// Whether it says that nodes have come or gone.
-    pub fn is_model_change(&self) -> bool {
+    pub(crate) fn is_model_change(&self) -> bool {
         self.kind == ObjectTypeId::BaseModelChangeEventType
             || self.kind == ObjectTypeId::GeneralModelChangeEventType
     }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::view::{Batch, NodeRef};
+use super::NodeRef;
+use super::view::Batch;
 
 /// While a variable has one or more of these, its source knows it as [watched](super::Source::watch).
 #[derive(Debug)]

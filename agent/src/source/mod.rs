@@ -12,6 +12,7 @@ mod fetch;
 mod grouping;
 mod interest;
 mod node;
+mod node_ref;
 mod nodes;
 mod remote;
 mod slice;
@@ -32,14 +33,16 @@ pub use self::fetch::OnDemand;
 pub(crate) use self::fetch::fetch;
 pub(crate) use self::grouping::BySource;
 pub use self::interest::Interest;
-pub use self::node::{Callers, Name, Node, argument, child_id};
+pub(crate) use self::node::child_id;
+pub use self::node::{Callers, Name, Node, argument};
+pub use self::node_ref::NodeRef;
 pub use self::nodes::Nodes;
 pub use self::remote::{Page, Pages, Remote, RemoteCall};
 pub use self::slice::Slice;
 pub(crate) use self::space::Herald;
 pub use self::space::{Mount, MountId, Observer, Reporter, Space, SpaceError};
 pub use self::sweep::Sweep;
-pub use self::view::{NodeRef, Reference, View};
+pub use self::view::{Reference, View};
 
 /// The values and commands behind a batch of nodes.
 ///

@@ -127,7 +127,7 @@ impl Node {
     }
 
     /// A variable that never has a value, for the reason that a Bad status gives.
-    pub fn without_value(
+    pub(crate) fn without_value(
         id: impl Into<NodeId>,
         name: impl Into<Name>,
         data_type: impl Into<NodeId>,
@@ -209,7 +209,7 @@ impl Node {
     }
 
     /// Hangs it under `parent` by HasComponent.
-    pub fn component_of(self, parent: impl Into<NodeId>) -> Self {
+    pub(crate) fn component_of(self, parent: impl Into<NodeId>) -> Self {
         self.under(parent, ReferenceTypeId::HasComponent)
     }
 
@@ -219,7 +219,7 @@ impl Node {
     }
 
     /// Makes a variable a property of `parent`.
-    pub fn property_of(self, parent: impl Into<NodeId>) -> Self {
+    pub(crate) fn property_of(self, parent: impl Into<NodeId>) -> Self {
         self.under(parent, ReferenceTypeId::HasProperty)
             .of_type(VariableTypeId::PropertyType)
     }
@@ -237,7 +237,7 @@ impl Node {
     }
 
     /// Lets the instances of a variable type or of a declaration be scalars or arrays.
-    pub fn any_rank(self) -> Self {
+    pub(crate) fn any_rank(self) -> Self {
         self.rank(ANY_RANK).dimensions([])
     }
 
@@ -254,7 +254,7 @@ impl Node {
     }
 
     /// Says that a [`Remote`](super::Remote) has the history of a variable, or of an object's events.
-    pub fn with_history(mut self, has_history: bool) -> Self {
+    pub(crate) fn with_history(mut self, has_history: bool) -> Self {
         self.shape.has_history = has_history;
         self
     }
@@ -288,13 +288,13 @@ impl Node {
     }
 
     /// Says who may call a method, or write a variable that takes writes.
-    pub fn callable_by(mut self, callers: Callers) -> Self {
+    pub(crate) fn callable_by(mut self, callers: Callers) -> Self {
         self.shape.callers = callers;
         self
     }
 
     /// Makes a reference type mean the same from either end.
-    pub fn symmetric(mut self, is_symmetric: bool) -> Self {
+    pub(crate) fn symmetric(mut self, is_symmetric: bool) -> Self {
         self.shape.is_symmetric = is_symmetric;
         self
     }
@@ -312,19 +312,19 @@ impl Node {
     }
 
     /// Says whether a variable has a value to read. If not, its source must answer BadNotReadable.
-    pub fn readable(mut self, readable: bool) -> Self {
+    pub(crate) fn readable(mut self, readable: bool) -> Self {
         self.shape.readable = readable;
         self
     }
 
     /// Makes a type abstract.
-    pub fn abstract_type(mut self) -> Self {
+    pub(crate) fn abstract_type(mut self) -> Self {
         self.shape.is_abstract = true;
         self
     }
 
     /// Makes it an instance declaration with a rule such as `ObjectId::ModellingRule_Mandatory`.
-    pub fn modelling_rule(mut self, rule: ObjectId) -> Self {
+    pub(crate) fn modelling_rule(mut self, rule: ObjectId) -> Self {
         self.shape.modelling_rule = rule.into();
         self
     }
@@ -440,7 +440,7 @@ impl From<QualifiedName> for Name {
 }
 
 /// The id `<parent>#<name>`, for a node of our own making. No user's name contains `#`.
-pub fn child_id(parent: &NodeId, name: &str) -> NodeId {
+pub(crate) fn child_id(parent: &NodeId, name: &str) -> NodeId {
     let text = match &parent.identifier {
         Identifier::String(parent) => format!("{}#{name}", parent.as_ref()),
         other => format!("{other}#{name}"),

@@ -126,7 +126,7 @@ impl Nodes {
     }
 
     /// Adds a method with its InputArguments and OutputArguments. See [`argument`](super::argument).
-    pub fn add_method(&mut self, method: Node, inputs: &[Argument], outputs: &[Argument]) {
+    pub(crate) fn add_method(&mut self, method: Node, inputs: &[Argument], outputs: &[Argument]) {
         let id = method.id.clone();
         self.add(method.taking(inputs));
         for (name, arguments) in [("InputArguments", inputs), ("OutputArguments", outputs)] {
@@ -139,7 +139,7 @@ impl Nodes {
     }
 
     /// Adds an enumeration, with EnumStrings if it counts from 0 without a gap, else EnumValues.
-    pub fn add_enumeration<'a>(
+    pub(crate) fn add_enumeration<'a>(
         &mut self,
         id: &NodeId,
         name: impl Into<Name>,
@@ -167,7 +167,7 @@ impl Nodes {
     }
 
     /// Adds a further reference. Either end may lie outside the batch; it is shown while both exist.
-    pub fn add_reference(
+    pub(crate) fn add_reference(
         &mut self,
         from: impl Into<NodeId>,
         kind: impl Into<NodeId>,
@@ -184,12 +184,12 @@ impl Nodes {
     }
 
     /// Has a namespace listed though no node may be in it.
-    pub fn list_namespace(&mut self, index: u16) {
+    pub(crate) fn list_namespace(&mut self, index: u16) {
         self.listed.insert(index);
     }
 
     /// Says which server they come from, for the ServerArray.
-    pub fn name_server(&mut self, uri: &str) {
+    pub(crate) fn name_server(&mut self, uri: &str) {
         self.server = Some(uri.to_owned());
     }
 

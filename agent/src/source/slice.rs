@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use opcua::types::{NumericRange, StatusCode};
+use smallvec::{SmallVec, smallvec};
 
 /// A block of elements that lies within an array, with one range of indexes for each dimension.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Slice {
-    axes: Vec<Axis>,
+    axes: SmallVec<[Axis; 1]>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -39,7 +40,7 @@ impl Slice {
         if bounds.len() != dimensions.len() {
             return Err(StatusCode::BadIndexRangeNoData);
         }
-        let mut axes = Vec::new();
+        let mut axes = SmallVec::new();
         for (wanted, &length) in bounds.iter().zip(dimensions) {
             if *wanted.start() >= length {
                 return Err(StatusCode::BadIndexRangeNoData);
@@ -56,7 +57,7 @@ impl Slice {
     }
 
     /// The block's own length in each dimension.
-    pub fn dimensions(&self) -> Vec<u32> {
+    pub fn dimensions(&self) -> SmallVec<[u32; 4]> {
         self.ranges()
             .map(|range| range.end() - range.start() + 1)
             .collect()
@@ -76,7 +77,7 @@ impl Slice {
     }
 }
 
-fn bounds(range: &NumericRange) -> Result<Vec<RangeInclusive<u32>>, StatusCode> {
+fn bounds(range: &NumericRange) -> Result<SmallVec<[RangeInclusive<u32>; 2]>, StatusCode> {
     let one = |range: &NumericRange| match *range {
         NumericRange::Index(at) => Ok(at..=at),
         NumericRange::Range(first, last) if first < last => Ok(first..=last),
@@ -84,7 +85,7 @@ fn bounds(range: &NumericRange) -> Result<Vec<RangeInclusive<u32>>, StatusCode> 
     };
     match range {
         NumericRange::MultipleRanges(ranges) => ranges.iter().map(one).collect(),
-        range => Ok(vec![one(range)?]),
+        range => Ok(smallvec![one(range)?]),
     }
 }
 
@@ -100,7 +101,7 @@ mod tests {
     fn a_block_of_a_matrix_counts_the_last_index_fastest() {
         let slice = Slice::exact(&range("1:2,2:3"), &[3, 4]).unwrap();
         assert_eq!(slice.offsets(), [6, 7, 10, 11]);
-        assert_eq!(slice.dimensions(), [2, 2]);
+        assert_eq!(slice.dimensions()[..], [2, 2]);
     }
 
     #[test]

@@ -207,7 +207,7 @@ impl Mount {
 
     /// A way to report changes that the source itself may keep. It is for these nodes alone, and
     /// not for those that [replace](Self::replace) them.
-    pub fn reporter(&self) -> Reporter {
+    pub(crate) fn reporter(&self) -> Reporter {
         Reporter {
             space: self.space.clone(),
             id: self.id,
@@ -244,7 +244,7 @@ impl Reporter {
     }
 
     /// As [`Mount::changed`], with each sample, so that history misses none.
-    pub fn sampled(&self, samples: &[(u32, Sample)]) {
+    pub(crate) fn sampled(&self, samples: &[(u32, Sample)]) {
         if !samples.is_empty() {
             self.space
                 .tell(|observer| observer.points_sampled(self.id, samples));

@@ -12,7 +12,7 @@ pub(crate) fn prepare(node: NodeRef<'_>, value: Variant, graph: &Graph) -> Optio
     // Only the upstream can judge a structure, or a variable that takes several ranks.
     let is_unknown = value.scalar_type_id() == Some(Kind::ExtensionObject);
     let lengths = match (node.remote(), node.value_rank()) {
-        (None, _) => lengths(node.value_rank(), node.dimensions(), &value),
+        (None, _) => lengths(node.value_rank(), node.dimensions(), &value).to_vec(),
         (Some(_), rank @ (-1 | 1..=32)) if !is_unknown => vec![0; rank.try_into().unwrap_or(0)],
         (Some(_), _) => return Some(Write::whole(node.point()?, value)),
     };

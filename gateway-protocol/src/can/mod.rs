@@ -11,7 +11,7 @@ mod seal;
 mod tests;
 
 pub use self::responder::Responder;
-pub use self::seal::{DOORBELL_BYTES, OVERHEAD_BYTES, Opened, Seal};
+pub use self::seal::{OVERHEAD_BYTES, Opened, Seal};
 
 /// Proprietary A.
 pub const PGN: u32 = 0xEF00;

@@ -18,8 +18,6 @@ const DOORBELL_PACKET: [u8; 2] = [CONTROLLER, DOORBELL];
 
 /// How much longer a message is on the bus.
 pub const OVERHEAD_BYTES: usize = MARKER_BYTES + PREFIX_BYTES + CRC_BYTES;
-/// The length of a doorbell on the bus.
-pub const DOORBELL_BYTES: usize = MARKER_BYTES + DOORBELL_PACKET.len() + CRC_BYTES;
 
 /// Which controller a packet is for, or from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

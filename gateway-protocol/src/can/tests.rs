@@ -57,7 +57,7 @@ fn messages_have_the_documented_bytes() {
         assert_eq!(responder.answer(AGENT, &asked, items), Some(answer));
         responder.ring();
         assert_eq!(seal.open(&doorbell), Opened::Doorbell);
-        assert_eq!(doorbell.len(), DOORBELL_BYTES);
+        assert_eq!(doorbell.len(), 8, "it fits one frame");
         assert_eq!(responder.poll_doorbell(), Some((AGENT, doorbell)));
     }
 }

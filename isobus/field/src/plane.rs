@@ -26,7 +26,7 @@ impl Point {
     }
 
     /// One metre along `course`, which is in degrees clockwise from north.
-    pub fn towards(course: f64) -> Self {
+    pub(crate) fn towards(course: f64) -> Self {
         let (east, north) = course.to_radians().sin_cos();
         Self { east, north }
     }
@@ -48,7 +48,7 @@ impl Point {
 
     /// The step turned a quarter clockwise: from ahead to the right hand.
     #[must_use]
-    pub fn to_right(self) -> Self {
+    pub(crate) fn to_right(self) -> Self {
         Self::new(self.north, -self.east)
     }
 }
@@ -129,7 +129,7 @@ impl Extent {
     }
 
     /// From south to north.
-    pub fn height(self) -> f64 {
+    pub(crate) fn height(self) -> f64 {
         self.max.north - self.min.north
     }
 

@@ -95,7 +95,7 @@ impl Frame {
     /// A frame from its fields. A broadcast PGN has no place for `destination`, and ignores it.
     ///
     /// `None` if the priority is above 7, or the PGN or the data does not fit.
-    pub fn compose(
+    pub(crate) fn compose(
         priority: u8,
         pgn: Pgn,
         source: Address,

@@ -29,7 +29,7 @@ impl Name {
 
     /// This NAME with the function of a gateway.
     #[must_use]
-    pub fn as_gateway(self) -> Self {
+    pub(crate) fn as_gateway(self) -> Self {
         Self(self.0 & !(0xFF << 40) | Self::OFF_VEHICLE_GATEWAY << 40)
     }
 
@@ -40,7 +40,7 @@ impl Name {
     }
 
     /// Whether it takes another address when it loses its own.
-    pub fn can_move(self) -> bool {
+    pub(crate) fn can_move(self) -> bool {
         self.bits(63, 1) == 1
     }
 

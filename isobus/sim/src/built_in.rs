@@ -29,7 +29,7 @@ impl BuiltIn {
         describe: old_sprayer,
     };
     /// A fertiliser spreader whose two sides are each switched by setting DDI 141.
-    pub const OLD_SPREADER: Self = Self {
+    pub(crate) const OLD_SPREADER: Self = Self {
         name: "old-spreader",
         version: Version::Three,
         describe: old_spreader,

@@ -16,7 +16,7 @@ impl Status {
     /// Good.
     pub const GOOD: Self = Self(0);
     /// UncertainDataSubNormal: it rests on values that are not all Good.
-    pub const SUBNORMAL: Self = Self(0x40A4_0000);
+    pub(crate) const SUBNORMAL: Self = Self(0x40A4_0000);
     /// BadNoData.
     pub const NO_DATA: Self = Self(0x809B_0000);
     /// BadDataLost: samples are missing from here to the next.
@@ -28,7 +28,7 @@ impl Status {
     /// BadBoundNotFound.
     pub const BOUND_NOT_FOUND: Self = Self(0x80D7_0000);
     /// BadAggregateInvalidInputs: the values are not numbers.
-    pub const INVALID_INPUTS: Self = Self(0x80D6_0000);
+    pub(crate) const INVALID_INPUTS: Self = Self(0x80D6_0000);
     pub(crate) const UNCERTAIN: Self = Self(0x4000_0000);
     pub(crate) const BAD: Self = Self(0x8000_0000);
 

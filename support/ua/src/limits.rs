@@ -26,8 +26,12 @@ pub(crate) const REQUEST_FIELDS: usize = 600_000;
 pub(crate) const ANSWER_FIELDS: usize = 2_000_000;
 /// Bytes in a request of a client that has not logged in.
 pub(crate) const STRANGER_MESSAGE_SIZE: usize = 256 << 10;
-/// Requests of one connection that are worked on. Further ones wait in its socket.
+/// Requests of one connection that are under way.
 pub(crate) const REQUESTS_AT_ONCE: usize = 256;
+/// The same for a client that has not logged in.
+pub(crate) const STRANGER_REQUESTS_AT_ONCE: usize = 4;
+/// Bytes that those may take, decoded, before further ones are refused.
+pub(crate) const WAITING_WEIGHT: usize = 12 << 20;
 /// Bytes of requests and of unsent answers that all connections to a server may hold.
 pub(crate) const BUFFERS: usize = 64 << 20;
 /// Those that each may hold whatever the others do.

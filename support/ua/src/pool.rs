@@ -30,6 +30,11 @@ impl Pool {
         })
     }
 
+    /// Whether three quarters of it are taken.
+    pub fn is_crowded(&self) -> bool {
+        self.used.load(Relaxed) > self.size / 4 * 3
+    }
+
     /// A share of nothing yet.
     pub fn share(self: &Arc<Self>) -> Share {
         Share {

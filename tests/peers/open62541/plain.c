@@ -3,7 +3,8 @@
  *     plain DEVICES TAGS CERTIFICATE KEY CYCLE_MS
  *
  * Device n has the writable Doubles t0, t1 and so on in the namespace urn:uagraft:dn. With a cycle
- * other than 0, all of them change in each. It takes any client, with or without encryption.
+ * other than 0, all of them change in each. Three arrays are like the rates of our seed drill.
+ * It takes any client, with or without encryption.
  */
 
 #include <open62541/plugin/certificategroup_default.h>
@@ -17,7 +18,9 @@
 #include "peer.h"
 
 enum {
-    LONGEST_NAME = 32
+    LONGEST_NAME = 80,
+    BINS = 3,
+    SECTIONS = 400
 };
 
 static UA_NodeId *changing;
@@ -57,6 +60,24 @@ static void add_device(UA_Server *server, int device, int tags)
     }
 }
 
+static void add_rates(UA_Server *server)
+{
+    static UA_Double rates[SECTIONS];
+    UA_UInt16 index = UA_Server_addNamespace(server, "urn:uagraft:isobus");
+    UA_VariableAttributes attributes = UA_VariableAttributes_default;
+    UA_Variant_setArray(&attributes.value, rates, SECTIONS, &UA_TYPES[UA_TYPES_DOUBLE]);
+    attributes.dataType = UA_TYPES[UA_TYPES_DOUBLE].typeId;
+    attributes.accessLevel = UA_ACCESSLEVELMASK_READ | UA_ACCESSLEVELMASK_WRITE;
+    for (int bin = 1; bin <= BINS; bin++) {
+        char name[LONGEST_NAME];
+        snprintf(name, sizeof name, "A008800000000012.TC.Boom1.Bin%d.ApplicationRate.SetpointValue",
+                 bin);
+        CHECK(UA_Server_addVariableNode(
+            server, UA_NODEID_STRING(index, name), UA_NS0ID(OBJECTSFOLDER), UA_NS0ID(ORGANIZES),
+            UA_QUALIFIEDNAME(index, name), UA_NS0ID(BASEDATAVARIABLETYPE), attributes, NULL, NULL));
+    }
+}
+
 int main(int count, char **arguments)
 {
     if (count != 6) {
@@ -82,6 +103,7 @@ int main(int count, char **arguments)
     for (int device = 0; device < devices; device++) {
         add_device(server, device, tags);
     }
+    add_rates(server);
     if (cycle) {
         CHECK(UA_Server_addRepeatedCallback(server, change_all, NULL, cycle, NULL));
     }

@@ -35,7 +35,7 @@ pub(super) struct Files {
     /// The warnings that have been given.
     warned: HashSet<String>,
     lists: HashMap<(PathBuf, Dialect), Option<Arc<[Tag]>>>,
-    variables: Vec<Arc<Variables>>,
+    variables: Vec<(Arc<[Tag]>, Arc<Variables>)>,
 }
 
 impl Files {
@@ -84,13 +84,14 @@ impl Files {
     }
 
     /// These variables, or their twin if an earlier controller has one.
-    pub(super) fn share(&mut self, variables: Variables) -> Arc<Variables> {
-        let mut earlier = self.variables.iter();
-        if let Some(twin) = earlier.find(|earlier| earlier.is_twin_of(&variables)) {
+    pub(super) fn share(&mut self, variables: Variables, tags: &Arc<[Tag]>) -> Arc<Variables> {
+        let mut earlier = self.variables.iter().filter(|it| Arc::ptr_eq(&it.0, tags));
+        if let Some((_, twin)) = earlier.find(|earlier| earlier.1.is_twin_of(&variables)) {
             return Arc::clone(twin);
         }
         let variables = Arc::new(variables);
-        self.variables.push(Arc::clone(&variables));
+        self.variables
+            .push((Arc::clone(tags), Arc::clone(&variables)));
         variables
     }
 

@@ -77,7 +77,7 @@ pub(super) fn check_foreign_tags(controllers: &[ControllerSettings], faults: &mu
         };
         for other in enabled().filter(is_beside) {
             let own_unit = unit_of(&other.link.address);
-            let tags = other.variables.tags().iter().filter(|tag| match tag.place {
+            let tags = other.tags.iter().filter(|tag| match tag.place {
                 Place::Table { unit_id, .. } => unit_id.or(own_unit) == unit_of(address),
                 Place::Memory(_) => true,
             });
@@ -128,7 +128,7 @@ impl Line {
 
     /// Two serve one device under two names. That can be meant, unless the list overrules the links.
     fn claim_list(&mut self, controller: &ControllerSettings) -> Result<(), Refusal> {
-        let tags = controller.variables.tags();
+        let tags = &controller.tags;
         if tags.is_empty() {
             return Ok(());
         }

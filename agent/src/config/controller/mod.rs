@@ -22,7 +22,7 @@ use self::lines::Lines;
 use self::templates::Templates;
 use super::document::{Entry, Keys, Section};
 use super::names::Names;
-use crate::controller::{ControllerSettings, Cycle, Variables};
+use crate::controller::{ControllerSettings, Cycle, Tag, Variables};
 use crate::link::{LinkAddress, LinkSettings};
 
 /// A template has all but the first.
@@ -105,7 +105,8 @@ fn read(
     let enabled = section.read("enabled", faults, Entry::boolean);
     let variables = variables(section, link.as_mut(), files, faults);
 
-    let default = ControllerSettings::new(name?, link?, files.share(variables?));
+    let (variables, tags) = variables?;
+    let default = ControllerSettings::new(name?, link?, files.share(variables, &tags), tags);
     let folder = section.get("program").map(Entry::folder);
     Some(ControllerSettings {
         folder: folder.map(Into::into).unwrap_or_default(),
@@ -140,7 +141,7 @@ fn variables(
     link: Option<&mut LinkSettings>,
     files: &mut Files,
     faults: &mut Faults,
-) -> Option<Variables> {
+) -> Option<(Variables, Arc<[Tag]>)> {
     let mut program = faults.take(files.program(section));
     let is_project = |program: &Program| program.editor.is_some();
     let may_be_project = program
@@ -183,11 +184,11 @@ fn variables(
         (Some(project), Some(editor)) => {
             fit::check(section, link, None, &tags, faults);
             let map = locations::read(section, (&project.structure, editor), &link.address, faults);
-            Variables::of_project(project, &map?, tags, link)
+            Variables::of_project(project, &map?, &tags, link)
         }
         (description, _) => {
             fit::check(section, link, description.as_ref(), &tags, faults);
-            Variables::new(description, tags, link)
+            Variables::new(description, &tags, link)
         }
     };
     let mut variables = faults.take(variables)?;
@@ -197,5 +198,5 @@ fn variables(
             entry.fault(format!("`{pattern}` makes nothing writable"), no_match.cure)
         }));
     }
-    settled.map(|()| variables)
+    settled.map(|()| (variables, tags))
 }

@@ -59,7 +59,7 @@ fn every_modbus_key_takes_effect() {
         mask_write: false,
     };
     assert_eq!((&controller.link, controller.enabled), (&expected, false));
-    let Place::Table { field, .. } = controller.variables.tags()[0].place else {
+    let Place::Table { field, .. } = controller.tags[0].place else {
         panic!("the tag is not on Modbus");
     };
     assert_eq!(
@@ -125,7 +125,7 @@ fn controllers_share_a_template_and_its_list_but_their_own_keys_win() {
         (first.link.retries, last.link.retries, last.link.max_gap),
         (2, 5, 3)
     );
-    assert!(std::ptr::eq(first.variables.tags(), last.variables.tags()));
+    assert!(std::ptr::eq(&*first.variables, &*last.variables));
 }
 
 #[test]

@@ -310,7 +310,7 @@ fn the_model_conforms_and_has_no_value_for_what_is_not_read() {
     let controller = controller(&project("", globals), MODBUS);
     let space = new_space();
     let namespace = space.namespace("urn:uagraft:a").unwrap();
-    let nodes = iec61131::nodes(namespace, "a", &controller.variables);
+    let nodes = iec61131::nodes(namespace, &controller);
     let _mount = space.mount(nodes, Arc::new(Constants)).unwrap();
     assert_conforms(&space);
     for (path, status) in [

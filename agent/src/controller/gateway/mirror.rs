@@ -108,8 +108,8 @@ impl Mirror {
         }
         let first = &self.shared.cells()[block.cells[0]];
         let mut subject = format!("`{}`", first.path);
-        if let Some(tag) = self.shared.variables.tag_of(first) {
-            subject += &format!(" ({})", tag.origin.address);
+        if let Some(address) = self.shared.variables.written_address(first) {
+            subject += &format!(" ({address})");
         }
         if block.cells.len() > 1 {
             subject += &format!(" and {} more", block.cells.len() - 1);

@@ -67,7 +67,7 @@ fn status_of(quality: Quality) -> StatusCode {
 /// One scalar, and what its number alone says of its status.
 fn scalar(shared: &Shared, variable: &Variable, word: u64) -> (Variant, StatusCode) {
     let kind = variable.kind;
-    let served = |number: Number| match variable.scaling {
+    let served = |number: Number| match variable.scaling() {
         Some(_) => Some(variable.scaled(number).into()),
         None => value::to_variant(kind, number, &shared.strings),
     };
@@ -115,7 +115,7 @@ fn array(shared: &Shared, variable: &Variable, words: &[u64]) -> (Variant, Statu
             }
         }
     }
-    let value_type = match variable.scaling {
+    let value_type = match variable.scaling() {
         Some(_) => VariantScalarTypeId::Double,
         None => value::carrier(variable.kind),
     };

@@ -72,12 +72,12 @@ fn store_numbers(
 
 fn number(shared: &Shared, variable: &Variable, value: &Variant) -> Result<Number, Misfit> {
     let kind = variable.kind;
-    if let (Some(Limit::Length(most)), Variant::String(text)) = (variable.limit.as_deref(), value)
+    if let (Some(Limit::Length(most)), Variant::String(text)) = (variable.limit(), value)
         && text.as_ref().chars().count() > *most as usize
     {
         return Err(Misfit::Range);
     }
-    let number = match (variable.scaling, value) {
+    let number = match (variable.scaling(), value) {
         (Some(_), Variant::Double(value)) if !variable.is_in_range(*value) => {
             return Err(Misfit::Range);
         }

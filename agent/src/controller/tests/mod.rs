@@ -214,8 +214,8 @@ fn parse(list: &str, dialect: &Dialect) -> Vec<Tag> {
 fn settings(link: &str, description: Option<Description>, tags: Vec<Tag>) -> ControllerSettings {
     let mut link = LinkSettings::new(link.parse().unwrap());
     link.timeout = TIMEOUT;
-    let variables = Variables::new(description, tags, &link).unwrap();
-    let mut settings = ControllerSettings::new("plc", link, Arc::new(variables));
+    let variables = Variables::new(description, &tags, &link).unwrap();
+    let mut settings = ControllerSettings::new("plc", link, Arc::new(variables), tags.into());
     (settings.cycle, settings.hold) = (Cycle::Every(CYCLE), HOLD);
     settings
 }

@@ -160,7 +160,7 @@ impl ModbusFraming {
 
 impl SerialPort {
     /// How long so many characters take on the line.
-    pub fn time_of(&self, characters: u32) -> Duration {
+    pub(crate) fn time_of(&self, characters: u32) -> Duration {
         let bits = 9 + u32::from(self.parity != Parity::None) + u32::from(self.stop_bits);
         Duration::from_secs(u64::from(bits) * u64::from(characters)) / self.baud
     }

@@ -138,7 +138,7 @@ impl<'a> Declarations<'a> {
             .served
             .next()
             .expect("each leaf of the structure is served");
-        let data_type = self.add_type(id, served.kind, served.limit.as_deref(), &served.bounds);
+        let data_type = self.add_type(id, served.kind, served.limit(), served.bounds());
         value::node(self.nodes, id, name, &data_type, served)
     }
 

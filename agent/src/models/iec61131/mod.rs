@@ -15,11 +15,12 @@ use uagraft_plc_contract::structure::{Program, Resource, Task, Variable, path};
 use self::declarations::{Declarations, Globals, Place};
 use super::types::di::{self, Nameplate};
 use super::types::plcopen;
-use crate::controller::Variables;
+use crate::controller::ControllerSettings;
 use crate::source::{Node, Nodes, child_id};
 
-/// The nodes of the controller `name`, in `namespace`.
-pub(crate) fn nodes(namespace: u16, name: &str, variables: &Variables) -> Nodes {
+/// The nodes of a controller, in `namespace`.
+pub(crate) fn nodes(namespace: u16, settings: &ControllerSettings) -> Nodes {
+    let (name, variables) = (settings.name.as_str(), &*settings.variables);
     let mut nodes = Nodes::new();
     let root = NodeId::new(namespace, "#Configuration");
     let declared = variables.structure().and_then(Structure::declared_name);
@@ -45,7 +46,7 @@ pub(crate) fn nodes(namespace: u16, name: &str, variables: &Variables) -> Nodes 
             add_resource(&mut model, &resources, structure, resource, globals.clone());
         }
     }
-    tags::add(&mut nodes, &root, variables);
+    tags::add(&mut nodes, &root, variables, &settings.tags);
     status::add(&mut nodes, &root, variables);
     nodes
 }

@@ -10,10 +10,10 @@ use crate::models::types::di;
 use crate::models::unit::{engineering_units, eu_range};
 use crate::source::{Node, Nodes};
 
-pub(super) fn add(nodes: &mut Nodes, configuration: &NodeId, variables: &Variables) {
+pub(super) fn add(nodes: &mut Nodes, configuration: &NodeId, variables: &Variables, tags: &[Tag]) {
     let id_of = |path: &str| NodeId::new(configuration.namespace, path.to_owned());
     let group = id_of("#Tags");
-    if !variables.tags().is_empty() {
+    if !tags.is_empty() {
         nodes.add(
             Node::object(&group, "Tags")
                 .of_type(di::FUNCTIONAL_GROUP_TYPE)
@@ -21,7 +21,7 @@ pub(super) fn add(nodes: &mut Nodes, configuration: &NodeId, variables: &Variabl
         );
     }
     for variable in variables.all() {
-        let Some(tag) = variables.tag_of(variable) else {
+        let Some(tag) = variable.row().map(|row| &tags[row]) else {
             continue;
         };
         let (mut parent, mut start) = (group.clone(), 0);

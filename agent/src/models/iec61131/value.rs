@@ -20,9 +20,9 @@ pub(super) fn node(
             .readable(variable.is_readable)
             .writable(variable.is_writable(element))
     };
-    for (element, indexes) in (0..).zip(element_names(&variable.bounds)) {
+    for (element, indexes) in (0..).zip(element_names(variable.bounds())) {
         let element_id = NodeId::new(id.namespace, path(&variable.path, &indexes));
         nodes.add(node(&element_id, &path(name, &indexes), Some(element)).component_of(id));
     }
-    node(id, name, None).dimensions(dimensions(&variable.bounds))
+    node(id, name, None).dimensions(dimensions(variable.bounds()))
 }

@@ -15,19 +15,19 @@ pub const URI: &str = "http://opcfoundation.org/UA/DI/";
 pub const INDEX: u16 = 2;
 
 /// The object under Objects of which every device is a component.
-pub const DEVICE_SET: NodeId = id(5001);
+pub(crate) const DEVICE_SET: NodeId = id(5001);
 /// Abstract. May have a ParameterSet, a MethodSet, an Identification and functional groups.
-pub const TOPOLOGY_ELEMENT_TYPE: NodeId = id(1001);
+pub(crate) const TOPOLOGY_ELEMENT_TYPE: NodeId = id(1001);
 /// Abstract. A part of a device.
-pub const COMPONENT_TYPE: NodeId = id(15063);
+pub(crate) const COMPONENT_TYPE: NodeId = id(15063);
 /// Abstract. An instance needs a [`Nameplate`].
-pub const DEVICE_TYPE: NodeId = id(1002);
+pub(crate) const DEVICE_TYPE: NodeId = id(1002);
 /// Abstract. A unit of function.
-pub const BLOCK_TYPE: NodeId = id(1003);
+pub(crate) const BLOCK_TYPE: NodeId = id(1003);
 /// A container of objects. [`add_configurable_object`] makes an instance.
-pub const CONFIGURABLE_OBJECT_TYPE: NodeId = id(1004);
+pub(crate) const CONFIGURABLE_OBJECT_TYPE: NodeId = id(1004);
 /// A folder that organises parameters and methods by purpose.
-pub const FUNCTIONAL_GROUP_TYPE: NodeId = id(1005);
+pub(crate) const FUNCTIONAL_GROUP_TYPE: NodeId = id(1005);
 
 /// A browse name in this namespace, such as `ParameterSet`, `MethodSet` or `Identification`.
 pub fn name(text: &str) -> QualifiedName {
@@ -87,7 +87,7 @@ impl Nameplate {
 /// Adds a component `<parent>#<name>` of ConfigurableObjectType, and gives its id.
 ///
 /// Its mandatory SupportedTypes folder organises `supported_types`.
-pub fn add_configurable_object(
+pub(crate) fn add_configurable_object(
     nodes: &mut Nodes,
     parent: &NodeId,
     browse_name: QualifiedName,

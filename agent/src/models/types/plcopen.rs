@@ -11,28 +11,28 @@ pub const URI: &str = "http://PLCopen.org/OpcUa/IEC61131-3/";
 pub const INDEX: u16 = 3;
 
 /// A CONFIGURATION. An instance needs `Resources`: see [`di::add_configurable_object`].
-pub const CTRL_CONFIGURATION_TYPE: NodeId = id(1001);
+pub(crate) const CTRL_CONFIGURATION_TYPE: NodeId = id(1001);
 /// A RESOURCE. An instance needs `Tasks`, `Programs` and a [`di::Nameplate`].
-pub const CTRL_RESOURCE_TYPE: NodeId = id(1002);
+pub(crate) const CTRL_RESOURCE_TYPE: NodeId = id(1002);
 /// Abstract. A program or a function block.
-pub const CTRL_POU_TYPE: NodeId = id(1003);
+pub(crate) const CTRL_POU_TYPE: NodeId = id(1003);
 /// Abstract. Each PROGRAM is a subtype.
-pub const CTRL_PROGRAM_TYPE: NodeId = id(1004);
+pub(crate) const CTRL_PROGRAM_TYPE: NodeId = id(1004);
 /// Abstract. Each FUNCTION_BLOCK is a subtype.
-pub const CTRL_FUNCTION_BLOCK_TYPE: NodeId = id(1005);
+pub(crate) const CTRL_FUNCTION_BLOCK_TYPE: NodeId = id(1005);
 /// A TASK. An instance needs `Priority` (UInt32), and may have `Interval` and `Single` (String).
-pub const CTRL_TASK_TYPE: NodeId = id(1006);
+pub(crate) const CTRL_TASK_TYPE: NodeId = id(1006);
 
 /// From a program or block to a VAR_INPUT.
-pub const HAS_INPUT_VAR: NodeId = id(4001);
+pub(crate) const HAS_INPUT_VAR: NodeId = id(4001);
 /// From a program or block to a VAR_OUTPUT.
-pub const HAS_OUTPUT_VAR: NodeId = id(4002);
+pub(crate) const HAS_OUTPUT_VAR: NodeId = id(4002);
 /// From a program or block to a VAR_IN_OUT.
-pub const HAS_IN_OUT_VAR: NodeId = id(4003);
+pub(crate) const HAS_IN_OUT_VAR: NodeId = id(4003);
 /// From a program or block to a VAR, block instances included.
-pub const HAS_LOCAL_VAR: NodeId = id(4004);
+pub(crate) const HAS_LOCAL_VAR: NodeId = id(4004);
 /// From a program or block to the global behind a VAR_EXTERNAL.
-pub const HAS_EXTERNAL_VAR: NodeId = id(4005);
+pub(crate) const HAS_EXTERNAL_VAR: NodeId = id(4005);
 /// From a program or block to its task.
 pub const WITH: NodeId = id(4006);
 
@@ -81,7 +81,7 @@ pub fn data_type(iec_name: &str) -> Option<NodeId> {
 /// The folder under ObjectTypes that organises the subtypes for programs and function blocks.
 ///
 /// The specification demands it, but gives it no NodeId.
-pub fn ctrl_types() -> NodeId {
+pub(crate) fn ctrl_types() -> NodeId {
     NodeId::new(INDEX, "#CtrlTypes")
 }
 

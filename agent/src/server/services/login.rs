@@ -12,8 +12,8 @@ use uagraft_ua::limits::MESSAGE_SIZE;
 use uagraft_ua::server::{Host, Peer, Response};
 
 use super::{Answer, Services};
+use crate::server::encoder::count;
 use crate::server::sessions::Session;
-use crate::server::wire::count;
 
 const SHORTEST_NONCE: usize = 32;
 
@@ -124,6 +124,9 @@ fn credentials(
     peer: &Peer,
     nonce: &ByteString,
 ) -> Result<Credentials, StatusCode> {
+    if let Some(certificate) = &peer.certificate {
+        host.check_trust(certificate)?;
+    }
     host.check_proof(peer, &request.client_signature, nonce.as_ref())?;
     let identity = &request.user_identity_token;
     if identity.is_null() || identity.inner_is::<AnonymousIdentityToken>() {

@@ -115,11 +115,13 @@ impl Service for Services {
             Request::ModifyMonitoredItems(it) => Box::pin(visit.modify_items(*it)).await,
             Request::Publish(it) => {
                 let answer = subscriptions.publish(session, &it)?;
-                // It may wait for long, and must keep no source alive meanwhile.
-                drop(visit);
+                // It may wait for long, and must keep no source and no request alive meanwhile.
+                drop((visit, it));
                 return answer.await.unwrap_or(Err(StatusCode::BadShutdown));
             }
-            Request::Republish(it) => subscriptions.republish(session, &it),
+            Request::Republish(it) => {
+                (visit.admit(Role::Read)).and_then(|_| subscriptions.republish(session, &it))
+            }
             Request::CreateSubscription(it) => subscriptions.create(session, &it),
             Request::ModifySubscription(it) => subscriptions.modify(session, &it),
             Request::SetPublishingMode(it) => subscriptions.set_publishing(session, *it),

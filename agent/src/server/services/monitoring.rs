@@ -34,7 +34,13 @@ impl Visit<'_> {
             spans,
         };
         let subscriptions = &self.services.subscriptions;
-        let results = subscriptions.create_items(&self.session, role, &order, wanted)?;
+        let mut results = Vec::with_capacity(wanted.len());
+        while results.len() < wanted.len() {
+            if !results.is_empty() {
+                tokio::task::yield_now().await;
+            }
+            subscriptions.create_items(&self.session, role, &order, &wanted, &mut results)?;
+        }
         Response::of(&CreateMonitoredItemsResponse {
             response_header: ResponseHeader::new_good(&request.request_header),
             results: Some(results),

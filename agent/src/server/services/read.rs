@@ -4,9 +4,9 @@ use opcua::types::{DateTime, ObjectId, ReadRequest, StatusCode, TimestampsToRetu
 use uagraft_ua::server::Response;
 
 use super::{Answer, Visit, operations};
-use crate::server::attributes::to_fetch;
+use crate::server::attributes::{Reader, to_fetch};
+use crate::server::encoder::{Encoder, count};
 use crate::server::range;
-use crate::server::wire::{Encoder, count};
 use crate::source::{Sample, fetch};
 
 /// A Double with both times takes 26.
@@ -30,13 +30,17 @@ impl Visit<'_> {
         bytes.reserve(targets.len() * USUAL_SIZE);
         let (mut reader, mut encoder, now) = (self.reader(), Encoder::new(), DateTime::now());
         for (at, target) in targets.iter().enumerate() {
-            let whole = match (&mut reader, fetched.is_empty()) {
-                (Err(refusal), _) => Err(*refusal),
-                (Ok(reader), true) => reader.whole(target),
-                (Ok(reader), false) => fetched.remove(&at).map_or_else(|| reader.whole(target), Ok),
+            if reader.as_ref().is_ok_and(Reader::is_spent) {
+                tokio::task::yield_now().await;
+                reader = self.reader();
+            }
+            let asked = (!fetched.is_empty()).then(|| fetched.remove(&at)).flatten();
+            let sample = match (&mut reader, asked) {
+                (Err(refusal), _) => Sample::bad(*refusal),
+                (Ok(_), Some(whole)) => range::select(whole, &target.index_range),
+                (Ok(reader), None) => reader.read(target).unwrap_or_else(Sample::bad),
             };
-            let sample = range::select(whole.unwrap_or_else(Sample::bad), &target.index_range);
-            encoder.sample(bytes, (&sample, now), timestamps);
+            encoder.sample(bytes, &sample, now, timestamps);
             // Before memory is filled with what could never be sent.
             if bytes.len() > self.session.room {
                 return Err(StatusCode::BadResponseTooLarge);

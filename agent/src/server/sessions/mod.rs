@@ -28,12 +28,12 @@ impl Sessions {
         clients
     }
 
-    /// If there is no room, the oldest that was never activated gives way.
+    /// If there is no room, the oldest that nobody uses gives way.
     pub(super) fn add(&self, session: Arc<Session>) -> Result<(), StatusCode> {
         let mut all = self.all.lock();
         all.retain(|_, session| session.is_open());
         if all.len() >= SESSIONS {
-            let idle = all.values().filter(|it| it.channel().is_none());
+            let idle = all.values().filter(|it| it.is_dispensable());
             let oldest = idle.min_by_key(|it| it.number).cloned();
             let oldest = oldest.ok_or(StatusCode::BadTooManySessions)?;
             oldest.close();

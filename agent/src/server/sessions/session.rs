@@ -14,7 +14,7 @@ use uagraft_ua::server::Peer;
 
 use super::Points;
 use crate::security::Token;
-use crate::server::limits::SESSION_TIMEOUTS;
+use crate::server::limits::{SESSION_TIMEOUTS, TIME_TO_RECONNECT};
 use crate::server::services::{browse, history};
 use crate::source::Caller;
 
@@ -44,8 +44,16 @@ struct State {
     token: Option<Token>,
     last_request: Instant,
     is_closed: bool,
-    /// Whether its certificate is no longer trusted. None before the first review.
-    is_cut_off: Option<bool>,
+    trust: Trust,
+}
+
+/// Whether a Session's certificate is still trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Trust {
+    /// The list may have changed since the Session was admitted.
+    Unreviewed,
+    Confirmed,
+    Revoked,
 }
 
 /// A Session as the page shows it. All but its user and its security is what it says of itself.
@@ -88,7 +96,7 @@ impl Session {
                 token: None,
                 last_request: Instant::now(),
                 is_closed: false,
-                is_cut_off: None,
+                trust: Trust::Unreviewed,
             }),
         }
     }
@@ -136,6 +144,14 @@ impl Session {
         if state.nonce != *used {
             return Err(StatusCode::BadNonceInvalid);
         }
+        // Without security the secret can be overheard, and must not be enough to take a Session.
+        let is_other = state
+            .token
+            .as_ref()
+            .is_some_and(|it| it.holder() != token.holder());
+        if is_other && state.peer.channel != peer.channel {
+            return Err(StatusCode::BadIdentityChangeNotSupported);
+        }
         peer.welcome();
         state.peer = Arc::clone(peer);
         state.token = Some(token);
@@ -159,6 +175,16 @@ impl Session {
         now >= self.state.lock().last_request + self.timeout / 2
     }
 
+    /// Whether it was never activated, or its client has gone and not come back.
+    pub(super) fn is_dispensable(&self) -> bool {
+        let state = self.state.lock();
+        state.token.is_none()
+            || state
+                .peer
+                .left()
+                .is_some_and(|it| it.elapsed() > TIME_TO_RECONNECT)
+    }
+
     /// The channel that it was last activated on.
     pub(in crate::server) fn channel(&self) -> Option<u32> {
         let state = self.state.lock();
@@ -168,9 +194,9 @@ impl Session {
     /// Its user's token, which is good for nothing while its certificate is not trusted.
     pub(in crate::server) fn token(&self) -> Result<Token, StatusCode> {
         let state = self.state.lock();
-        match (&state.token, state.is_cut_off) {
+        match (&state.token, state.trust) {
             (None, _) => Err(StatusCode::BadSessionNotActivated),
-            (Some(token), Some(true)) => Ok(token.void()),
+            (Some(token), Trust::Revoked) => Ok(token.void()),
             (Some(token), _) => Ok(token.clone()),
         }
     }
@@ -205,18 +231,21 @@ impl Session {
             mode: state.peer.mode,
             policy: policy.unwrap_or_default().to_owned(),
             since: self.since,
-            is_cut_off: state.is_cut_off == Some(true),
+            is_cut_off: state.trust == Trust::Revoked,
         })
     }
 
     pub(super) fn review(&self, store: &Store, has_changed: bool) {
         let mut state = self.state.lock();
-        if state.is_cut_off == Some(false) && !has_changed {
+        let before = state.trust;
+        if before != Trust::Unreviewed && !has_changed {
             return;
         }
-        let certificate = state.peer.certificate.as_ref();
-        let is_cut_off = certificate.is_some_and(|it| !store.is_trusted(it));
-        if state.is_cut_off.replace(is_cut_off) != Some(true) && is_cut_off {
+        state.trust = match &state.peer.certificate {
+            Some(certificate) if !store.is_trusted(certificate) => Trust::Revoked,
+            _ => Trust::Confirmed,
+        };
+        if state.trust == Trust::Revoked && before != Trust::Revoked {
             let user = state.token.as_ref().map_or("a client", Token::holder);
             tracing::warn!("{user} is cut off, as that client's certificate is no longer trusted");
         }

@@ -35,7 +35,7 @@ pub(super) struct Cadence {
     /// When the notifications that wait are to go.
     news_at: Option<Instant>,
     /// When its client last showed that it is there.
-    attended: Instant,
+    pub(super) attended: Instant,
 }
 
 impl Terms {

@@ -10,10 +10,10 @@ use uagraft_ua::server::Response;
 
 use super::message::{self, Published};
 use super::subscription::Subscription;
+use crate::server::encoder::count;
 use crate::server::limits::{SUBSCRIPTIONS_PER_SESSION, WAITING_PUBLISHES};
 use crate::server::services::Answer;
 use crate::server::sessions::Session;
-use crate::server::wire::count;
 
 pub(super) struct Desk {
     pub(super) session: Arc<Session>,
@@ -80,11 +80,16 @@ impl Desk {
         answered
     }
 
-    /// Gives a message to the oldest request whose client still waits. Without one, none is made.
-    pub(super) fn answer(&mut self, now: Instant, message: impl FnOnce() -> Published) {
+    /// Gives a message to the oldest request whose client still waits. It is made only then, for so
+    /// many bytes.
+    pub(super) fn answer(&mut self, now: Instant, message: impl FnOnce(usize) -> Published) {
         let mut requests = std::iter::from_fn(|| self.waiting.pop_front());
         if let Some(request) = requests.find(|it| !it.answer.is_closed()) {
-            let response = respond(&request, &message());
+            let results = size_of_val(request.acknowledged.as_slice());
+            let response = respond(
+                &request,
+                &message(self.session.room.saturating_sub(results)),
+            );
             let _ = request.answer.send(Ok(response));
             self.attended = now;
         }
@@ -125,7 +130,7 @@ impl Desk {
         while self.is_waiting()
             && let Some(notice) = self.notices.pop_front()
         {
-            self.answer(now, || notice);
+            self.answer(now, |_| notice);
         }
         if self.subscriptions.is_empty() {
             self.refuse_all(StatusCode::BadNoSubscription);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use opcua::types::{AttributeId, DateTime, MonitoringMode, NodeId};
+use opcua::types::{AttributeId, DateTime, MonitoringMode, NodeId, NumericRange};
 use tokio::time::Instant;
 use uagraft_ua::pool::Share;
 
@@ -16,13 +16,16 @@ use crate::source::{Interest, Sample};
 pub(super) struct Item {
     pub(super) node: NodeId,
     pub(super) attribute: AttributeId,
+    pub(super) range: NumericRange,
     /// What its client calls it.
     pub(super) handle: u32,
     pub(super) mode: MonitoringMode,
     pub(super) interval: Duration,
     pub(super) feed: Feed,
-    /// The bytes that it counts for.
+    /// The bytes that it counts for, without values.
     pub(super) cost: usize,
+    /// Those of the largest value that it has had.
+    pub(super) heaviest: usize,
     /// Whether its subscription knows that it has something to report.
     pub(super) is_listed: bool,
     /// The variable that it follows.
@@ -45,6 +48,11 @@ pub(super) enum Due {
 }
 
 impl Item {
+    /// It holds its last value twice: to compare, and to report.
+    pub(super) fn total_cost(&self) -> usize {
+        self.cost + 2 * self.heaviest
+    }
+
     pub(super) fn is_enabled(&self) -> bool {
         self.mode != MonitoringMode::Disabled
     }
@@ -65,15 +73,16 @@ impl Item {
 
     pub(super) fn sample(&self, reader: &mut Reader<'_>) -> Sample {
         match &self.bound {
-            Some(interest) => reader.value(interest.node()),
-            None => (reader.attribute(&self.node, self.attribute)).unwrap_or_else(Sample::bad),
+            Some(interest) => reader.value(interest.node(), &self.range),
+            None => (reader.attribute(&self.node, self.attribute, &self.range))
+                .unwrap_or_else(Sample::bad),
         }
     }
 
     /// Whether it has queued the sample.
-    pub(super) fn offer(&mut self, whole: Sample, time: DateTime, queued: &mut Share) -> bool {
+    pub(super) fn offer(&mut self, sample: Sample, time: DateTime, queued: &mut Share) -> bool {
         match &mut self.feed {
-            Feed::Values(values) => values.offer(whole, time, queued),
+            Feed::Values(values) => values.offer(sample, time, queued),
             Feed::Events(_) => false,
         }
     }

@@ -51,6 +51,10 @@ impl Items {
         self.all.get_mut(key).map(Box::as_mut)
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.all.len()
+    }
+
     pub(super) fn listeners(&self) -> Vec<Key> {
         self.listeners.iter().copied().collect()
     }

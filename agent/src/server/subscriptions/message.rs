@@ -8,8 +8,8 @@ use opcua::types::{
 };
 use uagraft_ua::server::Response;
 
+use crate::server::encoder::{Encoder, count};
 use crate::server::limits::PUBLISH_SIZE;
-use crate::server::wire::{Encoder, count};
 use crate::source::Sample;
 
 /// What a PublishResponse needs beside its notifications, at most.
@@ -29,8 +29,8 @@ pub(super) struct Draft {
     changes: List,
     events: List,
     most_notifications: usize,
-    /// For one notification, and for all.
-    room: (usize, usize),
+    /// Bytes for its first notification. Further ones must keep it within [`PUBLISH_SIZE`] too.
+    room: usize,
 }
 
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl Draft {
             changes: List::default(),
             events: List::default(),
             most_notifications,
-            room: (room, room.min(PUBLISH_SIZE)),
+            room,
         }
     }
 
@@ -60,16 +60,17 @@ impl Draft {
     pub(super) fn add_change(
         &mut self,
         handle: u32,
-        (sample, time): (&Sample, DateTime),
+        sample: &Sample,
+        time: DateTime,
         timestamps: TimestampsToReturn,
     ) -> bool {
         let start = self.changes.begin(handle);
         let bytes = &mut self.changes.bytes;
-        self.encoder.sample(bytes, (sample, time), timestamps);
-        if bytes.len() - start > self.room.0 {
+        self.encoder.sample(bytes, sample, time, timestamps);
+        if bytes.len() - start > self.room {
             bytes.truncate(start + size_of_val(&handle));
             let excuse = Sample::bad(StatusCode::BadEncodingLimitsExceeded);
-            self.encoder.sample(bytes, (&excuse, time), timestamps);
+            self.encoder.sample(bytes, &excuse, time, timestamps);
         }
         let fits = self.is_within_limits();
         self.changes.end(start, fits)
@@ -87,7 +88,7 @@ impl Draft {
         for field in fields {
             let before = bytes.len();
             self.encoder.variant(bytes, &field);
-            if bytes.len() - start > self.room.0 {
+            if bytes.len() - start > self.room {
                 bytes.truncate(before);
                 (self.encoder).variant(bytes, &StatusCode::BadEncodingLimitsExceeded.into());
             }
@@ -132,7 +133,7 @@ impl Draft {
     fn is_within_limits(&self) -> bool {
         let size = self.changes.bytes.len() + self.events.bytes.len();
         let length = self.changes.length + self.events.length;
-        length == 0 || (length < self.most_notifications && size <= self.room.1)
+        length == 0 || (length < self.most_notifications && size <= self.room.min(PUBLISH_SIZE))
     }
 }
 

@@ -35,6 +35,7 @@ use self::subscription::{Memory, Subscription};
 use super::Backing;
 use super::attributes::Reader;
 use super::graph::Graph;
+use super::limits::TIME_TO_RETURN;
 use super::server_object::ServerObject;
 use super::sessions::Session;
 use crate::security::{Access, Role};
@@ -44,8 +45,6 @@ use crate::source::{Sample, Space};
 const ITEMS_PER_TURN: usize = 2_000;
 /// Events that are put to filters before they do.
 const OFFERS_PER_TURN: usize = 500;
-/// How often the server's clock is sampled, at most.
-const CLOCK_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(super) struct Subscriptions {
     space: Space,
@@ -172,21 +171,26 @@ impl Subscriptions {
             // A refusal must be taken back if the right returns before the next sweep.
             subscription.role = subscription.role.filter(|_| role.is_some());
             let mut reader = role.map(|role| Reader::new(graph, &self.server, role));
-            let time = DateTime::now();
+            let (time, mut is_spent) = (DateTime::now(), false);
             for &key in keys {
+                if is_spent {
+                    items.hurry(key, now);
+                    continue;
+                }
                 let Some(item) = items.get_mut(key) else {
                     continue;
                 };
                 let denied = || Sample::bad(StatusCode::BadUserAccessDenied);
-                let whole = reader.as_mut().map_or_else(denied, |it| item.sample(it));
-                let is_news = item.offer(whole, time, &mut subscription.queued);
+                let sample = reader.as_mut().map_or_else(denied, |it| item.sample(it));
+                is_spent = reader.as_ref().is_some_and(Reader::is_spent);
+                let is_news = subscription.offer(item, sample, time);
                 let (interval, is_clock) = (item.interval, ServerObject::is_clock(&item.node));
                 if is_news {
                     item.not_before = now + interval;
                     subscription.take_note(key.1, items, now);
                 }
                 if is_clock {
-                    items.postpone(key, now + interval.max(CLOCK_INTERVAL), now);
+                    items.postpone(key, now + interval, now);
                 }
             }
         }
@@ -250,6 +254,15 @@ impl State {
         }
     }
 
+    /// Ends the subscription that has been without a Session for longest, if its client has had time
+    /// to come back. One that crashes again and again must not use up what others need.
+    fn make_room(&mut self) -> bool {
+        let abandoned = self.all.values().filter(|it| !it.owner.is_open());
+        let oldest = abandoned.map(|it| (it.cadence.attended, it.id)).min();
+        let oldest = oldest.filter(|(since, _)| since.elapsed() >= TIME_TO_RETURN);
+        oldest.map(|(_, id)| self.end(id, None)).is_some()
+    }
+
     /// Answers a Session's requests while one of its subscriptions is due. Gives the time when the
     /// next will be, if a request is left for it.
     fn serve(&mut self, session: u32, graph: &Graph, now: Instant) -> Option<Instant> {
@@ -260,8 +273,8 @@ impl State {
             let Some(id) = due.max_by_key(|it| it.cadence.precedence()).map(|it| it.id) else {
                 return own().map(|it| it.cadence.due()).min();
             };
-            let (subscription, room) = (self.all.get_mut(&id)?, desk.session.room);
-            desk.answer(now, || {
+            let subscription = self.all.get_mut(&id)?;
+            desk.answer(now, |room| {
                 subscription.publish(&mut self.items, graph, room, now)
             });
         }

@@ -23,11 +23,16 @@ use super::subscription::Subscription;
 use super::values::{Values, Wishes, weight};
 use crate::security::Role;
 use crate::server::attributes::{Reader, attribute_id};
+use crate::server::encoder::count;
 use crate::server::graph::{Graph, Served};
+use crate::server::limits::MONITORED_ITEMS;
+use crate::server::server_object::ServerObject;
 use crate::server::services::{Answer, operations, status};
 use crate::server::sessions::Session;
-use crate::server::wire::count;
+use crate::source::{Sample, View};
 
+/// How often the server's clock is sampled, at most.
+const CLOCK_INTERVAL: Duration = Duration::from_secs(1);
 const NO_SUCH_ITEM: StatusCode = StatusCode::BadMonitoredItemIdInvalid;
 /// Decoded, a filter takes several times its size on the wire.
 const FILTER_GROWTH: usize = 8;
@@ -40,49 +45,52 @@ pub(in crate::server) struct Order {
     pub(in crate::server) spans: HashMap<usize, f64>,
 }
 
+/// Both of those for one item.
+type Terms = (Option<f64>, TimestampsToReturn);
+
+impl Order {
+    fn terms_of(&self, at: usize) -> Terms {
+        (self.spans.get(&at).copied(), self.timestamps)
+    }
+}
+
 impl Subscriptions {
+    /// Adds the results of those that have none yet, or of as many as one turn has time for.
     pub(in crate::server) fn create_items(
         &self,
         session: &Session,
         role: Result<Role, StatusCode>,
         order: &Order,
-        wanted: Vec<MonitoredItemCreateRequest>,
-    ) -> Result<Vec<MonitoredItemCreateResult>, StatusCode> {
-        let (mut state, now, time) = (self.state.lock(), Instant::now(), DateTime::now());
+        wanted: &[MonitoredItemCreateRequest],
+        results: &mut Vec<MonitoredItemCreateResult>,
+    ) -> Result<(), StatusCode> {
+        let mut state = self.state.lock();
+        let most = MONITORED_ITEMS.saturating_sub(wanted.len() - results.len());
+        while (state.items.len() > most || self.memory.items.is_crowded()) && state.make_room() {}
         let (subscription, items) = state.owned(session, order.subscription)?;
         // Taken under the lock, so that word of any later change of the model is yet to be handled.
         let graph = Graph::new(self.space.view());
         let mut reader = role.map(|role| Reader::new(&graph, &self.server, role));
-        let mut create = |at, request: &MonitoredItemCreateRequest| {
-            let reader = reader.as_mut().map_err(|refusal| *refusal)?;
-            let first = reader.whole(&request.item_to_monitor)?;
-            let mut item = self.item(request, (order, at), &graph)?;
-            item.cost += 2 * weight(&first);
-            item.interval = interval(&request.requested_parameters, &item, subscription);
-            items.check_room(&item)?;
-            let key = subscription.admit(&item)?;
-            let result = MonitoredItemCreateResult {
-                monitored_item_id: key.1,
-                revised_sampling_interval: in_milliseconds(item.interval),
-                revised_queue_size: count(item.queue_size()),
-                ..MonitoredItemCreateResult::default()
-            };
-            if item.is_enabled() {
-                item.offer(first, time, &mut subscription.queued);
+        for (at, request) in wanted.iter().enumerate().skip(results.len()) {
+            let reading = reader.as_mut().map_err(|refusal| *refusal);
+            let created = reading.and_then(|reader| {
+                let first = reader.read(&request.item_to_monitor)?;
+                let item = self.item(request, order.terms_of(at), &graph)?;
+                add(subscription, items, (item, first), request, graph.view())
+            });
+            results.push(
+                created.unwrap_or_else(|status_code| MonitoredItemCreateResult {
+                    status_code,
+                    filter_result: why(status_code, &request.requested_parameters),
+                    ..MonitoredItemCreateResult::default()
+                }),
+            );
+            if reader.as_ref().is_ok_and(Reader::is_spent) {
+                break;
             }
-            items.add(key, item, graph.view(), now);
-            subscription.take_note(key.1, items, now);
-            Ok(result)
-        };
-        let results = wanted.iter().enumerate().map(|(at, request)| {
-            create(at, request).unwrap_or_else(|status_code| MonitoredItemCreateResult {
-                status_code,
-                filter_result: why(status_code, &request.requested_parameters),
-                ..MonitoredItemCreateResult::default()
-            })
-        });
+        }
         self.inbox.ring();
-        Ok(results.collect())
+        Ok(())
     }
 
     pub(in crate::server) fn modify_items(
@@ -94,7 +102,7 @@ impl Subscriptions {
         let mut state = self.state.lock();
         let (subscription, items) = state.owned(session, order.subscription)?;
         let results = wanted.iter().enumerate().map(|(at, request)| {
-            let modified = modify(subscription, items, request, (order, at));
+            let modified = modify(subscription, items, request, order.terms_of(at));
             modified.unwrap_or_else(|status_code| MonitoredItemModifyResult {
                 status_code,
                 filter_result: why(status_code, &request.requested_parameters),
@@ -220,7 +228,7 @@ impl Subscriptions {
     fn item(
         &self,
         request: &MonitoredItemCreateRequest,
-        (order, at): (&Order, usize),
+        (span, timestamps): Terms,
         graph: &Graph,
     ) -> Result<Item, StatusCode> {
         let (target, asked) = (&request.item_to_monitor, &request.requested_parameters);
@@ -234,19 +242,20 @@ impl Subscriptions {
                 Feed::Events(Listener::new(asked, &self.inbox.journal)?)
             }
             _ => {
-                let span = order.spans.get(&at).copied();
-                let wishes = Wishes::new(asked, (attribute, span), order.timestamps)?;
-                Feed::Values(Values::new(target.index_range.clone(), wishes))
+                let wishes = Wishes::new(asked, attribute, span, timestamps)?;
+                Feed::Values(Values::new(wishes))
             }
         };
         Ok(Item {
             node: target.node_id.clone(),
             attribute,
+            range: target.index_range.clone(),
             handle: asked.client_handle,
             mode: request.monitoring_mode,
             interval: Duration::ZERO,
             feed,
             cost: cost(&target.node_id, asked),
+            heaviest: 0,
             is_listed: false,
             bound: None,
             not_before: Instant::now(),
@@ -255,11 +264,37 @@ impl Subscriptions {
     }
 }
 
+/// Adds an item with its first value.
+fn add(
+    subscription: &mut Subscription,
+    items: &mut Items,
+    (mut item, first): (Item, Sample),
+    request: &MonitoredItemCreateRequest,
+    view: &View,
+) -> Result<MonitoredItemCreateResult, StatusCode> {
+    item.heaviest = weight(&first);
+    item.interval = interval(&request.requested_parameters, &item, subscription);
+    items.check_room(&item)?;
+    let (key, now) = (subscription.admit(&item)?, item.not_before);
+    let result = MonitoredItemCreateResult {
+        monitored_item_id: key.1,
+        revised_sampling_interval: in_milliseconds(item.interval),
+        revised_queue_size: count(item.queue_size()),
+        ..MonitoredItemCreateResult::default()
+    };
+    if item.is_enabled() {
+        subscription.offer(&mut item, first, DateTime::now());
+    }
+    items.add(key, item, view, now);
+    subscription.take_note(key.1, items, now);
+    Ok(result)
+}
+
 fn modify(
     subscription: &mut Subscription,
     items: &mut Items,
     request: &MonitoredItemModifyRequest,
-    (order, at): (&Order, usize),
+    (span, timestamps): Terms,
 ) -> Result<MonitoredItemModifyResult, StatusCode> {
     let (key, asked) = (
         (subscription.id, request.monitored_item_id),
@@ -270,8 +305,7 @@ fn modify(
     match &mut item.feed {
         Feed::Events(listener) => listener.modify(asked)?,
         Feed::Values(values) => {
-            let span = order.spans.get(&at).copied();
-            let wishes = Wishes::new(asked, (item.attribute, span), order.timestamps)?;
+            let wishes = Wishes::new(asked, item.attribute, span, timestamps)?;
             values.modify(wishes, &mut subscription.queued);
         }
     }
@@ -288,11 +322,11 @@ fn modify(
 
 /// A negative one asks for the publishing interval. Events are not sampled.
 fn interval(asked: &MonitoringParameters, item: &Item, subscription: &Subscription) -> Duration {
+    let asked = bounded(asked.sampling_interval).unwrap_or(subscription.cadence.terms.interval);
     match item.feed {
-        Feed::Values(_) => {
-            bounded(asked.sampling_interval).unwrap_or(subscription.cadence.terms.interval)
-        }
         Feed::Events(_) => Duration::ZERO,
+        Feed::Values(_) if ServerObject::is_clock(&item.node) => asked.max(CLOCK_INTERVAL),
+        Feed::Values(_) => asked,
     }
 }
 

@@ -29,7 +29,9 @@ impl Subscriptions {
         request: &CreateSubscriptionRequest,
     ) -> Answer {
         let mut state = self.state.lock();
-        if state.all.len() >= SUBSCRIPTIONS || state.desk_of(session).is_full() {
+        if state.desk_of(session).is_full()
+            || (state.all.len() >= SUBSCRIPTIONS && !state.make_room())
+        {
             return Err(StatusCode::BadTooManySubscriptions);
         }
         let interval = request.requested_publishing_interval;

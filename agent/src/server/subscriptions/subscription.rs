@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use opcua::types::{MonitoringMode, StatusCode};
+use opcua::types::{DateTime, MonitoringMode, StatusCode};
 use tokio::time::Instant;
 use uagraft_ua::limits::OPERATIONS;
 use uagraft_ua::pool::{Pool, Share};
@@ -12,6 +12,7 @@ use super::cadence::{Cadence, Terms};
 use super::item::Item;
 use super::items::{Items, Key};
 use super::message::{Draft, Published};
+use super::values::weight;
 use crate::security::Role;
 use crate::server::graph::Graph;
 use crate::server::limits::{
@@ -19,13 +20,14 @@ use crate::server::limits::{
     QUEUE_MEMORY,
 };
 use crate::server::sessions::Session;
+use crate::source::Sample;
 
 /// Bytes that a link between two items counts for.
 const LINK_COST: usize = 32;
 
 /// What all subscriptions share.
 pub(super) struct Memory {
-    items: Arc<Pool>,
+    pub(super) items: Arc<Pool>,
     queues: Arc<Pool>,
     messages: Arc<Pool>,
 }
@@ -106,7 +108,7 @@ impl Subscription {
     pub(super) fn admit(&mut self, item: &Item) -> Result<Key, StatusCode> {
         let id = self.last_item.checked_add(1);
         let id = id.filter(|_| self.items.len() < ITEMS_PER_SUBSCRIPTION);
-        let id = id.filter(|_| self.standing.try_take(item.cost));
+        let id = id.filter(|_| self.standing.try_take(item.total_cost()));
         self.last_item = id.ok_or(StatusCode::BadTooManyMonitoredItems)?;
         self.items.insert(self.last_item);
         Ok((self.id, self.last_item))
@@ -121,10 +123,22 @@ impl Subscription {
         Ok(())
     }
 
+    /// Gives an item a sample, or if there is no room for that, word of it. Gives whether it is news.
+    pub(super) fn offer(&mut self, item: &mut Item, mut sample: Sample, time: DateTime) -> bool {
+        let weight = weight(&sample);
+        if weight > item.heaviest {
+            match self.standing.try_take(2 * (weight - item.heaviest)) {
+                true => item.heaviest = weight,
+                false => sample = Sample::bad(StatusCode::BadOutOfMemory),
+            }
+        }
+        item.offer(sample, time, &mut self.queued)
+    }
+
     /// Must be followed by [`Self::tidy`].
     pub(super) fn release(&mut self, id: u32, mut item: Box<Item>) {
         self.items.remove(&id);
-        self.standing.give_back(item.cost);
+        self.standing.give_back(item.total_cost());
         item.clear(&mut self.queued);
     }
 

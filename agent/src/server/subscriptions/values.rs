@@ -4,19 +4,17 @@ use std::collections::VecDeque;
 
 use opcua::types::{
     AttributeId, BinaryEncodable, DataChangeFilter, DataChangeTrigger as Trigger, DateTime,
-    EventFilter, MonitoringParameters, NumericRange, StatusCode, StatusCodeInfoType,
-    TimestampsToReturn, Variant,
+    EventFilter, MonitoringParameters, StatusCode, StatusCodeInfoType, TimestampsToReturn, Variant,
 };
 use uagraft_ua::limits::ITEM_QUEUE_SIZE;
 use uagraft_ua::pool::Share;
 use uagraft_ua::server::Response;
 
 use super::message::Draft;
-use crate::server::range;
+
 use crate::source::Sample;
 
 pub(super) struct Values {
-    range: NumericRange,
     wishes: Wishes,
     /// What the client has, or is about to. None if it must be told whether or not that has changed.
     last: Option<Sample>,
@@ -39,7 +37,8 @@ impl Wishes {
     /// `span` is the width of the variable's EURange, if it has one.
     pub(super) fn new(
         asked: &MonitoringParameters,
-        (attribute, span): (AttributeId, Option<f64>),
+        attribute: AttributeId,
+        span: Option<f64>,
         timestamps: TimestampsToReturn,
     ) -> Result<Self, StatusCode> {
         let (trigger, deadband) = match asked.filter.inner_as::<DataChangeFilter>() {
@@ -74,9 +73,8 @@ impl Wishes {
 }
 
 impl Values {
-    pub(super) fn new(range: NumericRange, wishes: Wishes) -> Self {
+    pub(super) fn new(wishes: Wishes) -> Self {
         Self {
-            range,
             wishes,
             last: None,
             queue: VecDeque::with_capacity(1),
@@ -103,8 +101,7 @@ impl Values {
     }
 
     /// Whether it has queued the sample. The newest is never the one that is lost.
-    pub(super) fn offer(&mut self, whole: Sample, time: DateTime, queued: &mut Share) -> bool {
-        let sample = range::select(whole, &self.range);
+    pub(super) fn offer(&mut self, sample: Sample, time: DateTime, queued: &mut Share) -> bool {
         if (self.last.as_ref()).is_some_and(|last| !self.wishes.is_news(last, &sample)) {
             return false;
         }
@@ -122,7 +119,7 @@ impl Values {
     /// Moves as much into a message as fits.
     pub(super) fn report(&mut self, handle: u32, draft: &mut Draft, queued: &mut Share) {
         while let Some((sample, time)) = self.queue.front()
-            && draft.add_change(handle, (sample, *time), self.wishes.timestamps)
+            && draft.add_change(handle, sample, *time, self.wishes.timestamps)
         {
             self.pop_front(queued);
         }
@@ -230,7 +227,7 @@ mod tests {
     use super::*;
 
     fn values(queue_size: u32, discard_oldest: bool) -> Values {
-        Values::new(NumericRange::None, wishes(queue_size, discard_oldest))
+        Values::new(wishes(queue_size, discard_oldest))
     }
 
     fn wishes(queue_size: u32, discard_oldest: bool) -> Wishes {
@@ -239,7 +236,7 @@ mod tests {
             discard_oldest,
             ..Default::default()
         };
-        Wishes::new(&asked, (AttributeId::Value, None), TimestampsToReturn::Both).unwrap()
+        Wishes::new(&asked, AttributeId::Value, None, TimestampsToReturn::Both).unwrap()
     }
 
     /// Offers 1 to 5, and gives what is queued. A value that is marked is negative.

@@ -5,10 +5,11 @@ use std::time::Duration;
 use opcua::core::ResponseMessage;
 use opcua::types::*;
 
-use super::peer::{Feed, Peer, ask, sampling};
-use super::plant::{COUNT, LEVEL, at};
+use super::peer::{Feed, Peer, ask, ranged, sampling};
+use super::plant::{COUNT, CURVE, GRID, LEVEL, at};
 use super::{Bench, plain, unsecured};
 use crate::server::SecurityMode;
+use crate::server::limits::TIME_TO_RETURN;
 use crate::source::Sample;
 
 const AT_ONCE: Duration = Duration::ZERO;
@@ -161,4 +162,84 @@ async fn a_subscription_moves_to_another_session_of_its_application_and_the_old_
         ..feed
     };
     assert_eq!(feed.one().await.value, Some(1.5.into()));
+}
+
+#[tokio::test]
+async fn subscriptions_that_were_left_behind_give_way_once_their_client_has_had_its_time() {
+    let bench = Bench::start(unsecured("127.0.0.1:0")).await;
+    let create = async |peer: &Peer| {
+        let request = CreateSubscriptionRequest {
+            request_header: peer.header(),
+            requested_publishing_interval: 3_600_000.0,
+            ..Default::default()
+        };
+        peer.send(request).await.response_header().service_result
+    };
+    for _ in 0..10 {
+        let peer = bench.connect(None).await.unwrap();
+        for _ in 0..100 {
+            assert_eq!(create(&peer).await, StatusCode::Good);
+        }
+        assert_eq!(create(&peer).await, StatusCode::BadTooManySubscriptions);
+        let delete_subscriptions = false;
+        ask!(
+            peer,
+            CloseSession,
+            CloseSessionRequest {
+                delete_subscriptions
+            }
+        );
+    }
+    tokio::time::pause();
+    tokio::time::advance(TIME_TO_RETURN).await;
+    tokio::time::resume();
+    let peer = bench.connect(None).await.unwrap();
+    assert_eq!(create(&peer).await, StatusCode::Good);
+}
+
+#[tokio::test]
+async fn many_elements_of_a_long_array_can_be_read_and_watched_each_by_itself() {
+    let (Bench { plant, .. }, peer) = &Bench::open().await;
+    plant.set(CURVE, Sample::good(Vec::from_iter(0..60_000), at(1)));
+    // Each is in another variable than the one before it.
+    let target = |at: i32| match at % 2 {
+        0 => ranged(plant.id(CURVE), &at.to_string()),
+        _ => ranged(plant.id(GRID), "0,0"),
+    };
+    let read = peer
+        .session
+        .read((0..120).map(target).collect())
+        .await
+        .unwrap();
+    assert_eq!(read[118].value, Some(vec![118].into()));
+
+    let feed = peer.subscribe().await;
+    let item = |at| {
+        MonitoredItemCreateRequest::new(target(at), MonitoringMode::Reporting, sampling(AT_ONCE, 1))
+    };
+    let created = ask!(
+        peer,
+        CreateMonitoredItems,
+        CreateMonitoredItemsRequest {
+            subscription_id: feed.id,
+            items_to_create: Some((0..120).map(item).collect())
+        }
+    );
+    assert!(
+        created
+            .results
+            .unwrap()
+            .iter()
+            .all(|it| it.status_code.is_good())
+    );
+    let mut watched = Vec::new();
+    while watched.len() < read.len() {
+        watched.extend(feed.next().await);
+    }
+    assert!(
+        watched
+            .into_iter()
+            .map(plain)
+            .eq(read.into_iter().map(plain))
+    );
 }

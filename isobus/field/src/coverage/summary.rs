@@ -28,7 +28,7 @@ impl Coverage {
     /// Whether `point` is in the field, has a rate of a product that was worked with, and did not get it.
     ///
     /// In a task with no rates, all untreated ground in the field is missed.
-    pub fn is_missed(&self, map: &Map, point: Point) -> bool {
+    pub(crate) fn is_missed(&self, map: &Map, point: Point) -> bool {
         let (spot, cell) = (map.at(point), cell_of(point, self.scale));
         let is_due = |layer| spot.rate(layer).is_some_and(|rate| rate > 0.0);
         let lacks = |&layer: &usize| is_due(layer) && !self.has(layer, cell);

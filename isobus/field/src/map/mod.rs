@@ -93,13 +93,8 @@ impl Map {
         *self.area.get_or_init(|| self.ground.as_ref()?.area())
     }
 
-    /// Without a boundary, the field is what the grid and the zones' polygons cover.
-    pub fn has_boundary(&self) -> bool {
-        self.ground.as_ref().is_some_and(Ground::has_boundary)
-    }
-
     /// The rings of the boundary and of the obstacles.
-    pub fn outlines(&self) -> &[Vec<Point>] {
+    pub(crate) fn outlines(&self) -> &[Vec<Point>] {
         self.ground.as_ref().map_or(&[], |ground| &ground.outlines)
     }
 
@@ -166,7 +161,7 @@ impl Spot<'_> {
     }
 
     /// Whether there is work here: it is inside, and has a rate above zero if the map has rates.
-    pub fn needs_work(&self) -> bool {
+    pub(crate) fn needs_work(&self) -> bool {
         let layers = self.map.layers.iter().enumerate();
         let mut rates = layers
             .filter(|(_, layer)| layer.kind == LayerKind::Rate)

@@ -23,9 +23,9 @@ pub mod error_class {
     /// The controller has a problem, such as a full buffer.
     pub const CONTROLLER: u32 = 0x004;
     /// The controller has left the bus.
-    pub const BUS_OFF: u32 = 0x040;
+    pub(crate) const BUS_OFF: u32 = 0x040;
     /// The controller has joined the bus again.
-    pub const RESTARTED: u32 = 0x100;
+    pub(crate) const RESTARTED: u32 = 0x100;
 }
 
 /// The bit above a 29-bit identifier that makes it the class of an error frame.

@@ -9,8 +9,10 @@ use crate::Ddi;
 
 /// The definition of a DDI. `None` for a proprietary one, or one that is newer than our table.
 pub fn lookup(ddi: Ddi) -> Option<&'static Definition> {
-    let at = all().binary_search_by_key(&ddi, |definition| definition.ddi);
-    all().get(at.ok()?)
+    // Those in daily use are numbered without a gap.
+    let in_place = all().get(usize::from(ddi.0)).filter(|it| it.ddi == ddi);
+    let search = || all().get(all().binary_search_by_key(&ddi, |it| it.ddi).ok()?);
+    in_place.or_else(search)
 }
 
 /// Every definition, by rising DDI.

@@ -30,7 +30,7 @@ impl StructureLabel {
 
     /// The label as version 3 knows it.
     #[must_use]
-    pub fn without_extension(&self) -> Self {
+    pub(crate) fn without_extension(&self) -> Self {
         Self::new(self.base, &[])
     }
 

@@ -86,7 +86,7 @@ impl Acknowledgement {
     }
 
     /// Whether the sender did not take a value that was set, or may not have.
-    pub fn may_refuse_a_value(self) -> bool {
+    pub(crate) fn may_refuse_a_value(self) -> bool {
         self.errors != Errors::NONE && self.may_answer_a_value()
     }
 }

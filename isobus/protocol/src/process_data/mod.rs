@@ -15,7 +15,7 @@ impl Ddi {
     /// Whether one element is working.
     pub const ACTUAL_WORK_STATE: Self = Self(141);
     /// Whether the task controller sets the rates.
-    pub const PRESCRIPTION_CONTROL_STATE: Self = Self(158);
+    pub(crate) const PRESCRIPTION_CONTROL_STATE: Self = Self(158);
     /// Whether the task controller switches the sections.
     pub const SECTION_CONTROL_STATE: Self = Self(160);
 

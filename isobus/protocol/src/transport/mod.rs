@@ -9,5 +9,6 @@ mod transfers;
 
 pub use control::AbortReason;
 pub use fast_packet::FastPackets;
-pub use reassembler::{LONGEST_MESSAGE, Message, Reassembler};
+pub(crate) use reassembler::LONGEST_MESSAGE;
+pub use reassembler::{Message, Reassembler};
 pub(crate) use transfers::{Outcome, Transfers};

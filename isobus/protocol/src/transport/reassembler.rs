@@ -9,7 +9,7 @@ use super::control::{
 use crate::{Address, Frame, Pgn};
 
 /// Longer messages are passed over. The largest pools of real machines have about 8 KiB.
-pub const LONGEST_MESSAGE: usize = 256 * 1024;
+pub(crate) const LONGEST_MESSAGE: usize = 256 * 1024;
 /// While this many are under way, further ones are passed over.
 const MOST_TRANSFERS: usize = 64;
 

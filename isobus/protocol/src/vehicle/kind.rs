@@ -63,7 +63,7 @@ impl Kind {
     }
 
     /// How long its values hold if no other comes.
-    pub fn overdue_after(self) -> Duration {
+    pub(crate) fn overdue_after(self) -> Duration {
         self.row.overdue_after
     }
 

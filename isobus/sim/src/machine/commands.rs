@@ -94,7 +94,7 @@ impl Machine {
     }
 
     /// A task has begun. A machine without sections works for as long as it lasts.
-    pub fn start_task(&mut self) {
+    pub(crate) fn start_task(&mut self) {
         self.switch_whole_width(true);
     }
 
@@ -111,7 +111,7 @@ impl Machine {
     }
 
     /// The task controller is gone. Everything goes off, unless the operator has taken over.
-    pub fn lose_controller(&mut self) {
+    pub(crate) fn lose_controller(&mut self) {
         self.stop_task();
         if self.mode == Mode::Manual {
             return;

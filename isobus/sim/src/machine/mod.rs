@@ -144,7 +144,7 @@ impl Machine {
     }
 
     /// When the next section or rate follows its command.
-    pub fn next_change(&self) -> Option<Duration> {
+    pub(crate) fn next_change(&self) -> Option<Duration> {
         earliest([self.sections.next_change(), self.rates.next_change()])
     }
 

@@ -37,12 +37,12 @@ impl Native {
         design: machines::sprayer,
     };
     /// One boom of 400 sections, each with a rate for each of six bins.
-    pub const SEED_DRILL: Self = Self {
+    pub(crate) const SEED_DRILL: Self = Self {
         name: "seed-drill",
         design: machines::seed_drill,
     };
     /// Three booms side by side, each of which draws from two of three bins.
-    pub const THREE_BOOMS: Self = Self {
+    pub(crate) const THREE_BOOMS: Self = Self {
         name: "three-booms",
         design: machines::three_booms,
     };

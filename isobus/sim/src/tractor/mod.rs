@@ -62,7 +62,7 @@ impl Tractor {
     }
 
     /// Presses or releases the button that stops all implements. The tractor itself drives on.
-    pub fn set_stop_button(&mut self, now: Duration, is_pressed: bool) {
+    pub(crate) fn set_stop_button(&mut self, now: Duration, is_pressed: bool) {
         self.handle_timeout(now);
         if is_pressed != self.is_stopped {
             self.is_stopped = is_pressed;

@@ -55,7 +55,7 @@ pub(crate) struct RatePlace {
 
 impl Plan {
     /// The device element of the bin of one of the machine's feeds.
-    pub fn element_of_feed(&self, feed: usize) -> Option<ElementNumber> {
+    pub(crate) fn element_of_feed(&self, feed: usize) -> Option<ElementNumber> {
         *self.feed_elements.get(feed)?
     }
 

@@ -101,7 +101,7 @@ pub const IDENTIFIER_TYPE: Enumeration = Enumeration {
 };
 
 /// The attribute ids of OPC UA. `Default` means the value.
-pub const ATTRIBUTE_ID: Enumeration = Enumeration {
+pub(crate) const ATTRIBUTE_ID: Enumeration = Enumeration {
     name: "UAAttributeID",
     prefix: "UAAI_",
     values: &[
@@ -144,14 +144,14 @@ pub const DEADBAND_TYPE: Enumeration = Enumeration {
 };
 
 /// Whether a connection is up.
-pub const CONNECTION_STATUS: Enumeration = Enumeration {
+pub(crate) const CONNECTION_STATUS: Enumeration = Enumeration {
     name: "UAConnectionStatus",
     prefix: "UACS_",
     values: &[("Connected", 0), ("ConnectionError", 1), ("Shutdown", 2)],
 };
 
 /// What a server says of itself.
-pub const SERVER_STATE: Enumeration = Enumeration {
+pub(crate) const SERVER_STATE: Enumeration = Enumeration {
     name: "UAServerState",
     prefix: "UASS_",
     values: &[
@@ -167,7 +167,7 @@ pub const SERVER_STATE: Enumeration = Enumeration {
 };
 
 /// Where a value of a history comes from. These are the low bits of OPC UA's status code.
-pub const HA_UPDATE_STATUS_CODE: Enumeration = Enumeration {
+pub(crate) const HA_UPDATE_STATUS_CODE: Enumeration = Enumeration {
     name: "UAHAUpdateStatusCode",
     prefix: "UAHAUpdateStatusCode_",
     values: &[
@@ -196,7 +196,7 @@ pub const MONITORING_SYNC_MODE: Enumeration = Enumeration {
 };
 
 /// Classes of nodes.
-pub const NODE_CLASS_MASK: Enumeration = Enumeration {
+pub(crate) const NODE_CLASS_MASK: Enumeration = Enumeration {
     name: "UANodeClassMask",
     prefix: "UANCM_",
     values: &[
@@ -214,14 +214,14 @@ pub const NODE_CLASS_MASK: Enumeration = Enumeration {
 };
 
 /// The same, as release 1.0 names them.
-pub const NODE_CLASS: Enumeration = Enumeration {
+pub(crate) const NODE_CLASS: Enumeration = Enumeration {
     name: "UANodeClass",
     prefix: "UANodeClass_",
     ..NODE_CLASS_MASK
 };
 
 /// The parts of a reference that a browse asks for.
-pub const BROWSE_RESULT_MASK: Enumeration = Enumeration {
+pub(crate) const BROWSE_RESULT_MASK: Enumeration = Enumeration {
     name: "UABrowseResultMask",
     prefix: "UABRM_",
     values: &[

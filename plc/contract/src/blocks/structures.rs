@@ -72,7 +72,7 @@ pub const USER_IDENTITY_TOKEN: Structure = Structure {
 };
 
 /// How to connect.
-pub const SESSION_CONNECT_INFO: Structure = Structure {
+pub(crate) const SESSION_CONNECT_INFO: Structure = Structure {
     name: "UASessionConnectInfo",
     members: &[
         ("SessionName", STRING),
@@ -96,7 +96,7 @@ pub const SESSION_CONNECT_INFO: Structure = Structure {
 };
 
 /// Part of one dimension of an array.
-pub const INDEX_RANGE: Structure = Structure {
+pub(crate) const INDEX_RANGE: Structure = Structure {
     name: "UAIndexRange",
     members: &[("StartIndex", UINT), ("EndIndex", UINT)],
 };
@@ -108,7 +108,7 @@ const RANGES: Series = Series {
 };
 
 /// Which attribute of a node is meant, and which part of it.
-pub const NODE_ADDITIONAL_INFO: Structure = Structure {
+pub(crate) const NODE_ADDITIONAL_INFO: Structure = Structure {
     name: "UANodeAdditionalInfo",
     members: &[
         ("AttributeID", Type::Enumeration(&ATTRIBUTE_ID)),
@@ -143,7 +143,7 @@ pub const EXPANDED_NODE_ID: Structure = Structure {
 };
 
 /// One step of a path. With no reference type, it follows any hierarchical reference.
-pub const RELATIVE_PATH_ELEMENT: Structure = Structure {
+pub(crate) const RELATIVE_PATH_ELEMENT: Structure = Structure {
     name: "UARelativePathElement",
     members: &[
         ("ReferenceTypeId", NODE),
@@ -160,7 +160,7 @@ const STEPS: Series = Series {
 };
 
 /// A path of browse names.
-pub const RELATIVE_PATH: Structure = Structure {
+pub(crate) const RELATIVE_PATH: Structure = Structure {
     name: "UARelativePath",
     members: &[
         ("NoOfElements", UINT),
@@ -172,7 +172,7 @@ pub const RELATIVE_PATH: Structure = Structure {
 };
 
 /// A path, and where it begins.
-pub const BROWSE_PATH: Structure = Structure {
+pub(crate) const BROWSE_PATH: Structure = Structure {
     name: "UABrowsePath",
     members: &[
         ("StartingNode", NODE),
@@ -181,7 +181,7 @@ pub const BROWSE_PATH: Structure = Structure {
 };
 
 /// How a node is monitored.
-pub const MONITORING_PARAMETER: Structure = Structure {
+pub(crate) const MONITORING_PARAMETER: Structure = Structure {
     name: "UAMonitoringParameter",
     members: &[
         ("SamplingInterval", TIME),
@@ -193,7 +193,7 @@ pub const MONITORING_PARAMETER: Structure = Structure {
 };
 
 /// The same in release 1.0, where the oldest value is always the one to go.
-pub const MONITORING_SETTINGS: Structure = Structure {
+pub(crate) const MONITORING_SETTINGS: Structure = Structure {
     name: "UAMonitoringSettings",
     members: &[
         ("SamplingInterval", TIME),
@@ -211,7 +211,7 @@ const QUEUE: Series = Series {
 
 /// The values of one monitored item since the last delivery, oldest first. A program may declare
 /// its own with another type of value: it needs `Values` and `NewValuesCount`.
-pub const MONITORED_VARIABLES: Structure = Structure {
+pub(crate) const MONITORED_VARIABLES: Structure = Structure {
     name: "UAMonitoredVariables",
     members: &[
         ("Values", Type::Series(&QUEUE, &LREAL)),
@@ -228,7 +228,7 @@ const DIMENSIONS: Series = Series {
 };
 
 /// The attributes of a node.
-pub const NODE_INFORMATION: Structure = Structure {
+pub(crate) const NODE_INFORMATION: Structure = Structure {
     name: "UANodeInformation",
     members: &[
         ("AccessLevel", BYTE),
@@ -255,7 +255,7 @@ pub const NODE_INFORMATION: Structure = Structure {
 };
 
 /// The same in release 1.0.
-pub const NODE_INFO: Structure = Structure {
+pub(crate) const NODE_INFO: Structure = Structure {
     name: "UANodeInfo",
     members: &[
         ("AccessLevel", BYTE),
@@ -283,13 +283,13 @@ pub const NODE_INFO: Structure = Structure {
 };
 
 /// The view in which to browse. With no id, the whole address space.
-pub const VIEW_DESCRIPTION: Structure = Structure {
+pub(crate) const VIEW_DESCRIPTION: Structure = Structure {
     name: "UAViewDescription",
     members: &[("ViewID", NODE), ("TimeStamp", DT), ("Version", UDINT)],
 };
 
 /// Which references to list.
-pub const BROWSE_DESCRIPTION: Structure = Structure {
+pub(crate) const BROWSE_DESCRIPTION: Structure = Structure {
     name: "UABrowseDescription",
     members: &[
         ("StartingNodeID", NODE),
@@ -302,7 +302,7 @@ pub const BROWSE_DESCRIPTION: Structure = Structure {
 };
 
 /// A reference, and the node that it leads to.
-pub const REFERENCE_DESCRIPTION: Structure = Structure {
+pub(crate) const REFERENCE_DESCRIPTION: Structure = Structure {
     name: "UAReferenceDescription",
     members: &[
         ("ReferenceTypeID", NODE),

@@ -96,7 +96,7 @@ impl Machine {
 
     /// A machine with at least this many items in each memory. Messages reach all of them, and
     /// the script those that it declares.
-    pub fn with_memory(script: Script, items: usize) -> Self {
+    pub(crate) fn with_memory(script: Script, items: usize) -> Self {
         let mut machine = Self {
             script: script.clone(),
             memories: Memories::default(),

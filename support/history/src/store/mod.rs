@@ -108,7 +108,7 @@ impl Scan {
     }
 
     /// Whether rows that it gave may have others behind them.
-    pub fn may_go_on(self, rows: &[Stored]) -> bool {
+    pub(crate) fn may_go_on(self, rows: &[Stored]) -> bool {
         let bytes: usize = rows.iter().map(|row| row.sample.value.size()).sum();
         rows.len() >= self.most || bytes >= Self::MOST_BYTES
     }

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use tempfile::TempDir;
-use uagraft_history::{Cursor, Retention, Sqlite, Store, Time};
-use uagraft_test_database::Database;
+use uagraft_history::{Cursor, Postgres, PostgresSettings, Retention, Sqlite, Store, Time};
+use uagraft_test_database::{Database, PASSWORD};
 
 use super::{all, good, numbers, postgres, rows};
 
@@ -95,4 +95,24 @@ async fn servers_that_share_a_new_database_make_its_tables_once() {
     database.query("UPDATE uagraft.format SET version = 2");
     let error = postgres(&database).cursor("m").await.unwrap_err();
     assert!(error.to_string().contains("newer"), "{error}");
+}
+
+#[tokio::test]
+async fn next_week_has_its_partition_before_its_first_row() {
+    let database = Database::start();
+    let rows = rows("v", 1, [good(Time::now(), 1.0)]);
+    postgres(&database).append(&rows, None).await.unwrap();
+    let weeks = "SELECT count(*) FROM pg_tables WHERE tablename LIKE 'samples_2%'";
+    assert_eq!(database.query(weeks), "2");
+}
+
+#[tokio::test]
+async fn a_database_that_cannot_hold_every_text_is_refused_from_the_start() {
+    let database = Database::start();
+    database.query("CREATE DATABASE old ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0");
+    let url = database.url().replace("/postgres", "/old");
+    let mut settings = PostgresSettings::parse(&url).unwrap();
+    settings.set_password(PASSWORD);
+    let error = Postgres::new(settings).cursor("m").await.unwrap_err();
+    assert!(error.to_string().contains("LATIN1"), "{error}");
 }

@@ -22,7 +22,7 @@ use std::path::{Path, PathBuf};
 
 pub use certificate::Certificate;
 pub use identity::Identity;
-pub use store::{MAX_REJECTED, Store};
+pub use store::Store;
 
 /// Why the store could not do what was asked.
 #[derive(Debug, thiserror::Error)]

@@ -11,7 +11,7 @@ use super::identity::Pair;
 use super::{Certificate, Identity, StoreError, at, hand_over};
 
 /// How many rejected certificates are kept. The oldest go first.
-pub const MAX_REJECTED: usize = 100;
+pub(crate) const MAX_REJECTED: usize = 100;
 
 const VERSION: &str = "1";
 const OWN: &str = "own";

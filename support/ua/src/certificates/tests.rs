@@ -147,13 +147,16 @@ fn files_are_read_by_content() {
 fn the_rejected_list_keeps_only_the_newest() {
     let (_folder, store) = new_store();
     let rejected = store.folder().join("rejected");
-    for age in 0..MAX_REJECTED as u64 + 5 {
+    for age in 0..super::store::MAX_REJECTED as u64 + 5 {
         let file = File::create(rejected.join(format!("{age}.der"))).unwrap();
         let modified = SystemTime::now() - Duration::from_secs(60 * (age + 1));
         file.set_modified(modified).unwrap();
     }
     store.note_rejected(&PEER).unwrap();
-    assert_eq!(fs::read_dir(&rejected).unwrap().count(), MAX_REJECTED);
+    assert_eq!(
+        fs::read_dir(&rejected).unwrap().count(),
+        super::store::MAX_REJECTED
+    );
     assert!(store.find(PEER.thumbprint()).is_ok());
     assert!(rejected.join("0.der").exists());
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use opcua::types::{MessageSecurityMode, ReadValueId, StatusCode, VariableId};
 use tokio::sync::watch::Sender;
-use tokio::time::{Instant, sleep, timeout};
+use tokio::time::{Instant, sleep, sleep_until, timeout, timeout_at};
 use tokio_util::sync::CancellationToken;
 use tracing::{info, warn};
 
@@ -84,14 +84,22 @@ async fn serve(
 
 async fn keep_alive(session: &Session, options: &Options) -> Error {
     let pause = options.keep_alive.min(options.session_timeout / 3);
+    let mut due = Instant::now() + pause;
     loop {
-        sleep(pause).await;
-        match probe(session).await {
-            // Small servers do one thing at a time. The command's own limit decides.
-            Err(Error::Timeout) if session.has_open_command() => {}
-            Err(error) => return error,
-            Ok(()) => {}
+        sleep_until(due).await;
+        let (sent, deadline) = (Instant::now(), due + options.timeout);
+        // This process has stood still. What it holds is older than it would ever let it become.
+        if sent > deadline {
+            return Error::Timeout;
         }
+        let answer = timeout_at(deadline, probe(session)).await;
+        due = match answer.unwrap_or(Err(Error::Timeout)) {
+            // Small servers do one thing at a time. The command's own limit decides.
+            Err(Error::Timeout) if session.has_open_command() => Instant::now() + pause,
+            Err(error) => return error,
+            // An answer may have lain here while the process stood still.
+            Ok(()) => Instant::now().min(deadline).max(sent + pause),
+        };
     }
 }
 

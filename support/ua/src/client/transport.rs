@@ -27,7 +27,7 @@ use tokio::net::TcpStream;
 use tokio::sync::oneshot;
 use tokio::time::sleep_until;
 
-use crate::limits::{ANSWER_FIELDS, CHUNK_COUNT, CHUNK_SIZE, MESSAGE_SIZE};
+use crate::limits::{CHUNK_COUNT, CHUNK_SIZE, MESSAGE_SIZE};
 use crate::wire::decode;
 use crate::wire::frame::{self, HEADER, SMALLEST_CHUNK, Sequence};
 
@@ -231,9 +231,7 @@ impl Wire {
                 let _ = open.callback.send(Err(failure(reason)));
                 return Ok(());
             }
-            Place::Final => {
-                decode::message(&open.body, &channel.context().context(), ANSWER_FIELDS)
-            }
+            Place::Final => decode::answer(&open.body, &channel.context().context()),
         };
         let answer = match (answer, open.kind) {
             (Ok(ResponseMessage::OpenSecureChannel(opened)), Kind::Opening) => {

@@ -39,13 +39,16 @@ pub(super) struct Channel {
 struct Open {
     peer: Arc<Peer>,
     token: Token,
-    /// One that was issued to follow it. Both sides change over when the client first uses that.
+    /// One that was issued to follow it. It takes over once the client uses it, or the other ends.
     next: Option<Token>,
 }
 
 struct Token {
     id: u32,
     keys: Option<Keys>,
+    /// We send under it no longer than this.
+    ends: Instant,
+    /// The client may, until this.
     expires: Instant,
 }
 
@@ -67,7 +70,8 @@ pub(super) enum Step {
 
 pub(super) struct Request {
     pub(super) id: u32,
-    pub(super) size: usize,
+    /// About the bytes that it takes.
+    pub(super) weight: usize,
     pub(super) peer: Arc<Peer>,
     pub(super) message: Result<RequestMessage, Unreadable>,
 }
@@ -112,6 +116,7 @@ impl Channel {
         &mut self,
         frame: &mut [u8],
         output: &mut Vec<u8>,
+        now: Instant,
     ) -> Result<Step, Refusal> {
         match (&frame[..3], self.terms) {
             (b"HEL", None) => {
@@ -119,7 +124,7 @@ impl Channel {
                 Ok(Step::Nothing)
             }
             (b"OPN", Some(terms)) => Ok(Step::Open(self.opening(frame, terms))),
-            (b"MSG", Some(_)) => self.handle_chunk(frame),
+            (b"MSG", Some(_)) => self.handle_chunk(frame, now),
             (b"CLO", Some(_)) => Ok(Step::Close),
             _ => Err(OUT_OF_TURN),
         }
@@ -136,6 +141,7 @@ impl Channel {
         let token = Token {
             id: opened.token,
             keys: opened.keys,
+            ends: now + opened.lifetime,
             expires: now + grace(opened.lifetime),
         };
         match &mut self.open {
@@ -159,9 +165,11 @@ impl Channel {
         request_id: u32,
         response: &Response,
         output: &mut Vec<u8>,
+        now: Instant,
     ) -> Result<(), Refusal> {
         let (open, terms) = self.open.as_ref().zip(self.terms).ok_or(OUT_OF_TURN)?;
-        let Token { id, keys, .. } = &open.token;
+        let next = open.next.as_ref().filter(|_| now >= open.token.ends);
+        let Token { id, keys, .. } = next.unwrap_or(&open.token);
         let room = keys.as_ref().map(|keys| keys.room(terms.chunk_out));
         let room = room.unwrap_or(terms.chunk_out - CLEAR) - NUMBERS;
         let mut parts = response.bytes().chunks(room).peekable();
@@ -192,14 +200,14 @@ impl Channel {
         }
     }
 
-    fn handle_chunk(&mut self, frame: &mut [u8]) -> Result<Step, Refusal> {
+    fn handle_chunk(&mut self, frame: &mut [u8], now: Instant) -> Result<Step, Refusal> {
         let open = self.open.as_mut().ok_or(OUT_OF_TURN)?;
         let (place, mut clear) = (frame[3], &frame[HEADER..]);
         let (channel, token) = (take_word(&mut clear)?, take_word(&mut clear)?);
         if let Some(next) = open.next.take_if(|next| next.id == token) {
             open.token = next;
         }
-        if (channel, token) != (self.id, open.token.id) {
+        if (channel, token) != (self.id, open.token.id) || now > open.token.expires {
             let why = "a chunk is for another channel or token";
             return Err(Refusal(StatusCode::BadTcpSecureChannelUnknown, why));
         }
@@ -210,11 +218,14 @@ impl Channel {
         self.received.accept(take_word(&mut content)?)?;
         let id = take_word(&mut content)?;
 
-        let serve = |body: &[u8]| Request {
-            id,
-            size: body.len(),
-            peer: Arc::clone(&open.peer),
-            message: decode::request(body),
+        let serve = |body: &[u8]| {
+            let ((message, weight), peer) = (decode::request(body), Arc::clone(&open.peer));
+            Request {
+                id,
+                weight,
+                peer,
+                message,
+            }
         };
         if place == b'A' {
             self.partial = Partial::default();
@@ -227,6 +238,12 @@ impl Channel {
             b'F' => Step::Serve(serve(&std::mem::take(&mut self.partial).body)),
             _ => Step::Nothing,
         })
+    }
+}
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        self.peer.left.get_or_init(Instant::now);
     }
 }
 

@@ -1,11 +1,13 @@
 //! Drives a [`Channel`] over a stream, and has a [`Service`] answer its requests.
 
+use std::ops::ControlFlow;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures::StreamExt;
+use futures::future::{BoxFuture, OptionFuture};
 use futures::stream::FuturesUnordered;
+use futures::{FutureExt, StreamExt};
 use opcua::core::RequestMessage;
 use opcua::types::StatusCode;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
@@ -14,8 +16,11 @@ use tokio::time::{Instant, sleep_until, timeout};
 use super::channel::{Channel, Request, Step};
 use crate::wire::frame::Refusal;
 
+use super::opening::Opened;
 use super::{Host, Peer, Response};
-use crate::limits::{CHUNK_SIZE, MESSAGE_SIZE, REQUESTS_AT_ONCE, SILENCE};
+use crate::limits::{
+    CHUNK_SIZE, REQUESTS_AT_ONCE, SILENCE, STRANGER_REQUESTS_AT_ONCE, WAITING_WEIGHT,
+};
 
 /// While so much of its answers is unsent, a client's further requests are not read.
 const BACKLOG: usize = 4 * CHUNK_SIZE;
@@ -25,6 +30,11 @@ const KEPT_BUFFER: usize = 8 * CHUNK_SIZE;
 const LONGEST_REQUEST: Duration = Duration::from_hours(24);
 /// How long a client gets to take word of why its connection ends.
 const FAREWELL: Duration = Duration::from_secs(1);
+
+const TOO_MUCH: Refusal = Refusal(
+    StatusCode::BadTcpNotEnoughResources,
+    "too much of this and other clients' messages is held; send less at once",
+);
 
 /// What answers requests.
 pub trait Service: Sync {
@@ -61,7 +71,7 @@ pub async fn serve(
     if let Err(refusal @ Refusal(status, why)) = ended {
         tracing::debug!("connection {id} is closed with {status}: {why}");
         // What cannot be sent at once must not be held while we wait.
-        if connection.output.len() - connection.sent <= BACKLOG {
+        if connection.unsent() <= BACKLOG {
             let last_words = [&connection.output[connection.sent..], &refusal.to_frame()].concat();
             drop(connection);
             take_leave(stream, &last_words).await;
@@ -97,8 +107,23 @@ struct Connection {
     last_sign: Instant,
 }
 
-/// A request's id and size, and its answer.
-type Answered = (u32, usize, Response);
+/// What a connection's client is waiting for.
+#[derive(Default)]
+struct Work<'a> {
+    requests: FuturesUnordered<BoxFuture<'a, Answered>>,
+    /// About the bytes that those hold.
+    weight: usize,
+    /// A token that is being issued. Its answer has the next sequence number.
+    opening: Option<BoxFuture<'a, Result<Opened, Refusal>>>,
+    /// The answers that must wait for that.
+    held_back: Vec<Answered>,
+}
+
+struct Answered {
+    id: u32,
+    weight: usize,
+    response: Response,
+}
 
 impl Connection {
     /// Ends without an error if the client has gone.
@@ -109,56 +134,54 @@ impl Connection {
         service: &impl Service,
     ) -> Result<(), Refusal> {
         let (mut reader, mut writer) = tokio::io::split(stream);
-        let (mut working, mut working_bytes) = (FuturesUnordered::new(), 0);
-        let mut buffers = host.buffers.share();
+        let (mut work, mut buffers) = (Work::default(), host.buffers.share());
         let mut alarm = pin!(sleep_until(self.channel.deadline()));
         loop {
-            let unsent = self.output.len() - self.sent;
-            if !buffers.try_hold(self.channel.held() + working_bytes + unsent) {
-                let why = "too much of this and other clients' messages is held; send less at once";
-                return Err(Refusal(StatusCode::BadTcpNotEnoughResources, why));
+            while let Some(size) = self.next_frame(&work)? {
+                if self.take(size, &mut work, host, service)?.is_break() {
+                    return Ok(());
+                }
+                if !self.input.is_empty() {
+                    // A client that sends without a pause must not keep the thread to itself.
+                    tokio::task::yield_now().await;
+                }
             }
-            let at_once = match self.channel.is_known() {
-                true => REQUESTS_AT_ONCE,
-                false => 1,
-            };
-            let has_room = working.len() < at_once && working_bytes < MESSAGE_SIZE;
-            let frame = self.channel.whole_frame(&self.input)?;
-            // A client may wait in silence for an answer, but must take what it is sent.
-            let deadline = match working.is_empty() || unsent > 0 {
-                true => self.channel.deadline().min(self.last_sign + SILENCE),
-                false => self.channel.deadline(),
-            };
+            let held_back = work.held_back.iter().map(|it| it.response.bytes().len());
+            let held = self.channel.held() + self.unsent() + work.weight + held_back.sum::<usize>();
+            if !buffers.try_hold(held) {
+                return Err(TOO_MUCH);
+            }
+            let deadline = self.deadline(&work);
             if deadline < alarm.deadline() {
                 alarm.as_mut().reset(deadline);
             }
+            let (has_output, has_frame) = (
+                self.unsent() > 0,
+                self.channel.whole_frame(&self.input)?.is_some(),
+            );
 
             // Requests are worked on even while the client takes nothing, as they may hold locks.
             tokio::select! {
                 biased;
-                Some((id, size, response)) = working.next() => {
-                    working_bytes -= size;
-                    self.channel.send(id, &response, &mut self.output)?;
+                Some(answered) = work.requests.next() => {
+                    work.weight -= answered.weight;
+                    self.deliver(answered, &mut work)?;
                 }
-                written = writer.write(&self.output[self.sent..]), if unsent > 0 => match written {
+                Some(opened) = OptionFuture::from(work.opening.as_mut()) => {
+                    work.opening = None;
+                    self.channel.opened(opened?, &mut self.output, Instant::now())?;
+                    for answered in std::mem::take(&mut work.held_back) {
+                        self.deliver(answered, &mut work)?;
+                    }
+                }
+                written = writer.write(&self.output[self.sent..]), if has_output => match written {
                     Ok(count @ 1..) => self.note_sent(count),
                     _ => return Ok(()),
                 },
-                () = async {}, if frame.is_some() && has_room && unsent < BACKLOG => {
-                    match self.take(frame.unwrap_or_default(), host).await? {
-                        Step::Serve(request) => {
-                            working_bytes += request.size;
-                            working.push(answer(request, service));
-                        }
-                        Step::Close => return Ok(()),
-                        _ => {}
-                    }
-                }
-                read = fill(&mut reader, &mut self.input), if frame.is_none() => {
-                    if !matches!(read, Ok(1..)) {
-                        return Ok(());
-                    }
-                }
+                read = fill(&mut reader, &mut self.input), if !has_frame => match read {
+                    Ok(1..) => {}
+                    _ => return Ok(()),
+                },
                 () = &mut alarm => match deadline <= Instant::now() {
                     true => return Err(Refusal(StatusCode::BadTimeout, "the client is too slow")),
                     false => alarm.as_mut().reset(deadline),
@@ -167,23 +190,76 @@ impl Connection {
         }
     }
 
-    /// Handles the first frame of the input.
-    async fn take(&mut self, size: usize, host: &Arc<Host>) -> Result<Step, Refusal> {
+    fn unsent(&self) -> usize {
+        self.output.len() - self.sent
+    }
+
+    /// A client may wait in silence for an answer, but must take what it is sent.
+    fn deadline(&self, work: &Work<'_>) -> Instant {
+        match work.requests.is_empty() || self.unsent() > 0 {
+            true => self.channel.deadline().min(self.last_sign + SILENCE),
+            false => self.channel.deadline(),
+        }
+    }
+
+    /// The size of the first frame of the input, if it is whole and its turn has come.
+    fn next_frame(&self, work: &Work<'_>) -> Result<Option<usize>, Refusal> {
+        let is_its_turn = work.opening.is_none() && self.unsent() < BACKLOG;
+        Ok(self
+            .channel
+            .whole_frame(&self.input)?
+            .filter(|_| is_its_turn))
+    }
+
+    fn take<'a>(
+        &mut self,
+        size: usize,
+        work: &mut Work<'a>,
+        host: &'a Arc<Host>,
+        service: &'a impl Service,
+    ) -> Result<ControlFlow<()>, Refusal> {
         self.last_sign = Instant::now();
         let frame = &mut self.input[..size];
-        let mut step = self.channel.handle(frame, &mut self.output)?;
+        let step = self
+            .channel
+            .handle(frame, &mut self.output, self.last_sign)?;
         self.input.drain(..size);
-        if let Step::Open(opening) = step {
-            let opened = host.slowly(|host| opening.answer(host)).await;
-            let opened = opened.unwrap_or(Err(Refusal::FORGED))?;
-            (self.channel).opened(opened, &mut self.output, Instant::now())?;
-            step = Step::Nothing;
+        match step {
+            Step::Nothing => {}
+            Step::Close => return Ok(ControlFlow::Break(())),
+            Step::Open(opening) => {
+                let is_known = self.channel.is_known();
+                let opened = host.in_turn(is_known, |host| opening.answer(host));
+                work.opening = Some(opened.map(|it| it.unwrap_or(Err(Refusal::FORGED))).boxed());
+            }
+            Step::Serve(request) => {
+                // One too many is refused and not left to wait, or its client's leaving would go unseen.
+                let most = match request.peer.is_known() {
+                    true => REQUESTS_AT_ONCE,
+                    false => STRANGER_REQUESTS_AT_ONCE,
+                };
+                let is_busy = work.requests.len() >= most || work.weight > WAITING_WEIGHT;
+                let weight = request.weight;
+                let mut answering = answer(request, (!is_busy).then_some(service)).boxed();
+                match (&mut answering).now_or_never() {
+                    Some(answered) => self.deliver(answered, work)?,
+                    None => {
+                        work.weight += weight;
+                        work.requests.push(answering);
+                    }
+                }
+            }
         }
-        if !self.input.is_empty() {
-            // A client that sends without a pause must not keep the thread to itself.
-            tokio::task::yield_now().await;
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn deliver(&mut self, answered: Answered, work: &mut Work<'_>) -> Result<(), Refusal> {
+        if work.opening.is_some() {
+            work.held_back.push(answered);
+            return Ok(());
         }
-        Ok(step)
+        let Answered { id, response, .. } = &answered;
+        (self.channel).send(*id, response, &mut self.output, Instant::now())
     }
 
     fn note_sent(&mut self, count: usize) {
@@ -207,9 +283,10 @@ async fn fill(
     reader.read_buf(input).await
 }
 
-async fn answer(request: Request, service: &impl Service) -> Answered {
-    let (handle, outcome) = match request.message {
-        Ok(message) => {
+/// Without a service, it is refused.
+async fn answer(request: Request, service: Option<&impl Service>) -> Answered {
+    let (handle, outcome) = match (request.message, service) {
+        (Ok(message), Some(service)) => {
             let header = message.request_header();
             let (handle, hint) = (header.request_handle, header.timeout_hint);
             let time = Some(Duration::from_millis(hint.into())).filter(|it| !it.is_zero());
@@ -217,12 +294,20 @@ async fn answer(request: Request, service: &impl Service) -> Answered {
             let answered = timeout(time.unwrap_or(LONGEST_REQUEST), answering).await;
             (handle, answered.unwrap_or(Err(StatusCode::BadTimeout)))
         }
-        Err(unreadable) => (unreadable.handle, Err(unreadable.status)),
+        (Ok(message), None) => (
+            message.request_header().request_handle,
+            Err(StatusCode::BadServerTooBusy),
+        ),
+        (Err(unreadable), _) => (unreadable.handle, Err(unreadable.status)),
     };
     let response = match outcome {
         Ok(response) if response.bytes().len() <= request.peer.room => response,
         Ok(_) => Response::fault(handle, StatusCode::BadResponseTooLarge),
         Err(status) => Response::fault(handle, status),
     };
-    (request.id, request.size, response)
+    Answered {
+        id: request.id,
+        weight: request.weight,
+        response,
+    }
 }

@@ -1,8 +1,8 @@
 //! Who a server is and what it offers, and who is at the other end of a channel.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::{Arc, OnceLock};
 
 use chrono::Utc;
 use opcua::crypto::{self, PrivateKey, SecurityPolicy, X509};
@@ -12,6 +12,7 @@ use opcua::types::{
     UserTokenType,
 };
 use tokio::sync::Semaphore;
+use tokio::time::Instant;
 
 use super::protection;
 use crate::certificates::{Certificate, Identity, Store, StoreError};
@@ -36,7 +37,8 @@ pub struct Host {
     modes: Vec<Mode>,
     pub(super) buffers: Arc<Pool>,
     /// Work with the key takes turns, so that strangers can keep one core busy but no more.
-    turn: Arc<Semaphore>,
+    /// Clients that have logged in renew their tokens in the second queue.
+    turns: [Arc<Semaphore>; 2],
 }
 
 /// The client of one secure channel.
@@ -53,6 +55,7 @@ pub struct Peer {
     /// The largest answer that it takes.
     pub room: usize,
     pub(super) is_known: AtomicBool,
+    pub(super) left: OnceLock<Instant>,
 }
 
 impl Host {
@@ -70,7 +73,7 @@ impl Host {
             key,
             modes,
             buffers: Pool::new(BUFFERS, BUFFERS_ASSURED),
-            turn: Arc::new(Semaphore::new(1)),
+            turns: [1, 1].map(|permits| Arc::new(Semaphore::new(permits))),
         }))
     }
 
@@ -139,7 +142,18 @@ impl Host {
         self: &Arc<Self>,
         work: impl FnOnce(&Self) -> T + Send + 'static,
     ) -> Result<T, StatusCode> {
-        let (host, turn) = (Arc::clone(self), Arc::clone(&self.turn));
+        self.in_turn(false, work).await
+    }
+
+    pub(super) async fn in_turn<T: Send + 'static>(
+        self: &Arc<Self>,
+        is_known: bool,
+        work: impl FnOnce(&Self) -> T + Send + 'static,
+    ) -> Result<T, StatusCode> {
+        let (host, turn) = (
+            Arc::clone(self),
+            Arc::clone(&self.turns[usize::from(is_known)]),
+        );
         let turn = turn.acquire_owned().await;
         let done = tokio::task::spawn_blocking(move || {
             // The work goes on if the client hangs up, so the turn must too.
@@ -218,6 +232,11 @@ impl Peer {
     /// Lifts the limits for strangers, once it has logged in.
     pub fn welcome(&self) {
         self.is_known.store(true, Relaxed);
+    }
+
+    /// When its connection has ended, if it has.
+    pub fn left(&self) -> Option<Instant> {
+        self.left.get().copied()
     }
 
     /// Whether the other is the same application, and as well protected.

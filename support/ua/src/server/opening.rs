@@ -1,6 +1,6 @@
 //! OpenSecureChannel, which issues a channel's first token and each later one.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use opcua::core::RequestMessage;
@@ -68,7 +68,7 @@ impl Opening {
         };
         let mut content = content.as_slice();
         let (sequence, request_id) = (take_word(&mut content)?, take_word(&mut content)?);
-        let Ok(RequestMessage::OpenSecureChannel(request)) = decode::request(content) else {
+        let (Ok(RequestMessage::OpenSecureChannel(request)), _) = decode::request(content) else {
             return Err(Refusal::CUT_SHORT);
         };
         let peer = self.peer(host, &request, policy, certificate)?;
@@ -93,7 +93,7 @@ impl Opening {
             server_nonce: nonce,
         };
         Ok(Opened {
-            answer: self.frame(host, (&peer, pair), request_id, &response)?,
+            answer: self.frame(host, &peer, pair, request_id, &response)?,
             peer,
             sequence,
             token: self.token,
@@ -121,6 +121,7 @@ impl Opening {
             certificate,
             room: self.room,
             is_known: false.into(),
+            left: OnceLock::new(),
         };
         match (request.request_type, &self.holder) {
             (Kind::Issue, None) => Ok(Arc::new(peer)),
@@ -135,7 +136,8 @@ impl Opening {
     fn frame(
         &self,
         host: &Host,
-        (peer, pair): (&Peer, Option<KeyPair<'_>>),
+        peer: &Peer,
+        pair: Option<KeyPair<'_>>,
         request_id: u32,
         response: &OpenSecureChannelResponse,
     ) -> Result<Vec<u8>, Refusal> {
@@ -185,10 +187,16 @@ fn secured<'a>(
     let key = X509::from_der(certificate.der()).ok();
     let key = key.and_then(|it| it.public_key().ok());
     let theirs = key.filter(|it| policy.is_valid_keylength(it.bit_length()));
+    let Some(theirs) = theirs else {
+        // Listed, so that the log can tell of it.
+        let _ = host.check_trust(&certificate);
+        return Err(WEAK_KEY);
+    };
+    let ours = &host.key;
     let pair = KeyPair {
         policy,
-        ours: &host.key,
-        theirs: theirs.ok_or(WEAK_KEY)?,
+        ours,
+        theirs,
     };
     Ok(Some((certificate, pair)))
 }

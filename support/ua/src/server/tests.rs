@@ -14,7 +14,7 @@ use tokio::time::Instant;
 
 use super::{Host, Peer, Response, Service, serve};
 use crate::certificates::Store;
-use crate::limits::{CHUNK_COUNT, HANDSHAKE_TIME, SILENCE};
+use crate::limits::{CHUNK_COUNT, HANDSHAKE_TIME, REQUESTS_AT_ONCE, SILENCE};
 use crate::wire::decode;
 use crate::wire::frame::{put_words, set_size};
 
@@ -27,7 +27,8 @@ static HOST: LazyLock<Arc<Host>> = LazyLock::new(|| {
     Host::new(store, identity, vec![MessageSecurityMode::None]).unwrap()
 });
 
-/// Answers a Cancel with as many bytes as the handle in it says, and lets its client in.
+/// Answers a Cancel with as many bytes as the handle in it says, and lets its client in. Other
+/// requests take the key, 20 s or for ever.
 struct Padder;
 
 impl Service for Padder {
@@ -36,8 +37,17 @@ impl Service for Padder {
         request: RequestMessage,
         peer: &Arc<Peer>,
     ) -> Result<Response, StatusCode> {
-        let RequestMessage::Cancel(request) = request else {
-            return std::future::pending().await;
+        let request = match request {
+            RequestMessage::Cancel(request) => request,
+            RequestMessage::ActivateSession(_) => {
+                let work = HOST.slowly(|_| StatusCode::BadUserAccessDenied);
+                return Err(work.await?);
+            }
+            RequestMessage::Publish(_) => {
+                tokio::time::sleep(Duration::from_secs(20)).await;
+                return Err(StatusCode::BadNoSubscription);
+            }
+            _ => return std::future::pending().await,
         };
         peer.welcome();
         let mut response = Response::begin(ObjectId::CancelResponse_Encoding_DefaultBinary, 0);
@@ -88,7 +98,7 @@ impl Wire {
     async fn ask_token(
         &mut self,
         request_type: SecurityTokenRequestType,
-    ) -> Result<(), StatusCode> {
+    ) -> Result<Vec<u8>, StatusCode> {
         let mut frame = b"OPNF".to_vec();
         put_words(&mut frame, &[0, 0]);
         frame.extend(SimpleBinaryEncodable::encode_to_vec(
@@ -103,7 +113,7 @@ impl Wire {
             ..Default::default()
         }));
         self.send(frame).await;
-        self.frame().await.map(drop)
+        self.frame().await
     }
 
     async fn send(&mut self, mut frame: Vec<u8>) {
@@ -290,6 +300,66 @@ async fn a_request_whose_time_runs_out_is_answered_and_holds_up_no_other() {
     assert_eq!(start.elapsed(), Duration::from_secs(5));
 }
 
+#[tokio::test(start_paused = true)]
+async fn a_late_answer_to_a_quiet_client_comes_under_the_token_that_is_still_good() {
+    let mut wire = Wire::open().await;
+    tokio::time::sleep(Duration::from_secs(45)).await;
+    wire.chunk(b"MSGF", &body(&PublishRequest::default())).await;
+    wire.ask_token(SecurityTokenRequestType::Renew)
+        .await
+        .unwrap();
+    assert_eq!(word(&wire.frame().await.unwrap(), 12), 2);
+    tokio::time::sleep(Duration::from_secs(30)).await;
+    assert_eq!(
+        wire.ask(30).await,
+        Err(StatusCode::BadTcpSecureChannelUnknown)
+    );
+}
+
+/// On real time, as other tests take turns with the same host.
+#[tokio::test]
+async fn a_renewal_among_requests_that_need_the_key_blocks_none_and_keeps_the_order_of_chunks() {
+    let mut wire = Wire::open().await;
+    for _ in 0..3 {
+        wire.chunk(b"MSGF", &body(&ActivateSessionRequest::default()))
+            .await;
+    }
+    let mut frames = vec![
+        wire.ask_token(SecurityTokenRequestType::Renew)
+            .await
+            .unwrap(),
+    ];
+    for _ in 0..3 {
+        frames.push(wire.frame().await.unwrap());
+    }
+    let header = SimpleBinaryEncodable::byte_len(&AsymmetricSecurityHeader::none());
+    let number = |frame: &Vec<u8>| word(frame, if frame[0] == b'O' { 12 + header } else { 16 });
+    assert_eq!(Vec::from_iter(frames.iter().map(number)), [2, 3, 4, 5]);
+}
+
+#[tokio::test(start_paused = true)]
+async fn one_request_too_many_is_refused_at_once() {
+    let mut wire = Wire::open().await;
+    wire.ask(30).await.unwrap();
+    for _ in 0..REQUESTS_AT_ONCE {
+        wire.chunk(b"MSGF", &body(&ReadRequest::default())).await;
+    }
+    assert_eq!(
+        fault(&wire.ask(30).await.unwrap().1),
+        StatusCode::BadServerTooBusy
+    );
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_request_of_an_unknown_kind_gets_a_fault() {
+    let mut wire = Wire::open().await;
+    wire.chunk(b"MSGF", &body(&CancelResponse::default())).await;
+    assert_eq!(
+        fault(&wire.frame().await.unwrap()[24..]),
+        StatusCode::BadServiceUnsupported
+    );
+}
+
 /// What becomes of a Write whose DataValue is these bytes.
 fn written(value: &[u8]) -> Result<DataValue, StatusCode> {
     let mut request = WriteRequest {
@@ -300,7 +370,7 @@ fn written(value: &[u8]) -> Result<DataValue, StatusCode> {
     let mut bytes = body(&request);
     assert_eq!(bytes.pop(), Some(0));
     bytes.extend(value);
-    match decode::request(&bytes) {
+    match decode::request(&bytes).0 {
         Ok(RequestMessage::Write(request)) => Ok(request.nodes_to_write.unwrap().remove(0).value),
         Ok(other) => panic!("{other:?}"),
         Err(unreadable) => Err(Some(unreadable)

@@ -7,13 +7,16 @@
 use std::io::{self, Read};
 use std::sync::LazyLock;
 
-use opcua::core::{Message, RequestMessage};
+use opcua::core::{Message, RequestMessage, ResponseMessage};
 use opcua::types::{
     BinaryDecodable, Context, ContextOwned, DateTime, DecodingOptions, DepthGauge, Error, NodeId,
-    StatusCode, TypeLoaderCollection,
+    ObjectId, StatusCode, TypeLoaderCollection, Variant,
 };
 
-use crate::limits::{self, ARRAY_LENGTH, MESSAGE_SIZE, NESTING, REQUEST_FIELDS, STRING_LENGTH};
+use super::attributes;
+use crate::limits::{
+    self, ANSWER_FIELDS, ARRAY_LENGTH, MESSAGE_SIZE, NESTING, REQUEST_FIELDS, STRING_LENGTH,
+};
 
 /// An eighth of a thread's stack, which leaves room to copy and encode what was decoded.
 const STACK: usize = 256 << 10;
@@ -30,7 +33,8 @@ pub(crate) struct Unreadable {
     pub(crate) status: StatusCode,
 }
 
-pub(crate) fn request(body: &[u8]) -> Result<RequestMessage, Unreadable> {
+/// A request, and about the bytes that it takes.
+pub(crate) fn request(body: &[u8]) -> (Result<RequestMessage, Unreadable>, usize) {
     let options = DecodingOptions {
         max_array_length: ARRAY_LENGTH.min(body.len()),
         max_string_length: STRING_LENGTH.min(body.len()),
@@ -39,29 +43,51 @@ pub(crate) fn request(body: &[u8]) -> Result<RequestMessage, Unreadable> {
         ..DecodingOptions::default()
     };
     let context = Context::new(CODEC.namespaces(), &LOADERS, options);
-    message(body, &context, REQUEST_FIELDS).map_err(|status| Unreadable {
+    let read = |stream: &mut Watched<'_>| match kind(stream, &context)? {
+        ObjectId::ReadRequest_Encoding_DefaultBinary => {
+            Ok(attributes::read(stream, &context)?.into())
+        }
+        ObjectId::WriteRequest_Encoding_DefaultBinary => {
+            Ok(attributes::write(stream, &context)?.into())
+        }
+        other => RequestMessage::decode_by_object_id(stream, other, &context),
+    };
+    let (message, fields) = watched(body, REQUEST_FIELDS, read);
+    let message = message.map_err(|status| Unreadable {
         handle: handle(body, &context).unwrap_or_default(),
         status,
-    })
+    });
+    (message, body.len() + fields * size_of::<Variant>())
 }
 
-/// A request or an answer with at most so many numbers, texts and array elements.
-pub(crate) fn message<T: Message>(
-    body: &[u8],
-    context: &Context<'_>,
-    fields: usize,
-) -> Result<T, StatusCode> {
+pub(crate) fn answer(body: &[u8], context: &Context<'_>) -> Result<ResponseMessage, StatusCode> {
     let read = |stream: &mut Watched<'_>| {
-        let kind = NodeId::decode(stream, context)?.as_object_id();
-        let kind = kind.map_err(|_| Error::decoding("decoding unsupported"))?;
-        T::decode_by_object_id(stream, kind, context)
+        let kind = kind(stream, context)?;
+        ResponseMessage::decode_by_object_id(stream, kind, context)
     };
+    watched(body, ANSWER_FIELDS, read).0
+}
+
+fn kind(stream: &mut Watched<'_>, context: &Context<'_>) -> Result<ObjectId, Error> {
+    let kind = NodeId::decode(stream, context)?.as_object_id();
+    kind.map_err(|_| Error::decoding("decoding unsupported"))
+}
+
+/// Reads a message of at most so many numbers, texts and array elements, and says how many it has.
+fn watched<T>(
+    body: &[u8],
+    fields: usize,
+    read: impl Fn(&mut Watched<'_>) -> Result<T, Error>,
+) -> (Result<T, StatusCode>, usize) {
     let mut trial = Watched::new(body, fields, true);
     let mut decoded = read(&mut trial);
     if decoded.is_ok() && trial.has_shortened {
         decoded = read(&mut Watched::new(body, fields, false));
     }
-    decoded.map_err(|error| status_of(&error))
+    (
+        decoded.map_err(|error| status_of(&error)),
+        fields - trial.fields_left,
+    )
 }
 
 fn handle(mut body: &[u8], context: &Context<'_>) -> Result<u32, Error> {

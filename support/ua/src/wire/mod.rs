@@ -1,4 +1,5 @@
 //! What a client's and a server's side of a connection share.
 
+mod attributes;
 pub(crate) mod decode;
 pub(crate) mod frame;

@@ -124,8 +124,14 @@ fn a_controller_has_every_mandatory_child_with_a_program_tags_or_both() {
     for (program, tags) in [(program(), Vec::new()), (None, tags()), (program(), tags())] {
         let space = new_space();
         let namespace = space.namespace("urn:uagraft:oven").unwrap();
-        let variables = Variables::new(program, tags, &link).unwrap();
-        let nodes = iec61131::nodes(namespace, "oven", &variables);
+        let variables = Variables::new(program, &tags, &link).unwrap();
+        let oven = crate::controller::ControllerSettings::new(
+            "oven",
+            link.clone(),
+            variables.into(),
+            tags.into(),
+        );
+        let nodes = iec61131::nodes(namespace, &oven);
         let _mount = space.mount(nodes, Arc::new(Constants)).unwrap();
         assert_conforms(&space);
     }

@@ -42,6 +42,8 @@ pub(super) enum Failure {
     Silent,
     #[error("{NEWER_FORMAT}")]
     Newer,
+    #[error("its encoding is {0}, which cannot hold every text; use a database in UTF8")]
+    Encoding(String),
 }
 
 impl Connection {
@@ -62,6 +64,11 @@ impl Connection {
         let limits = "SET statement_timeout = '30s'; SET lock_timeout = '5s';
                       SET idle_in_transaction_session_timeout = '30s'";
         connection.script(limits).await?;
+        // What has been committed is forgotten everywhere else.
+        let durable = "SELECT set_config('synchronous_commit', 'local', false)
+                       WHERE current_setting('synchronous_commit') = 'off'";
+        connection.script(durable).await?;
+        connection.check_encoding().await?;
         connection.prepare_schema().await?;
         Ok(connection)
     }
@@ -86,6 +93,15 @@ impl Connection {
         let sql = "SELECT EXISTS (
                        SELECT FROM pg_tables WHERE schemaname = 'uagraft' AND tablename = $1)";
         Ok(self.client.query_one(sql, &[&name]).await?.try_get(0)?)
+    }
+
+    /// One character that it lacks would fail its batch, again and again.
+    async fn check_encoding(&self) -> Result<(), Failure> {
+        let row = self.client.query_one("SHOW server_encoding", &[]).await?;
+        match row.try_get(0)? {
+            "UTF8" | "SQL_ASCII" => Ok(()),
+            other => Err(Failure::Encoding(other.to_owned())),
+        }
     }
 
     async fn prepare_schema(&self) -> Result<(), Failure> {

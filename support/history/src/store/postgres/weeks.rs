@@ -23,7 +23,9 @@ const STRAYS_AT_ONCE: i64 = 200_000;
 
 impl Connection {
     pub(super) async fn make_weeks(&mut self, rows: &[Row]) -> Result<(), Failure> {
+        // The next is made ahead, so that no rows have to be moved to it under a lock.
         let weeks = rows.iter().map(|row| week_of(row.sample.time));
+        let weeks = weeks.chain([week_of(Time::now()) + 1]);
         let new: BTreeSet<_> = weeks.filter(|week| !self.weeks.contains(week)).collect();
         if new.is_empty() || Instant::now() < self.next_attempt {
             return Ok(());
@@ -43,9 +45,11 @@ impl Connection {
     }
 
     pub(super) async fn tidy(&mut self, retention: Retention) -> Result<(), Failure> {
+        /// An index never shrinks, so that of an emptied table is left out.
         const SIZES: &str = "
-            SELECT relname::text, pg_total_relation_size(inhrelid) FROM pg_inherits
-            JOIN pg_class ON pg_class.oid = inhrelid WHERE inhparent = 'uagraft.samples'::regclass
+            SELECT relname::text, pg_table_size(inhrelid) + CASE pg_relation_size(inhrelid)
+                WHEN 0 THEN 0 ELSE pg_indexes_size(inhrelid) END
+            FROM pg_inherits JOIN pg_class ON pg_class.oid = inhrelid WHERE inhparent = 'uagraft.samples'::regclass
             ORDER BY 1";
         if retention == Retention::default() {
             return Ok(());
@@ -65,7 +69,9 @@ impl Connection {
             };
             if start(week + 1) <= oldest || retention.size.is_some_and(|limit| size > limit) {
                 let drop = format!("DROP TABLE IF EXISTS uagraft.{}", name(week));
-                self.script(&format!("BEGIN; {TAKE_TURN}; {drop}; COMMIT"))
+                // While it waits for its lock, as during a backup, everything else waits behind it.
+                let limit = "SET LOCAL lock_timeout = '500ms'";
+                self.script(&format!("BEGIN; {TAKE_TURN}; {limit}; {drop}; COMMIT"))
                     .await?;
                 self.weeks.remove(&week);
                 size -= its_size;
@@ -91,7 +97,9 @@ impl Connection {
         if self.has_table(&name).await? {
             return Ok(());
         }
-        self.script(&format!("BEGIN; {TAKE_TURN}")).await?;
+        // It must fail before we give up on the connection, or it would be begun again at once.
+        let limit = "SET LOCAL statement_timeout = '10s'";
+        self.script(&format!("BEGIN; {limit}; {TAKE_TURN}")).await?;
         if !self.has_table(&name).await? {
             let (Time(from), Time(to)) = (start(week), start(week + 1));
             let sql = format!(

@@ -34,6 +34,8 @@ pub(super) struct File {
     pub(super) fetching: Option<(i64, i64)>,
     /// The store's age has been counted up to this moment.
     pub(super) aged_at: Instant,
+    /// Whether the log has said that its disk is nearly full.
+    pub(super) has_been_cramped: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -56,6 +58,7 @@ impl File {
             boots: HashMap::new(),
             fetching: None,
             aged_at: Instant::now(),
+            has_been_cramped: false,
         };
         file.connection.busy_timeout(LOCK_WAIT)?;
         file.connection.set_prepared_statement_cache_capacity(32);
@@ -109,9 +112,7 @@ impl File {
 
 fn cure(error: &rusqlite::Error) -> &'static str {
     match error.sqlite_error_code() {
-        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => {
-            "; make room on its disk, or lower `max_size`"
-        }
+        Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure) => "; make room on its disk",
         Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => {
             "; restore it from a backup, or move it away to begin a new one"
         }

@@ -13,6 +13,8 @@ use crate::{Clock, Status, Time};
 
 /// Rows that go in one step.
 const STEP: i64 = 20_000;
+/// Bytes of its disk that a large store leaves free.
+const DISK_RESERVE: u64 = 64 << 20;
 /// Ages are told apart to this, so that a year of them stays small.
 const GRAIN: Duration = Duration::from_secs(10);
 
@@ -53,14 +55,16 @@ impl File {
         let fetched: Option<i64> = self.value("SELECT fetched FROM state", [])?;
         // Each series may leave two marks, and a step must still remove something.
         let least: i64 = self.value("SELECT 4 * coalesce(max(id), 0) FROM series", [])?;
-        let last = match retention.size {
-            Some(limit) if self.size()? > limit => {
+        let (size, spare) = self.sizes()?;
+        let is_too_large = retention.size.is_some_and(|limit| size > limit);
+        let last = match is_too_large || self.is_cramped(size, spare) {
+            true => {
                 // No more than a tenth, which keeps a small store from being emptied.
                 let all = self.last_position()? - first;
                 first + least.max(all / 10).min(all)
             }
             // What another server is yet to fetch is kept for as long as there is room.
-            _ => self
+            false => self
                 .expired(retention.age)?
                 .min(fetched.unwrap_or(i64::MAX)),
         };
@@ -113,10 +117,64 @@ impl File {
         self.value("SELECT coalesce(max(age), 0) FROM ages", [])
     }
 
-    /// Free pages are used again, so the file stops growing but does not shrink.
-    fn size(&self) -> Result<u64, Failure> {
-        let sql = "SELECT (page_count - freelist_count) * page_size
-                   FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-        self.value(sql, []).map(i64::unsigned_abs)
+    /// The bytes in use, and those of free pages. These are used again, so the file stops growing
+    /// but does not shrink.
+    fn sizes(&self) -> Result<(u64, u64), Failure> {
+        let bytes = |pages| {
+            let sql = format!(
+                "SELECT ({pages}) * page_size
+                 FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+            );
+            self.value(&sql, []).map(i64::unsigned_abs)
+        };
+        Ok((
+            bytes("page_count - freelist_count")?,
+            bytes("freelist_count")?,
+        ))
+    }
+
+    fn is_cramped(&mut self, size: u64, spare: u64) -> bool {
+        let free = self.connection.path().and_then(free_space);
+        let is_cramped = free.is_some_and(|free| must_stop_growing(size, spare, free));
+        if is_cramped && !std::mem::replace(&mut self.has_been_cramped, true) {
+            tracing::warn!(
+                "history: its disk is nearly full, so the oldest samples go before `max_size` or \
+                 `keep` is reached; make room on that disk"
+            );
+        }
+        is_cramped
+    }
+}
+
+/// Even removing rows takes room, so a file that has filled its disk could never recover. It stops
+/// short of that, and goes on in its own free pages.
+fn must_stop_growing(size: u64, spare: u64, free: u64) -> bool {
+    free < DISK_RESERVE.min(size) && spare < (DISK_RESERVE / 4).min(size / 20)
+}
+
+#[cfg(unix)]
+fn free_space(path: &str) -> Option<u64> {
+    let disk = rustix::fs::statvfs(path).ok()?;
+    Some(disk.f_bavail.saturating_mul(disk.f_frsize))
+}
+
+#[cfg(not(unix))]
+fn free_space(_path: &str) -> Option<u64> {
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_store_stops_short_of_a_full_disk_but_is_not_emptied_for_it() {
+        let stops = |megabytes: [u64; 3]| {
+            let [size, spare, free] = megabytes.map(|it| it << 20);
+            must_stop_growing(size, spare, free)
+        };
+        assert!(stops([500, 0, 63]) && !stops([500, 0, 64]));
+        assert!(!stops([484, 16, 0]));
+        assert!(!stops([10, 0, 20]) && stops([20, 0, 10]) && !stops([19, 1, 10]));
     }
 }

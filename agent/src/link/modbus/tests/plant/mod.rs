@@ -65,8 +65,9 @@ impl Plant {
         let list = format!("name,address,type,access\n{rows}");
         let tags = tags::parse(&Text::new("tags.csv", &list), &Dialect::modbus()).unwrap();
         let link = self.rig.settings.clone();
-        let variables = Arc::new(Variables::new(None, tags, &link).unwrap());
-        let mut settings = ControllerSettings::new(format!("u{unit}"), link, variables);
+        let variables = Arc::new(Variables::new(None, &tags, &link).unwrap());
+        let mut settings =
+            ControllerSettings::new(format!("u{unit}"), link, variables, tags.into());
         settings.cycle = cycle;
         let connect = |peer| Box::new(self.rig.dial(unit, peer)) as _;
         let controller = Controller::start(settings, &self.space, self.state.path(), connect);

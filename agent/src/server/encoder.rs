@@ -37,7 +37,8 @@ impl Encoder {
     pub(super) fn sample(
         &mut self,
         bytes: &mut Vec<u8>,
-        (sample, server_time): (&Sample, DateTime),
+        sample: &Sample,
+        server_time: DateTime,
         timestamps: Timestamps,
     ) {
         let (start, mut fields, mut status) = (bytes.len(), 0, sample.status);
@@ -105,7 +106,7 @@ mod tests {
         let mut encoder = Encoder::new();
         let mut decoded = |sample: Sample, timestamps| {
             let mut bytes = Vec::new();
-            encoder.sample(&mut bytes, (&sample, late), timestamps);
+            encoder.sample(&mut bytes, &sample, late, timestamps);
             let mut rest = bytes.as_slice();
             let it = DataValue::decode(&mut rest, &Response::codec()).unwrap();
             assert!(rest.is_empty());
