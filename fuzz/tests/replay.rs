@@ -51,6 +51,7 @@ macro_rules! tests {
 tests! {
     gateway: 4_000,
     image: 300,
+    opcua: 500,
     pools: 150,
     rules: 60,
     script: 300,

@@ -2,6 +2,7 @@
 
 mod gateway;
 mod image;
+mod opcua;
 mod pools;
 mod rules;
 mod script;
@@ -27,6 +28,7 @@ pub struct Target {
 pub const TARGETS: &[Target] = &[
     gateway::TARGET,
     image::TARGET,
+    opcua::TARGET,
     pools::TARGET,
     rules::TARGET,
     script::TARGET,

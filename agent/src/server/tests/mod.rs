@@ -8,6 +8,7 @@ mod lifecycle;
 mod peer;
 mod plant;
 mod publishing;
+mod random;
 mod read;
 mod subscriptions;
 
