@@ -260,6 +260,7 @@ async fn serve(state: &TempDir, written: Arc<Mutex<Vec<Variant>>>) -> String {
     };
     let (server, handle) = ServerBuilder::new_anonymous("rig")
         .host("127.0.0.1")
+        .max_sessions(100)
         .pki_dir(state.path().join("server"))
         .with_node_manager(simple_node_manager(namespace, "rig"))
         .build()

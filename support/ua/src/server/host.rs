@@ -77,6 +77,20 @@ impl Host {
         }))
     }
 
+    /// Virtual time would run on while one test waited for another's turn.
+    #[cfg(test)]
+    pub(super) fn with_own_turns(&self) -> Arc<Self> {
+        Arc::new(Self {
+            store: self.store.clone(),
+            identity: self.identity.clone(),
+            certificate: self.certificate.clone(),
+            key: self.key.clone(),
+            modes: self.modes.clone(),
+            buffers: Arc::clone(&self.buffers),
+            turns: [1, 1].map(|permits| Arc::new(Semaphore::new(permits))),
+        })
+    }
+
     /// The certificates that it trusts.
     pub fn store(&self) -> &Store {
         &self.store

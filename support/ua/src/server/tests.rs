@@ -29,7 +29,7 @@ static HOST: LazyLock<Arc<Host>> = LazyLock::new(|| {
 
 /// Answers a Cancel with as many bytes as the handle in it says, and lets its client in. Other
 /// requests take the key, 20 s or for ever.
-struct Padder;
+struct Padder(Arc<Host>);
 
 impl Service for Padder {
     async fn answer(
@@ -40,7 +40,7 @@ impl Service for Padder {
         let request = match request {
             RequestMessage::Cancel(request) => request,
             RequestMessage::ActivateSession(_) => {
-                let work = HOST.slowly(|_| StatusCode::BadUserAccessDenied);
+                let work = self.0.slowly(|_| StatusCode::BadUserAccessDenied);
                 return Err(work.await?);
             }
             RequestMessage::Publish(_) => {
@@ -67,13 +67,8 @@ struct Wire {
 impl Wire {
     fn connect() -> Self {
         let (stream, theirs) = tokio::io::duplex(1 << 16);
-        tokio::spawn(serve(
-            theirs,
-            CHANNEL,
-            &HOST,
-            &Padder,
-            std::future::pending(),
-        ));
+        let (padder, never) = (Padder(HOST.with_own_turns()), std::future::pending());
+        tokio::spawn(async move { serve(theirs, CHANNEL, &padder.0, &padder, never).await });
         let (sequence, token) = (0, 1);
         Self {
             stream,
