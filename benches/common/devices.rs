@@ -4,8 +4,8 @@
 //! at moments of its own, to the time of that moment. All others differ in every reply.
 
 use std::io;
-use std::sync::LazyLock;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::ops::Range;
+use std::sync::{LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -16,8 +16,8 @@ use tokio::sync::oneshot;
 /// No multiple of a cycle, so that the clock changes at every point of one in turn.
 const CLOCK_STEP_MS: u32 = 1_370;
 
-/// How many all devices have answered.
-pub(crate) static REQUESTS: AtomicU64 = AtomicU64::new(0);
+/// The time of each reply of any device, and the tags in it.
+pub(crate) static REPLIES: Mutex<Vec<(u32, Range<u16>)>> = Mutex::new(Vec::new());
 
 /// Milliseconds on the devices' clock.
 pub(crate) fn now() -> u32 {
@@ -97,7 +97,8 @@ async fn answer(mut stream: TcpStream, number: u32) -> io::Result<()> {
             2 * registers,
         ];
         let (first, time) = (u16::from_be_bytes([at0, at1]) / 2, now());
-        for tag in (first..).take((registers / 2).into()) {
+        let tags = first..first + u16::from(registers / 2);
+        for tag in tags.clone() {
             let value = match tag {
                 0 => time - (time + 7 * number) % CLOCK_STEP_MS,
                 _ => time + u32::from(tag),
@@ -105,6 +106,6 @@ async fn answer(mut stream: TcpStream, number: u32) -> io::Result<()> {
             reply.extend(value.to_be_bytes());
         }
         stream.write_all(&reply).await?;
-        REQUESTS.fetch_add(1, Ordering::Relaxed);
+        REPLIES.lock().unwrap().push((time, tags));
     }
 }

@@ -29,11 +29,12 @@ static size_t changing_count;
 static void change_all(UA_Server *server, void *context)
 {
     static UA_Double count;
-    UA_Variant value;
+    UA_DataValue value = {.hasValue = true, .hasSourceTimestamp = true};
+    value.sourceTimestamp = UA_DateTime_now();
     count++;
-    UA_Variant_setScalar(&value, &count, &UA_TYPES[UA_TYPES_DOUBLE]);
+    UA_Variant_setScalar(&value.value, &count, &UA_TYPES[UA_TYPES_DOUBLE]);
     for (size_t at = 0; at < changing_count; at++) {
-        CHECK(UA_Server_writeValue(server, changing[at], value));
+        CHECK(UA_Server_writeDataValue(server, changing[at], value));
     }
 }
 
