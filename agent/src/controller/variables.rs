@@ -57,7 +57,7 @@ pub struct NoMatch {
 
 impl Variables {
     /// Joins a program and a tag list, of which either may be absent. The program's variables are
-    /// read-only until [`allow_writes`](Self::allow_writes) names them.
+    /// read-only until `allow_writes` names them.
     pub fn new(
         description: Option<Description>,
         tags: &[Tag],

@@ -10,7 +10,7 @@ const ANY_RANK: i32 = -2;
 
 /// A node on its way into [`Nodes`](super::Nodes).
 ///
-/// Start with the function for its class, then give it a place with [`Node::component_of`],
+/// Start with the function for its class, then give it a place with `Node::component_of`,
 /// [`Node::organized_by`] or [`Node::under`]. Properties and types get theirs from the start.
 #[derive(Debug, Clone)]
 #[must_use]
@@ -149,7 +149,7 @@ impl Node {
         Self::constant(child_id(parent, &name.text), name, data_type, value).property_of(parent)
     }
 
-    /// A method, which the source knows as `point`. [`Nodes::add_method`](super::Nodes::add_method)
+    /// A method, which the source knows as `point`. `Nodes::add_method`
     /// gives it arguments.
     pub fn method(id: impl Into<NodeId>, name: impl Into<Name>, point: u32) -> Self {
         let mut node = Self::new(Class::Method, id.into(), name.into());
@@ -167,7 +167,7 @@ impl Node {
             .under(supertype, ReferenceTypeId::HasSubtype)
     }
 
-    /// A type of scalar variables. [`Node::dimensions`] and [`Node::any_rank`] allow others.
+    /// A type of scalar variables. [`Node::dimensions`] and `Node::any_rank` allow others.
     pub fn variable_type(
         id: impl Into<NodeId>,
         name: impl Into<Name>,
