@@ -16,6 +16,9 @@ const LONGEST_KEEP_ALIVE: Duration = Duration::from_mins(5);
 const SHORTEST_LIFETIME: Duration = Duration::from_secs(3);
 const LONGEST_LIFETIME: Duration = Duration::from_mins(15);
 
+/// How long before the end of a cycle its last samples are taken. Timers are a little late.
+const LAST_CALL: Duration = Duration::from_millis(5);
+
 /// What a client is granted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Terms {
@@ -140,6 +143,15 @@ impl Cadence {
         now >= self.attended + self.terms.interval * self.terms.lifetime
     }
 
+    /// Until when an item rests that has just been sampled. If it may be sampled in each cycle, a
+    /// further change must not miss this cycle's message for the sake of its interval.
+    pub(super) fn end_of_rest(&self, sampling: Duration, now: Instant) -> Instant {
+        match !sampling.is_zero() && sampling <= self.terms.interval {
+            true => (now + sampling).min(self.end_of_cycle(now + LAST_CALL) - LAST_CALL),
+            false => now + sampling,
+        }
+    }
+
     fn end_of_cycle(&self, now: Instant) -> Instant {
         let gone = (now - self.origin).as_nanos() % self.terms.interval.as_nanos().max(1);
         now + self.terms.interval - Duration::from_nanos_u128(gone)
@@ -172,6 +184,19 @@ mod tests {
 
         cadence.attend(at(1_000));
         assert!(!cadence.has_expired(at(5_999)) && cadence.has_expired(at(6_000)));
+    }
+
+    #[test]
+    fn a_rest_ends_in_time_for_the_message_unless_it_is_longer_than_a_cycle() {
+        let start = Instant::now();
+        let cadence = Cadence::new(Terms::revise(100.0, (5, 50), 0, TICK), start);
+        let end = |sampling, now| {
+            let [sampling, now] = [sampling, now].map(Duration::from_millis);
+            (cadence.end_of_rest(sampling, start + now) - start).as_millis()
+        };
+        assert_eq!([end(100, 20), end(100, 95), end(100, 97)], [95, 195, 195]);
+        assert_eq!([end(30, 20), end(30, 80), end(0, 20)], [50, 95, 20]);
+        assert_eq!(end(101, 20), 121);
     }
 
     #[test]

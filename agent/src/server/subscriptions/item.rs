@@ -64,6 +64,11 @@ impl Item {
         }
     }
 
+    /// Whether its client would be told of a loss if it took another sample now.
+    pub(super) fn would_overflow(&self) -> bool {
+        matches!(&self.feed, Feed::Values(values) if values.would_overflow())
+    }
+
     pub(super) fn queue_size(&self) -> usize {
         match &self.feed {
             Feed::Values(values) => values.queue_size(),

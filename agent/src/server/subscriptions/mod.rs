@@ -1,7 +1,7 @@
 //! Subscriptions, driven by change: a quiet variable costs nothing, however many watch it.
 //!
-//! A source leaves word in the [`Inbox`]. One task then samples the items concerned, each no more
-//! often than its interval, and answers waiting Publish requests for the subscriptions that are due.
+//! A source leaves word in the [`Inbox`]. One task then samples the items concerned, each as its
+//! interval allows, and answers waiting Publish requests for the subscriptions that are due.
 
 mod cadence;
 mod desk;
@@ -186,7 +186,10 @@ impl Subscriptions {
                 let is_news = subscription.offer(item, sample, time);
                 let (interval, is_clock) = (item.interval, ServerObject::is_clock(&item.node));
                 if is_news {
-                    item.not_before = now + interval;
+                    item.not_before = match item.would_overflow() {
+                        true => now + interval,
+                        false => subscription.cadence.end_of_rest(interval, now),
+                    };
                     subscription.take_note(key.1, items, now);
                 }
                 if is_clock {

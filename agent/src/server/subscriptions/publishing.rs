@@ -134,11 +134,7 @@ impl Subscriptions {
         let transfer = |id| {
             let available = state.transfer(id, session, request.send_initial_values);
             TransferResult {
-                status_code: available
-                    .as_ref()
-                    .err()
-                    .copied()
-                    .unwrap_or(StatusCode::Good),
+                status_code: status(available.clone().map(drop)),
                 available_sequence_numbers: available.ok(),
             }
         };

@@ -96,6 +96,11 @@ impl Values {
         self.wishes.queue_size
     }
 
+    /// A queue of one never does.
+    pub(super) fn would_overflow(&self) -> bool {
+        self.queue.len() >= self.wishes.queue_size.max(2)
+    }
+
     pub(super) fn has_news(&self) -> bool {
         !self.queue.is_empty()
     }
@@ -271,6 +276,17 @@ mod tests {
         assert_eq!(after_five(&mut shortened, share), [1, 2, 3, 4, 5]);
         shortened.modify(wishes(2, false), share);
         assert_eq!(marked(&shortened), [1, -5]);
+    }
+
+    #[test]
+    fn only_a_full_queue_of_several_would_overflow() {
+        let share = &mut Pool::new(1 << 20, 0).share();
+        let would_overflow = [1, 5, 6].map(|size| {
+            let mut values = values(size, true);
+            after_five(&mut values, share);
+            values.would_overflow()
+        });
+        assert_eq!(would_overflow, [false, true, false]);
     }
 
     #[test]
