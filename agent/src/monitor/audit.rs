@@ -22,7 +22,8 @@ const MOST_WAITING: usize = 20_000;
 /// Nothing waits for its disk. Dropping it writes what is left.
 #[derive(Debug)]
 pub(crate) struct Audit {
-    queue: Option<SyncSender<Deed>>,
+    /// Boxed, as the channel takes the room for all its places at once.
+    queue: Option<SyncSender<Box<Deed>>>,
     lost: Arc<AtomicU64>,
     writer: Option<JoinHandle<()>>,
 }
@@ -96,7 +97,7 @@ impl Audit {
         if self
             .queue
             .as_ref()
-            .is_some_and(|it| it.try_send(deed).is_err())
+            .is_some_and(|it| it.try_send(Box::new(deed)).is_err())
         {
             self.lost.fetch_add(count, Ordering::Relaxed);
         }
@@ -111,7 +112,7 @@ impl Drop for Audit {
 }
 
 impl Writer {
-    fn run(&self, queue: &Receiver<Deed>, lost: &AtomicU64) {
+    fn run(&self, queue: &Receiver<Box<Deed>>, lost: &AtomicU64) {
         let mut is_failing = false;
         while let Ok(first) = queue.recv() {
             let count = lost.swap(0, Ordering::Relaxed);
@@ -120,7 +121,8 @@ impl Writer {
                 ..Deed::new("", "lost", "", "")
             });
             let more = queue.try_iter().take(MOST_WAITING);
-            let deeds = Vec::from_iter(gap.into_iter().chain([first]).chain(more));
+            let queued = [first].into_iter().chain(more).map(|deed| *deed);
+            let deeds = Vec::from_iter(gap.into_iter().chain(queued));
             let outcome = self.append(&deeds);
             match (
                 &outcome,

@@ -16,12 +16,12 @@ use super::node::{Details, Name, Node, Shape};
 #[derive(Clone, Debug, Default)]
 pub struct Nodes {
     pub(super) entries: Vec<Entry>,
-    by_id: HashTable<usize>,
+    by_id: HashTable<u32>,
     hasher: DefaultHashBuilder,
     pub(super) shapes: Interned<Shape>,
     pub(super) parents: Interned<NodeId>,
     /// The entries under each of `parents`.
-    children: Vec<Vec<usize>>,
+    children: Vec<Vec<u32>>,
     /// Each further reference, under both of its ends.
     pub(super) links: HashMap<NodeId, Vec<Link>>,
     /// The first id that was added twice.
@@ -84,7 +84,7 @@ impl Nodes {
         if node.shape.is_notifier {
             self.add_reference(ObjectId::Server, ReferenceTypeId::HasNotifier, &node.id);
         }
-        let at = self.entries.len();
+        let at = number(self.entries.len());
         let hash = self.hasher.hash_one(&node.id);
         let parent = self.parents.intern(node.parent);
         self.children.resize_with(self.parents.all.len(), Vec::new);
@@ -104,7 +104,7 @@ impl Nodes {
             shape: self.shapes.intern(node.shape),
             parent,
         });
-        let rehash = |&at: &usize| self.hasher.hash_one(&self.entries[at].id);
+        let rehash = |&at: &u32| self.hasher.hash_one(&self.entries[at as usize].id);
         self.by_id.insert_unique(hash, at, rehash);
     }
 
@@ -219,22 +219,21 @@ impl Nodes {
     }
 
     pub(super) fn place_of(&self, id: &NodeId) -> Option<usize> {
-        let is_it = |&at: &usize| self.entries[at].id == *id;
-        self.by_id.find(self.hasher.hash_one(id), is_it).copied()
+        let is_it = |&at: &u32| self.entries[at as usize].id == *id;
+        Some(*self.by_id.find(self.hasher.hash_one(id), is_it)? as usize)
     }
 
-    pub(super) fn children_of(&self, parent: &NodeId) -> &[usize] {
-        match self.parents.numbers.get(parent) {
-            Some(&number) => &self.children[number as usize],
-            None => &[],
-        }
+    pub(super) fn children_of(&self, parent: &NodeId) -> impl Iterator<Item = &Entry> + use<'_> {
+        let number = self.parents.numbers.get(parent);
+        let places = number.map_or(&[][..], |&number| &self.children[number as usize]);
+        places.iter().map(|&at| &self.entries[at as usize])
     }
 
     /// The nodes that hang under none of this batch.
     pub(super) fn roots(&self) -> impl Iterator<Item = usize> {
         let families = self.parents.all.iter().zip(&self.children);
         let outside = families.filter(|(parent, _)| !self.contains(parent));
-        outside.flat_map(|(_, children)| children.iter().copied())
+        outside.flat_map(|(_, children)| children.iter().map(|&at| at as usize))
     }
 
     /// The namespaces of its ids.
@@ -266,6 +265,10 @@ impl Extend<Node> for Nodes {
     }
 }
 
+fn number(place: usize) -> u32 {
+    u32::try_from(place).expect("memory ends before 2^32 nodes")
+}
+
 fn enum_value(field: &EnumField) -> ExtensionObject {
     ExtensionObject::from_message(EnumValueType {
         value: field.value,
@@ -294,7 +297,7 @@ impl<T: Clone + Eq + Hash> Interned<T> {
     fn intern(&mut self, value: T) -> u32 {
         *self.numbers.entry(value).or_insert_with_key(|value| {
             Arc::make_mut(&mut self.all).push(value.clone());
-            u32::try_from(self.all.len() - 1).expect("memory ends before 2^32 nodes")
+            number(self.all.len() - 1)
         })
     }
 

@@ -288,13 +288,10 @@ impl Batch {
     }
 
     fn references_from<'a>(&'a self, id: &NodeId) -> impl Iterator<Item = Reference<'a>> + use<'a> {
-        let children = self.nodes.children_of(id).iter().map(|&at| {
-            let child = &self.nodes.entries[at];
-            Reference {
-                kind: &self.nodes.shapes.get(child.shape).parent_reference,
-                is_forward: true,
-                target: &child.id,
-            }
+        let children = self.nodes.children_of(id).map(|child| Reference {
+            kind: &self.nodes.shapes.get(child.shape).parent_reference,
+            is_forward: true,
+            target: &child.id,
         });
         let links = self.nodes.links.get(id).into_iter().flatten();
         children.chain(links.map(|link| Reference {

@@ -65,7 +65,8 @@ impl CellInfo {
 /// The word at which each cell starts, and then the one at which the file ends.
 pub(crate) fn cell_starts(directory_bytes: usize, cells: impl Iterator<Item = u32>) -> Vec<usize> {
     let mut next = header::WORDS + directory_bytes.div_ceil(8);
-    let mut starts = vec![next];
+    let mut starts = Vec::with_capacity(cells.size_hint().0 + 1);
+    starts.push(next);
     for words in cells {
         next = next.saturating_add(Cell::size(words));
         starts.push(next);

@@ -1,7 +1,7 @@
 //! Keeping an image.
 
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -25,19 +25,8 @@ impl Writer {
             fs::create_dir_all(folder)?;
         }
         let draft = path.with_added_extension("new");
-        let created = Self::build(cells, |words| {
-            let mut options = File::options();
-            let mut file = options
-                .read(true)
-                .write(true)
-                .create(true)
-                .truncate(true)
-                .open(&draft)?;
-            // Real zeros, not a hole: a store into a hole on a full disk would kill the process.
-            io::copy(&mut io::repeat(0).take(words as u64 * 8), &mut file)?;
-            Mapping::writable(&file)
-        })
-        .and_then(|writer| fs::rename(&draft, path).map(|()| writer));
+        let created = Self::write_file(&draft, cells);
+        let created = created.and_then(|writer| fs::rename(&draft, path).map(|()| writer));
         if created.is_err() {
             // It may never have been made.
             let _ = fs::remove_file(&draft);
@@ -47,7 +36,9 @@ impl Writer {
 
     /// Makes an image that only this process sees.
     pub fn in_memory(cells: impl IntoIterator<Item = CellInfo>) -> io::Result<Self> {
-        Self::build(cells, Mapping::anonymous)
+        let starts = cell_starts(0, cells.into_iter().map(|cell| cell.words));
+        let mapping = Mapping::anonymous(starts[starts.len() - 1])?;
+        Ok(Self(Arc::new(Table { mapping, starts })))
     }
 
     /// A reader of this image.
@@ -99,29 +90,28 @@ impl Writer {
         self.0.mapping.words()[header::FRESH_UNTIL_AT].store(microseconds(time), Relaxed);
     }
 
-    fn build(
-        cells: impl IntoIterator<Item = CellInfo>,
-        map: impl FnOnce(usize) -> io::Result<Mapping>,
-    ) -> io::Result<Self> {
+    /// Only other processes read the directory. As it does not go through the mapping, it takes
+    /// none of this one's memory.
+    fn write_file(path: &Path, cells: impl IntoIterator<Item = CellInfo>) -> io::Result<Self> {
         let (directory, sizes): (String, Vec<u32>) = cells
             .into_iter()
             .map(|cell| (cell.line(), cell.words))
             .unzip();
         let starts = cell_starts(directory.len(), sizes.into_iter());
-        let mapping = map(starts[starts.len() - 1])?;
+        let mut head = [0; header::WORDS];
+        head[header::MAGIC_AT] = u64::from_ne_bytes(header::MAGIC);
+        head[header::FORMAT_AT] = header::FORMAT;
+        head[header::DIRECTORY_BYTES_AT] = directory.len() as u64;
 
-        let words = mapping.words();
-        words[header::MAGIC_AT].store(u64::from_ne_bytes(header::MAGIC), Relaxed);
-        words[header::FORMAT_AT].store(header::FORMAT, Relaxed);
-        words[header::DIRECTORY_BYTES_AT].store(directory.len() as u64, Relaxed);
-        for (word, piece) in words[header::WORDS..]
-            .iter()
-            .zip(directory.as_bytes().chunks(8))
-        {
-            let mut bytes = [0; 8];
-            bytes[..piece.len()].copy_from_slice(piece);
-            word.store(u64::from_ne_bytes(bytes), Relaxed);
-        }
+        let mut options = File::options();
+        options.read(true).write(true).create(true).truncate(true);
+        let mut file = options.open(path)?;
+        file.write_all(head.map(u64::to_ne_bytes).as_flattened())?;
+        file.write_all(directory.as_bytes())?;
+        // Real zeros, not a hole: a store into a hole on a full disk would kill the process.
+        let rest = (starts[starts.len() - 1] - header::WORDS) * 8 - directory.len();
+        io::copy(&mut io::repeat(0).take(rest as u64), &mut file)?;
+        let mapping = Mapping::writable(&file)?;
         Ok(Self(Arc::new(Table { mapping, starts })))
     }
 }
