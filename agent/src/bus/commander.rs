@@ -91,8 +91,10 @@ impl Control {
         writes: &[Write],
         caller: &Caller,
     ) -> Vec<StatusCode> {
+        let mut memo = orders::Memo::default();
         let outcomes = writes.iter().map(|write| {
-            let order = orders::of_write(source, write).map(|it| self.order(it, caller));
+            let action = orders::of_write(source, write, &mut memo);
+            let order = action.map(|it| self.order(it, caller));
             async {
                 match order {
                     Ok(order) => order.await,

@@ -37,6 +37,34 @@ impl Target {
     }
 }
 
+/// What one write of a request leaves for the next, as a client may send an array element by element.
+#[derive(Default)]
+pub(crate) struct Memo {
+    point: u32,
+    last: Option<(Target, Intake)>,
+}
+
+impl Memo {
+    /// A write to another point may have moved a limit.
+    fn turn_to(&mut self, point: u32) -> &mut Self {
+        if self.point != point {
+            *self = Self { point, last: None };
+        }
+        self
+    }
+
+    fn intake(&mut self, source: &dyn Readings, target: Target) -> &Intake {
+        self.last.take_if(|(known, _)| !known.is_like(&target));
+        let new = || {
+            (
+                target,
+                Intake::new(source, target, si_scale(target.variable.ddi)),
+            )
+        };
+        &self.last.get_or_insert_with(new).1
+    }
+}
+
 /// Whether a variable of the ISOBUS view can be written, where the implement is controlled.
 pub(crate) fn is_writable(layout: &Layout, variable: Variable) -> bool {
     let kind = layout.entry(variable).map(|entry| entry.kind);
@@ -44,8 +72,12 @@ pub(crate) fn is_writable(layout: &Layout, variable: Variable) -> bool {
         && may_be_written(variable.ddi)
 }
 
-pub(crate) fn of_write(source: &dyn Readings, write: &Write) -> Result<Action, StatusCode> {
-    let layout = source.layout();
+pub(crate) fn of_write(
+    source: &dyn Readings,
+    write: &Write,
+    memo: &mut Memo,
+) -> Result<Action, StatusCode> {
+    let (layout, memo) = (source.layout(), memo.turn_to(write.point));
     let settings = match (layout.point(write.point), layout.derived(write.point)) {
         (Some(Point::Reported { variable, .. }), _) if is_writable(layout, variable) => {
             let scale = match meaning(variable.ddi) {
@@ -57,7 +89,7 @@ pub(crate) fn of_write(source: &dyn Readings, write: &Write) -> Result<Action, S
         }
         (_, Some(derived)) if matches!(&derived.item, Item::Member(it) if it.is_writable) => {
             let targets = chosen(&derived.targets, write.slice.as_ref())?;
-            in_si(source, targets, &write.value)?
+            in_si(source, targets, &write.value, memo)?
         }
         _ => return Err(StatusCode::BadNotWritable),
     };
@@ -79,7 +111,10 @@ pub(crate) fn of_call(
             states: states(inputs, source.layout().sections(*boom))?,
         },
         Method::ResetTotals(totals) => Action::Set(totals.iter().map(|it| (*it, 0)).collect()),
-        Method::SetRate { to, .. } => Action::Set(in_si(source, targets, &certain(source, to)?)?),
+        Method::SetRate { to, .. } => {
+            let rate = certain(source, to)?;
+            Action::Set(in_si(source, targets, &rate, &mut Memo::default())?)
+        }
         Method::TakeControl => Action::TakeControl,
         Method::KeepControl => Action::KeepControl,
         Method::ReleaseControl => Action::ReleaseControl,
@@ -100,13 +135,14 @@ fn in_si(
     source: &dyn Readings,
     targets: &[Target],
     value: &Variant,
+    memo: &mut Memo,
 ) -> Result<Settings, StatusCode> {
     match value {
         Variant::Array(array) if array.values.len() == targets.len() => {
-            one_each(source, targets, array.values.iter())
+            one_each(source, targets, array.values.iter(), memo)
         }
         Variant::Array(_) => Err(StatusCode::BadTypeMismatch),
-        scalar => one_each(source, targets, iter::repeat(scalar)),
+        scalar => one_each(source, targets, iter::repeat(scalar), memo),
     }
 }
 
@@ -114,10 +150,11 @@ fn one_each<'a>(
     source: &dyn Readings,
     targets: &[Target],
     mut values: impl Iterator<Item = &'a Variant>,
+    memo: &mut Memo,
 ) -> Result<Settings, StatusCode> {
     let mut settings = Vec::with_capacity(targets.len());
     for alike in targets.chunk_by(Target::is_like) {
-        let intake = Intake::new(source, alike[0], si_scale(alike[0].variable.ddi));
+        let intake = memo.intake(source, alike[0]);
         for (target, value) in alike.iter().zip(&mut values) {
             settings.push((target.variable, intake.raw(value)?));
         }

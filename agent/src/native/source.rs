@@ -66,22 +66,18 @@ impl NativeSource {
         }
     }
 
-    fn write_one(
-        &self,
-        cab: &mut Cab,
-        write: &Write,
-        caller: &Caller,
-        time: DateTime,
-    ) -> StatusCode {
-        match write.value {
+    fn write_all(&self, cab: &mut Cab, writes: &[Write], caller: &Caller) -> Vec<StatusCode> {
+        let (time, mut memo) = (DateTime::now(), orders::Memo::default());
+        let write_one = |write: &Write| match write.value {
             Variant::Double(speed) if write.point == self.ground_speed() => {
                 status(cab.machine.set_speed(speed))
             }
-            _ => match orders::of_write(&self.moment(cab, time), write) {
+            _ => match orders::of_write(&self.moment(cab, time), write, &mut memo) {
                 Ok(action) => status(cab.order(&action, caller)),
                 Err(status) => status,
             },
-        }
+        };
+        writes.iter().map(write_one).collect()
     }
 
     fn moment<'a>(&'a self, cab: &'a Cab, time: DateTime) -> Moment<'a> {
@@ -117,13 +113,7 @@ impl Source for NativeSource {
         {
             self.wait_for_turn().await;
         }
-        self.with_cab(|cab| {
-            let time = DateTime::now();
-            let statuses = writes
-                .iter()
-                .map(|it| self.write_one(cab, it, caller, time));
-            statuses.collect()
-        })
+        self.with_cab(|cab| self.write_all(cab, &writes, caller))
     }
 
     async fn call(

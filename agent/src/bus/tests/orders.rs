@@ -147,6 +147,22 @@ fn the_writes_of_a_request_are_queued_in_order_and_each_stands_alone() {
 }
 
 #[test]
+fn a_limit_holds_for_each_element_of_a_request_and_for_no_other_value() {
+    let element = |at, rate: f64| {
+        let slice = Slice::exact(&NumericRange::Index(at), &[2]).ok();
+        (RATES, slice, vec![rate].into())
+    };
+    let (statuses, _) = Desk::new(drill()).write_all(vec![
+        element(0, 2.0),
+        element(1, 1.999),
+        ("it.0.57344", None, 7.into()),
+        element(0, 1.999),
+        element(1, 2.0),
+    ]);
+    assert_eq!(statuses, [GOOD, OUT_OF_RANGE, GOOD, OUT_OF_RANGE, GOOD]);
+}
+
+#[test]
 fn only_settable_values_are_writable_and_no_state_actual_or_inherited_one() {
     let mut desk = Desk::new(drill());
     let view = desk.bench.space.view();

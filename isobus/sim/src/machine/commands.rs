@@ -6,7 +6,6 @@ use uagraft_isobus_protocol::dictionary::{self, Meaning};
 use uagraft_isobus_protocol::pool::EntryKind;
 use uagraft_isobus_protocol::{ElementNumber, Variable};
 
-use super::tree::inherited;
 use super::{Machine, Mode, Refusal, ddi, plausible};
 
 /// A longer latency in a pool is cut to this.
@@ -27,7 +26,7 @@ impl Machine {
             counter.value = value.into();
         } else if let Some(channel) = self.rates.channel(variable) {
             self.check_rates(channel.home, &[(variable, value)])?;
-            if self.obeys(self.model.prescription_control(variable)) {
+            if self.obeys(channel.control) {
                 for index in self.rates.under(variable).to_vec() {
                     self.regulate(index, value);
                 }
@@ -47,18 +46,19 @@ impl Machine {
     /// rates as one, which costs little more for each than a comparison.
     pub fn set_all(&mut self, mut settings: &[(Variable, i32)]) -> Result<(), Refusal> {
         while let [(variable, value), rest @ ..] = settings {
-            let Some(row) = self.rates.row(settings).filter(|row| row.len() > 1) else {
+            let Some(row) = self.rates.row(settings) else {
                 self.set(*variable, *value)?;
                 settings = rest;
                 continue;
             };
             let (rates, rest) = settings.split_at(row.len());
-            let bin = self.rates.all[row.start].home;
-            self.check_rates(bin, rates)?;
+            let first = &self.rates.all[row.start];
+            self.check_rates(first.home, rates)?;
             self.revision += 1;
-            if self.obeys(self.model.prescription_control(*variable)) {
+            if self.obeys(first.control) {
                 let rates = rates.iter().map(|(_, rate)| *rate);
-                self.rates.command(self.rate_time(bin), row.zip(rates));
+                self.rates
+                    .command(self.rate_time(row.start), row.zip(rates));
             }
             settings = rest;
         }
@@ -173,14 +173,12 @@ impl Machine {
     }
 
     fn regulate(&mut self, index: usize, rate: i32) {
-        let at = self.rate_time(self.rates.all[index].home);
-        self.rates.command(at, [(index, rate)]);
+        self.rates.command(self.rate_time(index), [(index, rate)]);
     }
 
-    /// When a rate takes effect that is commanded now.
-    fn rate_time(&self, home: ElementNumber) -> Duration {
-        let stated = inherited(&self.pool, home, ddi::RATE_LATENCY);
-        self.after(stated, ddi::RATE_LATENCY)
+    /// When a rate takes effect that this channel is commanded now.
+    fn rate_time(&self, index: usize) -> Duration {
+        self.after(self.rates.all[index].latency, ddi::RATE_LATENCY)
     }
 
     /// When a command takes effect, given the DDI of the latency that applies and where it is stated.

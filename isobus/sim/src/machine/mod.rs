@@ -79,7 +79,7 @@ impl Machine {
     pub fn with_outlets(pool: Pool, outlets: &Outlets, now: Duration) -> Self {
         let model = Implement::with_outlets(&pool, outlets);
         let sections = Sections::new(&pool, &model);
-        let rates = Rates::new(&pool, outlets, &sections);
+        let rates = Rates::new(&pool, &model, outlets, &sections);
         let (mut counters, mut stored) = (BTreeMap::new(), BTreeMap::new());
         for element in pool.elements() {
             for entry in &element.entries {

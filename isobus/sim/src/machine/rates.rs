@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::time::Duration;
 
-use uagraft_isobus_model::Outlets;
+use uagraft_isobus_model::{Implement, Outlets};
 use uagraft_isobus_protocol::pool::Pool;
 use uagraft_isobus_protocol::{ElementNumber, Variable};
 
 use super::ddi;
 use super::delayed::{Agenda, Delayed};
 use super::sections::Sections;
-use super::tree::Groups;
+use super::tree::{Groups, inherited};
 
 /// One kind of rate at one element.
 #[derive(Debug)]
@@ -20,6 +20,10 @@ pub(super) struct Channel {
     pub(super) setpoint: Variable,
     /// The element that states its limits and its latency: an outlet's bin, or else its own.
     pub(super) home: ElementNumber,
+    /// Where its latency is stated.
+    pub(super) latency: Option<Variable>,
+    /// The DDI 158 that it stands under.
+    pub(super) control: Option<Variable>,
     /// Which of [`Rates::fed`] it feeds. `None` if its product goes through channels further down.
     feeds: Option<usize>,
     /// In the units of the bus.
@@ -38,7 +42,12 @@ pub(super) struct Rates {
 }
 
 impl Rates {
-    pub(super) fn new(pool: &Pool, outlets: &Outlets, sections: &Sections) -> Self {
+    pub(super) fn new(
+        pool: &Pool,
+        model: &Implement,
+        outlets: &Outlets,
+        sections: &Sections,
+    ) -> Self {
         let mut setpoints = BTreeSet::new();
         for element in pool.elements() {
             for entry in &element.entries {
@@ -55,9 +64,12 @@ impl Rates {
             if let Some(bin) = bin {
                 groups.add_at(bin, index);
             }
+            let home = bin.unwrap_or(setpoint.element);
             rates.all.push(Channel {
                 setpoint,
-                home: bin.unwrap_or(setpoint.element),
+                home,
+                latency: inherited(pool, home, ddi::RATE_LATENCY),
+                control: model.prescription_control(setpoint),
                 feeds: None,
                 rate: Delayed::default(),
             });
