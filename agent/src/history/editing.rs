@@ -146,7 +146,7 @@ fn sample(graph: &Graph, node: NodeRef<'_>, given: &DataValue) -> Result<Sample,
             value.clone()
         }
         (Some(value), false) if node.value_rank() < -1 => value.clone(),
-        (Some(value), false) => conform(graph, value, node.data_type(), node.dimensions())?,
+        (Some(value), false) => conform(graph, value.clone(), node.data_type(), node.dimensions())?,
     };
     Ok(Sample {
         time: time_of(given)?,

@@ -150,7 +150,7 @@ impl Link {
         );
         let value = value.and_then(|value| {
             let lengths = lengths(layout.rank, &layout.dimensions, &value);
-            conform(graph, &value, &layout.data_type, &lengths)
+            conform(graph, value, &layout.data_type, &lengths)
         });
         let why = "the source's value does not fit the variable's type";
         Ok(Sample {

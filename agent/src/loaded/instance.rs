@@ -314,7 +314,7 @@ fn fitted(
         (other, _) => other.clone(),
     };
     let value = convert(value, data_type, graph).filter(|_| variable.rank < 0);
-    value.and_then(|it| conform(graph, &it, data_type, &[]).ok()).ok_or_else(|| {
+    value.and_then(|it| conform(graph, it, data_type, &[]).ok()).ok_or_else(|| {
         let name = graph.node(data_type).map(|it| it.browse_name().name).unwrap_or_default();
         let cure = format!("it is of the type {name}; only a single number, text or truth value can be given here");
         Problem::new("values", format!("{part} cannot hold this value"), cure)

@@ -1,5 +1,7 @@
 //! The attributes of a node, for Read and for subscriptions alike.
 
+use std::borrow::Borrow;
+
 use opcua::types::{
     AttributeId, DateTime, LocalizedText, NodeClass, NodeId, NumericRange, ReadValueId, StatusCode,
     Variant,
@@ -128,20 +130,17 @@ fn is_binary(target: &ReadValueId) -> bool {
 }
 
 /// The variables among `targets` whose values may have to be [fetched](crate::source::fetch).
-pub(super) fn to_fetch<'a, 'b>(
-    graph: &'a Graph,
-    targets: impl IntoIterator<Item = &'b ReadValueId>,
-) -> Vec<(usize, NodeRef<'a>)> {
+pub(super) fn to_fetch<T: Borrow<ReadValueId>>(
+    graph: &Graph,
+    targets: impl Iterator<Item = T>,
+) -> Vec<(usize, NodeRef<'_>)> {
     // Most agents have no such source, and should not look for each node twice.
     if !graph.view().asks_on_demand() {
         return Vec::new();
     }
     let is_value = |it: &ReadValueId| it.attribute_id == AttributeId::Value as u32 && is_binary(it);
-    let values = targets
-        .into_iter()
-        .enumerate()
-        .filter(|(_, it)| is_value(it));
-    let node = |(at, it): (usize, &ReadValueId)| Some((at, graph.view().node(&it.node_id)?));
+    let values = targets.enumerate().filter(|(_, it)| is_value(it.borrow()));
+    let node = |(at, it): (usize, T)| Some((at, graph.view().node(&it.borrow().node_id)?));
     values.filter_map(node).collect()
 }
 

@@ -12,7 +12,7 @@ const MISMATCH: StatusCode = StatusCode::BadTypeMismatch;
 /// No `lengths` mean a scalar, and a length of 0 any length.
 pub(crate) fn conform(
     graph: &Graph,
-    value: &Variant,
+    value: Variant,
     data_type: &NodeId,
     lengths: &[u32],
 ) -> Result<Variant, StatusCode> {
@@ -24,7 +24,7 @@ pub(crate) fn conform(
             let bytes = bytes.as_ref().iter().copied().map(Variant::Byte);
             (VariantScalarTypeId::Byte, bytes.collect::<Vec<_>>()).into()
         }
-        value => value.clone(),
+        value => value,
     };
     let elements = match &value {
         Variant::Array(array) if has_shape(array, lengths) => &array.values[..],

@@ -16,7 +16,7 @@ pub(crate) fn prepare(node: NodeRef<'_>, value: Variant, graph: &Graph) -> Optio
         (Some(_), rank @ (-1 | 1..=32)) if !is_unknown => vec![0; rank.try_into().unwrap_or(0)],
         (Some(_), _) => return Some(Write::whole(node.point()?, value)),
     };
-    let value = conform(graph, &value, node.data_type(), &lengths).ok()?;
+    let value = conform(graph, value, node.data_type(), &lengths).ok()?;
     Some(Write::whole(node.point()?, value))
 }
 

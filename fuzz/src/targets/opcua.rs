@@ -7,10 +7,10 @@ use std::sync::{Arc, LazyLock};
 
 use opcua::core::comms::security_header::AsymmetricSecurityHeader;
 use opcua::core::comms::tcp_types::HelloMessage;
-use opcua::core::{Message, RequestMessage};
+
 use opcua::types::{self as ua, BinaryEncodable, MessageInfo, StatusCode};
 use uagraft_ua::certificates::Store;
-use uagraft_ua::server::{Host, Peer, Response, Service, serve};
+use uagraft_ua::server::{Host, Peer, Request, Response, Service, serve};
 
 use super::Target;
 
@@ -36,19 +36,21 @@ static HOST: LazyLock<Arc<Host>> = LazyLock::new(|| {
 struct Echo;
 
 impl Service for Echo {
-    async fn answer(
-        &self,
-        request: RequestMessage,
-        peer: &Arc<Peer>,
-    ) -> Result<Response, StatusCode> {
+    async fn answer(&self, request: Request, peer: &Arc<Peer>) -> Result<Response, StatusCode> {
         assert!(
             peer.certificate.is_none(),
             "a certificate was believed without its key"
         );
         peer.welcome();
         let encoding = ua::ObjectId::CancelResponse_Encoding_DefaultBinary;
-        let mut response = Response::begin(encoding, request.request_handle());
-        let encoded = request.encode(response.bytes_mut(), &Response::codec());
+        let mut response = Response::begin(encoding, request.header().request_handle);
+        let (bytes, codec) = (response.bytes_mut(), Response::codec());
+        let encoded = match request {
+            Request::Read(read) => {
+                Some(read.targets().collect::<Result<Vec<_>, _>>()?).encode(bytes, &codec)
+            }
+            Request::Other(message) => message.encode(bytes, &codec),
+        };
         encoded.map(|()| response).map_err(|error| error.status())
     }
 }
@@ -156,6 +158,18 @@ fn seeds() -> Vec<Vec<u8>> {
         }),
         body(&ua::CreateSessionRequest::default()),
         body(&ua::HistoryReadRequest::default()),
+        body(&ua::BrowseRequest {
+            nodes_to_browse: Some(vec![ua::BrowseDescription::default()]),
+            ..Default::default()
+        }),
+        body(&ua::CallRequest {
+            methods_to_call: Some(vec![(node(), node(), Some(vec![7.into()])).into()]),
+            ..Default::default()
+        }),
+        body(&ua::CreateMonitoredItemsRequest {
+            items_to_create: Some(vec![node().into()]),
+            ..Default::default()
+        }),
     ];
     let whole = |request: Vec<u8>| [&[b'F', u8::MAX, u8::MAX], request.as_slice()].concat();
     let mut seeds = Vec::from(requests.map(whole));

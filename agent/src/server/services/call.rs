@@ -164,7 +164,7 @@ fn checked(
     let check = |(value, argument): (&Variant, &Argument)| {
         let declared = argument.array_dimensions.as_deref().unwrap_or_default();
         let lengths = lengths(argument.value_rank, declared, value);
-        conform(graph, value, &argument.data_type, &lengths)
+        conform(graph, value.clone(), &argument.data_type, &lengths)
     };
     let checked = Vec::from_iter(given.iter().zip(declared).map(check));
     if checked.iter().all(Result::is_ok) {

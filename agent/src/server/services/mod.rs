@@ -14,12 +14,13 @@ mod write;
 use std::sync::Arc;
 use std::time::Duration;
 
-use opcua::core::RequestMessage as Request;
+use opcua::core::RequestMessage as Message;
 use opcua::types::{
-    CancelResponse, RegisterNodesResponse, ResponseHeader, StatusCode, UnregisterNodesResponse,
+    CancelResponse, RegisterNodesResponse, RequestHeader, ResponseHeader, StatusCode,
+    UnregisterNodesResponse,
 };
 use uagraft_ua::limits::OPERATIONS;
-use uagraft_ua::server::{Host, Peer, Response, Service};
+use uagraft_ua::server::{Host, Peer, Request, Response, Service};
 
 use super::Backing;
 use super::address::Address;
@@ -71,9 +72,8 @@ impl Services {
         self.log.sweep();
     }
 
-    fn visit(&self, request: &Request, peer: &Peer) -> Result<Visit<'_>, StatusCode> {
-        let secret = &request.request_header().authentication_token;
-        let session = self.backing.sessions.find(secret)?;
+    fn visit(&self, header: &RequestHeader, peer: &Peer) -> Result<Visit<'_>, StatusCode> {
+        let session = self.backing.sessions.find(&header.authentication_token)?;
         let token = session.token()?;
         session.hear(peer)?;
         Ok(Visit {
@@ -88,50 +88,53 @@ impl Services {
 /// What is rare is boxed, so that the future of a Read stays small.
 impl Service for Services {
     async fn answer(&self, request: Request, peer: &Arc<Peer>) -> Answer {
+        let request = match request {
+            Request::Read(read) => return self.visit(&read.header, peer)?.read(&read).await,
+            Request::Other(message) => message,
+        };
         let visit = match request {
-            Request::GetEndpoints(it) => return self.endpoints(&it),
-            Request::FindServers(it) => return self.servers(&it),
-            Request::CreateSession(it) => return Box::pin(self.create_session(*it, peer)).await,
-            Request::ActivateSession(it) => {
+            Message::GetEndpoints(it) => return self.endpoints(&it),
+            Message::FindServers(it) => return self.servers(&it),
+            Message::CreateSession(it) => return Box::pin(self.create_session(*it, peer)).await,
+            Message::ActivateSession(it) => {
                 return Box::pin(self.activate_session(*it, peer)).await;
             }
-            Request::CloseSession(it) => return self.close_session(&it, peer),
-            Request::FindServersOnNetwork(_)
-            | Request::RegisterServer(_)
-            | Request::RegisterServer2(_) => return Err(StatusCode::BadServiceUnsupported),
-            _ => self.visit(&request, peer)?,
+            Message::CloseSession(it) => return self.close_session(&it, peer),
+            Message::FindServersOnNetwork(_)
+            | Message::RegisterServer(_)
+            | Message::RegisterServer2(_) => return Err(StatusCode::BadServiceUnsupported),
+            _ => self.visit(request.request_header(), peer)?,
         };
         let (subscriptions, session) = (&self.subscriptions, &visit.session);
         let response = match request {
-            Request::Read(it) => visit.read(it).await,
-            Request::Write(it) => Box::pin(visit.write(*it)).await,
-            Request::Call(it) => Box::pin(visit.call(*it)).await,
-            Request::Browse(it) => Box::pin(visit.browse(*it)).await,
-            Request::BrowseNext(it) => Box::pin(visit.browse_next(*it)).await,
-            Request::TranslateBrowsePathsToNodeIds(it) => Box::pin(visit.translate(*it)).await,
-            Request::HistoryRead(it) => Box::pin(visit.read_history(*it)).await,
-            Request::HistoryUpdate(it) => Box::pin(visit.update_history(*it)).await,
-            Request::CreateMonitoredItems(it) => Box::pin(visit.create_items(*it)).await,
-            Request::ModifyMonitoredItems(it) => Box::pin(visit.modify_items(*it)).await,
-            Request::Publish(it) => {
+            Message::Write(it) => Box::pin(visit.write(*it)).await,
+            Message::Call(it) => Box::pin(visit.call(*it)).await,
+            Message::Browse(it) => Box::pin(visit.browse(*it)).await,
+            Message::BrowseNext(it) => Box::pin(visit.browse_next(*it)).await,
+            Message::TranslateBrowsePathsToNodeIds(it) => Box::pin(visit.translate(*it)).await,
+            Message::HistoryRead(it) => Box::pin(visit.read_history(*it)).await,
+            Message::HistoryUpdate(it) => Box::pin(visit.update_history(*it)).await,
+            Message::CreateMonitoredItems(it) => Box::pin(visit.create_items(*it)).await,
+            Message::ModifyMonitoredItems(it) => Box::pin(visit.modify_items(*it)).await,
+            Message::Publish(it) => {
                 let answer = subscriptions.publish(session, &it)?;
                 // It may wait for long, and must keep no source and no request alive meanwhile.
                 drop((visit, it));
                 return answer.await.unwrap_or(Err(StatusCode::BadShutdown));
             }
-            Request::Republish(it) => {
+            Message::Republish(it) => {
                 (visit.admit(Role::Read)).and_then(|_| subscriptions.republish(session, &it))
             }
-            Request::CreateSubscription(it) => subscriptions.create(session, &it),
-            Request::ModifySubscription(it) => subscriptions.modify(session, &it),
-            Request::SetPublishingMode(it) => subscriptions.set_publishing(session, *it),
-            Request::DeleteSubscriptions(it) => subscriptions.delete(session, *it),
-            Request::TransferSubscriptions(it) => {
+            Message::CreateSubscription(it) => subscriptions.create(session, &it),
+            Message::ModifySubscription(it) => subscriptions.modify(session, &it),
+            Message::SetPublishingMode(it) => subscriptions.set_publishing(session, *it),
+            Message::DeleteSubscriptions(it) => subscriptions.delete(session, *it),
+            Message::TransferSubscriptions(it) => {
                 (visit.admit(Role::Read)).and_then(|_| subscriptions.transfer(session, *it))
             }
-            Request::SetMonitoringMode(it) => subscriptions.set_monitoring(session, *it),
-            Request::SetTriggering(it) => subscriptions.set_triggering(session, *it),
-            Request::DeleteMonitoredItems(it) => subscriptions.delete_items(session, *it),
+            Message::SetMonitoringMode(it) => subscriptions.set_monitoring(session, *it),
+            Message::SetTriggering(it) => subscriptions.set_triggering(session, *it),
+            Message::DeleteMonitoredItems(it) => subscriptions.delete_items(session, *it),
             other => formality(other),
         }?;
         match response.bytes().len() <= session.room {
@@ -154,18 +157,18 @@ impl Visit<'_> {
 }
 
 /// The services that clients expect, and that have nothing to do here.
-fn formality(request: Request) -> Answer {
+fn formality(request: Message) -> Answer {
     let response_header = ResponseHeader::new_good(request.request_header());
     match request {
-        Request::RegisterNodes(request) => Response::of(&RegisterNodesResponse {
+        Message::RegisterNodes(request) => Response::of(&RegisterNodesResponse {
             response_header,
             registered_node_ids: Some(operations(request.nodes_to_register)?),
         }),
-        Request::UnregisterNodes(request) => {
+        Message::UnregisterNodes(request) => {
             operations(request.nodes_to_unregister)?;
             Response::of(&UnregisterNodesResponse { response_header })
         }
-        Request::Cancel(_) => Response::of(&CancelResponse {
+        Message::Cancel(_) => Response::of(&CancelResponse {
             response_header,
             cancel_count: 0,
         }),
@@ -179,10 +182,15 @@ pub(super) fn operations<T>(list: Option<Vec<T>>) -> Result<Vec<T>, StatusCode> 
 }
 
 fn at_most<T>(most: usize, list: Option<Vec<T>>) -> Result<Vec<T>, StatusCode> {
-    match list.unwrap_or_default() {
-        list if list.is_empty() => Err(StatusCode::BadNothingToDo),
-        list if list.len() > most => Err(StatusCode::BadTooManyOperations),
-        list => Ok(list),
+    let list = list.unwrap_or_default();
+    check_count(list.len(), most).map(|()| list)
+}
+
+fn check_count(count: usize, most: usize) -> Result<(), StatusCode> {
+    match count {
+        0 => Err(StatusCode::BadNothingToDo),
+        _ if count > most => Err(StatusCode::BadTooManyOperations),
+        _ => Ok(()),
     }
 }
 

@@ -1,5 +1,6 @@
 //! Write: whatever can be refused is refused before a source sees it.
 
+use std::slice;
 use std::sync::Arc;
 
 use futures::future::join_all;
@@ -19,21 +20,17 @@ use crate::source::{BySource, Caller, NodeRef, Slice, Source, Write};
 
 impl Visit<'_> {
     pub(super) async fn write(&self, request: WriteRequest) -> Answer {
-        let writes = operations(request.nodes_to_write)?;
-        let asked = writes
-            .iter()
-            .map(|it| (&it.node_id, it.value.value.as_slice()));
+        let mut writes = operations(request.nodes_to_write)?;
+        let take = |it: &mut WriteValue| it.value.value.take().unwrap_or_default();
+        let values = Vec::from_iter(writes.iter_mut().map(take));
+        let nodes = writes.iter().map(|it| &it.node_id);
+        let asked = nodes.zip(values.iter().map(slice::from_ref));
         let user = self.token.holder();
         let entry = self.services.log.begin(user, Action::Write, asked);
         let statuses = match self.admit(Role::Write) {
             Ok(grant) => {
-                write(
-                    &self.graph,
-                    &writes,
-                    &self.session.caller(user),
-                    grant.role(),
-                )
-                .await
+                let caller = self.session.caller(user);
+                write(&self.graph, &writes, values, &caller, grant.role()).await
             }
             Err(refusal) => vec![refusal; writes.len()],
         };
@@ -49,13 +46,14 @@ impl Visit<'_> {
 async fn write(
     graph: &Graph,
     writes: &[WriteValue],
+    values: Vec<Variant>,
     caller: &Caller,
     role: Role,
 ) -> Vec<StatusCode> {
     let mut statuses = vec![StatusCode::BadInternalError; writes.len()];
     let mut accepted = BySource::new();
-    for (request, status) in writes.iter().zip(&mut statuses) {
-        match check(graph, request, role) {
+    for ((request, value), status) in writes.iter().zip(values).zip(&mut statuses) {
+        match check(graph, request, value, role) {
             Ok((source, write)) => accepted.push(source, (write, status)),
             Err(refusal) => *status = refusal,
         }
@@ -77,6 +75,7 @@ async fn send(source: &Arc<dyn Source>, writes: Vec<(Write, &mut StatusCode)>, c
 fn check<'a>(
     graph: &'a Graph,
     request: &WriteValue,
+    value: Variant,
     role: Role,
 ) -> Result<(&'a Arc<dyn Source>, Write), StatusCode> {
     let (node, point) = writable(graph, request)?;
@@ -87,21 +86,21 @@ fn check<'a>(
     if !request.value.status().is_good() {
         return Err(StatusCode::BadWriteNotSupported);
     }
-    let value = request.value.value.as_ref().unwrap_or(&Variant::Empty);
+
     if node.remote().is_some() {
-        let mut write = Write::whole(point, value.clone());
+        let mut write = Write::whole(point, value);
         write.range = request.index_range.clone();
         return Ok((node.source(), write));
     }
     if request.index_range.is_none() {
-        let lengths = lengths(node.value_rank(), node.dimensions(), value);
+        let lengths = lengths(node.value_rank(), node.dimensions(), &value);
         let value = conform(graph, value, node.data_type(), &lengths)?;
         return Ok((node.source(), Write::whole(point, value)));
     }
 
     let slice = Slice::exact(&request.index_range, node.dimensions())?;
     let lengths = slice.dimensions();
-    if matches!(value, Variant::Array(array) if range::dimensions(array) != lengths) {
+    if matches!(&value, Variant::Array(array) if range::dimensions(array) != lengths) {
         return Err(StatusCode::BadIndexRangeDataMismatch);
     }
     let value = conform(graph, value, node.data_type(), &lengths)?;

@@ -10,16 +10,15 @@ use opcua::types::{
 
 use super::Reception;
 use super::reception::is_uri;
-use crate::server::{Peer, Response, Service};
+use crate::server::{Peer, Request, Response, Service};
 
 const KIND: ApplicationType = ApplicationType::DiscoveryServer;
 
 impl Service for Reception {
-    async fn answer(
-        &self,
-        request: RequestMessage,
-        peer: &Arc<Peer>,
-    ) -> Result<Response, StatusCode> {
+    async fn answer(&self, request: Request, peer: &Arc<Peer>) -> Result<Response, StatusCode> {
+        let Request::Other(request) = request else {
+            return Err(StatusCode::BadServiceUnsupported);
+        };
         let response_header = ResponseHeader::new_good(request.request_header());
         match request {
             RequestMessage::GetEndpoints(request) => {

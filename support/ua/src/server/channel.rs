@@ -3,14 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use opcua::core::RequestMessage;
 use opcua::types::StatusCode;
 use tokio::time::Instant;
 
 use super::hello::{self, Terms};
 use super::opening::{Opened, Opening};
 use super::protection::{CLEAR, Keys};
-use super::{Peer, Response};
+use super::{Peer, Request, Response};
 use crate::limits::{CHUNK_COUNT, CHUNK_SIZE, HANDSHAKE_TIME, MESSAGE_SIZE, STRANGER_MESSAGE_SIZE};
 use crate::wire::decode::{self, Unreadable};
 use crate::wire::frame::{self, HEADER, Refusal, Sequence, put_words, set_size, take_word};
@@ -64,16 +63,16 @@ pub(super) enum Step {
     Nothing,
     /// To have this answered and to hand that to [`Channel::opened`], before all else.
     Open(Opening),
-    Serve(Request),
+    Serve(Arrival),
     Close,
 }
 
-pub(super) struct Request {
+pub(super) struct Arrival {
     pub(super) id: u32,
     /// About the bytes that it takes.
     pub(super) weight: usize,
     pub(super) peer: Arc<Peer>,
-    pub(super) message: Result<RequestMessage, Unreadable>,
+    pub(super) message: Result<Request, Unreadable>,
 }
 
 impl Channel {
@@ -220,7 +219,7 @@ impl Channel {
 
         let serve = |body: &[u8]| {
             let ((message, weight), peer) = (decode::request(body), Arc::clone(&open.peer));
-            Request {
+            Arrival {
                 id,
                 weight,
                 peer,

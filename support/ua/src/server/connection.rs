@@ -8,19 +8,18 @@ use std::time::Duration;
 use futures::future::{BoxFuture, OptionFuture};
 use futures::stream::FuturesUnordered;
 use futures::{FutureExt, StreamExt};
-use opcua::core::RequestMessage;
+
 use opcua::types::StatusCode;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::{Instant, sleep_until, timeout};
 
-use super::channel::{Channel, Request, Step};
-use crate::wire::frame::Refusal;
-
+use super::channel::{Arrival, Channel, Step};
 use super::opening::Opened;
-use super::{Host, Peer, Response};
+use super::{Host, Peer, Request, Response};
 use crate::limits::{
     CHUNK_SIZE, REQUESTS_AT_ONCE, SILENCE, STRANGER_REQUESTS_AT_ONCE, WAITING_WEIGHT,
 };
+use crate::wire::frame::Refusal;
 
 /// While so much of its answers is unsent, a client's further requests are not read.
 const BACKLOG: usize = 4 * CHUNK_SIZE;
@@ -42,7 +41,7 @@ pub trait Service: Sync {
     /// or the connection ends.
     fn answer(
         &self,
-        request: RequestMessage,
+        request: Request,
         peer: &Arc<Peer>,
     ) -> impl Future<Output = Result<Response, StatusCode>> + Send;
 }
@@ -284,10 +283,10 @@ async fn fill(
 }
 
 /// Without a service, it is refused.
-async fn answer(request: Request, service: Option<&impl Service>) -> Answered {
+async fn answer(request: Arrival, service: Option<&impl Service>) -> Answered {
     let (handle, outcome) = match (request.message, service) {
         (Ok(message), Some(service)) => {
-            let header = message.request_header();
+            let header = message.header();
             let (handle, hint) = (header.request_handle, header.timeout_hint);
             let time = Some(Duration::from_millis(hint.into())).filter(|it| !it.is_zero());
             let answering = service.answer(message, &request.peer);
@@ -295,7 +294,7 @@ async fn answer(request: Request, service: Option<&impl Service>) -> Answered {
             (handle, answered.unwrap_or(Err(StatusCode::BadTimeout)))
         }
         (Ok(message), None) => (
-            message.request_header().request_handle,
+            message.header().request_handle,
             Err(StatusCode::BadServerTooBusy),
         ),
         (Err(unreadable), _) => (unreadable.handle, Err(unreadable.status)),

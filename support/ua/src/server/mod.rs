@@ -16,3 +16,5 @@ mod tests;
 pub use self::connection::{Service, serve, turn_away};
 pub use self::host::{Host, Peer, next_channel};
 pub use self::response::Response;
+pub use crate::wire::attributes::Read;
+pub use crate::wire::decode::Request;

@@ -13,7 +13,7 @@ use opcua::types::{
 };
 
 use super::protection::{KeyPair, Keys};
-use super::{Host, Peer, Response};
+use super::{Host, Peer, Request, Response};
 use crate::certificates::Certificate;
 use crate::wire::decode;
 use crate::wire::frame::{HEADER, Refusal, put_words, set_size, take_word};
@@ -68,7 +68,9 @@ impl Opening {
         };
         let mut content = content.as_slice();
         let (sequence, request_id) = (take_word(&mut content)?, take_word(&mut content)?);
-        let (Ok(RequestMessage::OpenSecureChannel(request)), _) = decode::request(content) else {
+        let (Ok(Request::Other(RequestMessage::OpenSecureChannel(request))), _) =
+            decode::request(content)
+        else {
             return Err(Refusal::CUT_SHORT);
         };
         let peer = self.peer(host, &request, policy, certificate)?;

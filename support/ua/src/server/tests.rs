@@ -12,7 +12,7 @@ use tempfile::TempDir;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
 use tokio::time::Instant;
 
-use super::{Host, Peer, Response, Service, serve};
+use super::{Host, Peer, Request, Response, Service, serve};
 use crate::certificates::Store;
 use crate::limits::{CHUNK_COUNT, HANDSHAKE_TIME, REQUESTS_AT_ONCE, SILENCE};
 use crate::wire::decode;
@@ -32,18 +32,14 @@ static HOST: LazyLock<Arc<Host>> = LazyLock::new(|| {
 struct Padder(Arc<Host>);
 
 impl Service for Padder {
-    async fn answer(
-        &self,
-        request: RequestMessage,
-        peer: &Arc<Peer>,
-    ) -> Result<Response, StatusCode> {
+    async fn answer(&self, request: Request, peer: &Arc<Peer>) -> Result<Response, StatusCode> {
         let request = match request {
-            RequestMessage::Cancel(request) => request,
-            RequestMessage::ActivateSession(_) => {
+            Request::Other(RequestMessage::Cancel(request)) => request,
+            Request::Other(RequestMessage::ActivateSession(_)) => {
                 let work = self.0.slowly(|_| StatusCode::BadUserAccessDenied);
                 return Err(work.await?);
             }
-            RequestMessage::Publish(_) => {
+            Request::Other(RequestMessage::Publish(_)) => {
                 tokio::time::sleep(Duration::from_secs(20)).await;
                 return Err(StatusCode::BadNoSubscription);
             }
@@ -366,7 +362,9 @@ fn written(value: &[u8]) -> Result<DataValue, StatusCode> {
     assert_eq!(bytes.pop(), Some(0));
     bytes.extend(value);
     match decode::request(&bytes).0 {
-        Ok(RequestMessage::Write(request)) => Ok(request.nodes_to_write.unwrap().remove(0).value),
+        Ok(Request::Other(RequestMessage::Write(request))) => {
+            Ok(request.nodes_to_write.unwrap().remove(0).value)
+        }
         Ok(other) => panic!("{other:?}"),
         Err(unreadable) => Err(Some(unreadable)
             .filter(|it| it.handle == 77)

@@ -1,30 +1,40 @@
-//! Decoding a message within limits of stack and memory.
-//!
-//! async-opcua limits each length, and the nesting of Variants and structures. It does not limit
-//! the nesting of DataValues and DiagnosticInfos, the length of an XML body, or the number of
-//! elements in all. So the stream that it reads from keeps watch.
+//! Decoding a message, within the limits.
 
-use std::io::{self, Read};
 use std::sync::LazyLock;
 
 use opcua::core::{Message, RequestMessage, ResponseMessage};
 use opcua::types::{
     BinaryDecodable, Context, ContextOwned, DateTime, DecodingOptions, DepthGauge, Error, NodeId,
-    ObjectId, StatusCode, TypeLoaderCollection, Variant,
+    ObjectId, RequestHeader, StatusCode, TypeLoaderCollection, Variant,
 };
 
-use super::attributes;
-use crate::limits::{
-    self, ANSWER_FIELDS, ARRAY_LENGTH, MESSAGE_SIZE, NESTING, REQUEST_FIELDS, STRING_LENGTH,
-};
-
-/// An eighth of a thread's stack, which leaves room to copy and encode what was decoded.
-const STACK: usize = 256 << 10;
+use super::attributes::{self, Read};
+use super::watched::{Watched, watched};
+use crate::limits::{self, ANSWER_FIELDS, ARRAY_LENGTH, NESTING, REQUEST_FIELDS, STRING_LENGTH};
 
 pub(crate) static CODEC: LazyLock<ContextOwned> =
     LazyLock::new(|| ContextOwned::new_default(Default::default(), limits::for_decoding()));
 
 static LOADERS: LazyLock<TypeLoaderCollection> = LazyLock::new(TypeLoaderCollection::new);
+
+/// What a client asks of a server.
+#[derive(Debug)]
+pub enum Request {
+    /// For attributes.
+    Read(Box<Read>),
+    /// Any other.
+    Other(RequestMessage),
+}
+
+impl Request {
+    /// What all have.
+    pub fn header(&self) -> &RequestHeader {
+        match self {
+            Self::Read(read) => &read.header,
+            Self::Other(message) => message.request_header(),
+        }
+    }
+}
 
 /// A request that cannot be read, and can only be answered with a fault.
 #[derive(Debug)]
@@ -34,7 +44,7 @@ pub(crate) struct Unreadable {
 }
 
 /// A request, and about the bytes that it takes.
-pub(crate) fn request(body: &[u8]) -> (Result<RequestMessage, Unreadable>, usize) {
+pub(crate) fn request(body: &[u8]) -> (Result<Request, Unreadable>, usize) {
     let options = DecodingOptions {
         max_array_length: ARRAY_LENGTH.min(body.len()),
         max_string_length: STRING_LENGTH.min(body.len()),
@@ -45,17 +55,17 @@ pub(crate) fn request(body: &[u8]) -> (Result<RequestMessage, Unreadable>, usize
     let context = Context::new(CODEC.namespaces(), &LOADERS, options);
     let read = |stream: &mut Watched<'_>| match kind(stream, &context)? {
         ObjectId::ReadRequest_Encoding_DefaultBinary => {
-            Ok(attributes::read(stream, &context)?.into())
+            Ok(Request::Read(Read::decode(stream, &context)?.into()))
         }
         ObjectId::WriteRequest_Encoding_DefaultBinary => {
-            Ok(attributes::write(stream, &context)?.into())
+            Ok(Request::Other(attributes::write(stream, &context)?.into()))
         }
-        other => RequestMessage::decode_by_object_id(stream, other, &context),
+        other => RequestMessage::decode_by_object_id(stream, other, &context).map(Request::Other),
     };
     let (message, fields) = watched(body, REQUEST_FIELDS, read);
-    let message = message.map_err(|status| Unreadable {
+    let message = message.map_err(|error| Unreadable {
         handle: handle(body, &context).unwrap_or_default(),
-        status,
+        status: status_of(&error),
     });
     (message, body.len() + fields * size_of::<Variant>())
 }
@@ -65,29 +75,13 @@ pub(crate) fn answer(body: &[u8], context: &Context<'_>) -> Result<ResponseMessa
         let kind = kind(stream, context)?;
         ResponseMessage::decode_by_object_id(stream, kind, context)
     };
-    watched(body, ANSWER_FIELDS, read).0
+    let (message, _) = watched(body, ANSWER_FIELDS, read);
+    message.map_err(|error| status_of(&error))
 }
 
 fn kind(stream: &mut Watched<'_>, context: &Context<'_>) -> Result<ObjectId, Error> {
     let kind = NodeId::decode(stream, context)?.as_object_id();
     kind.map_err(|_| Error::decoding("decoding unsupported"))
-}
-
-/// Reads a message of at most so many numbers, texts and array elements, and says how many it has.
-fn watched<T>(
-    body: &[u8],
-    fields: usize,
-    read: impl Fn(&mut Watched<'_>) -> Result<T, Error>,
-) -> (Result<T, StatusCode>, usize) {
-    let mut trial = Watched::new(body, fields, true);
-    let mut decoded = read(&mut trial);
-    if decoded.is_ok() && trial.has_shortened {
-        decoded = read(&mut Watched::new(body, fields, false));
-    }
-    (
-        decoded.map_err(|error| status_of(&error)),
-        fields - trial.fields_left,
-    )
 }
 
 fn handle(mut body: &[u8], context: &Context<'_>) -> Result<u32, Error> {
@@ -98,7 +92,7 @@ fn handle(mut body: &[u8], context: &Context<'_>) -> Result<u32, Error> {
 }
 
 /// The stack calls nearly everything a decoding error, and says more only in words.
-fn status_of(error: &Error) -> StatusCode {
+pub(super) fn status_of(error: &Error) -> StatusCode {
     let words = error.to_string();
     if words.contains("decoding unsupported") {
         StatusCode::BadServiceUnsupported
@@ -107,65 +101,4 @@ fn status_of(error: &Error) -> StatusCode {
     } else {
         StatusCode::BadDecodingError
     }
-}
-
-struct Watched<'a> {
-    rest: &'a [u8],
-    fields_left: usize,
-    stack_start: usize,
-    /// On a trial, what may be the length of a structure's body is cut to that of a message. If it
-    /// was one, the trial fails before gigabytes are set aside. If not, the message is read again.
-    is_trial: bool,
-    may_be_length: bool,
-    has_shortened: bool,
-}
-
-impl<'a> Watched<'a> {
-    fn new(body: &'a [u8], fields_left: usize, is_trial: bool) -> Self {
-        Self {
-            rest: body,
-            fields_left,
-            stack_start: stack_position(),
-            is_trial,
-            may_be_length: false,
-            has_shortened: false,
-        }
-    }
-}
-
-impl Read for Watched<'_> {
-    fn read(&mut self, field: &mut [u8]) -> io::Result<usize> {
-        self.read_exact(field).map(|()| field.len())
-    }
-
-    #[inline]
-    fn read_exact(&mut self, field: &mut [u8]) -> io::Result<()> {
-        if self.fields_left == 0 || self.stack_start.abs_diff(stack_position()) > STACK {
-            return Err(too_much());
-        }
-        self.fields_left -= 1;
-        self.rest.read_exact(field)?;
-        if self.may_be_length
-            && let Ok(word) = <&mut [u8; 4]>::try_from(&mut *field)
-        {
-            let most = i32::try_from(MESSAGE_SIZE).unwrap_or(i32::MAX);
-            let length = i32::from_le_bytes(*word);
-            self.has_shortened |= length > most;
-            *word = length.min(most).to_le_bytes();
-        }
-        // The byte that announces a binary body, or one of XML.
-        self.may_be_length = self.is_trial && matches!(field, [1 | 2]);
-        Ok(())
-    }
-}
-
-#[cold]
-fn too_much() -> io::Error {
-    io::Error::other("it exceeds the limit on nesting or on fields")
-}
-
-#[inline]
-fn stack_position() -> usize {
-    let marker = 0_u8;
-    std::ptr::from_ref(&marker).addr()
 }

@@ -1,5 +1,6 @@
 //! What a client's and a server's side of a connection share.
 
-mod attributes;
+pub(crate) mod attributes;
 pub(crate) mod decode;
 pub(crate) mod frame;
+mod watched;
