@@ -8,13 +8,17 @@ import socket
 import struct
 from datetime import timedelta
 
+from asyncua.ua.uaerrors import BadNodeIdUnknown
+
 from .connection import LOST, Connection
 from .watch import Watch
 
 SO_ATTACH_FILTER = 26
 RETURN_NOTHING = struct.pack("HBBI", 0x06, 0, 0, 0)
 FAREWELLS = ["cleanly", "by a reset", "cleanly", "by deleting first", "cleanly", "by vanishing"]
-TAGS = ["witness/A", "witness/B", "tcp/A", "rtu/B", "plc/Main.A", "upstream/A", "web/A"]
+TAGS = ["witness/A", "witness/B", "tcp/A", "rtu/B", "plc/Main.A", "web/A"]
+# An upstream that a reload has changed starts anew, and has no nodes for a moment.
+MIRRORED = "upstream/A"
 
 
 def unplug(connection: Connection) -> socket.socket:
@@ -40,6 +44,9 @@ class Visitors:
         try:
             await connection.open()
             subscription = await connection.subscribe(TAGS, lambda _: None)
+            if connection.knows(MIRRORED):
+                with contextlib.suppress(BadNodeIdUnknown):
+                    await connection.subscribe([MIRRORED], lambda _: None)
             await connection.client.nodes.objects.get_children()
             # It leaves a continuation point behind.
             end = self.plant.clock.now()
