@@ -53,8 +53,8 @@ impl Fault {
             place: None,
             code: None,
             is_warning: false,
-            message: message.into(),
-            cure: cure.into(),
+            message: abridged(message.into()),
+            cure: abridged(cure.into()),
             related: None,
         }))
     }
@@ -147,6 +147,17 @@ impl Fault {
     pub fn cure(&self) -> &str {
         &self.0.cure
     }
+}
+
+/// A message may quote a name, and a file can make that as long as it likes.
+fn abridged(words: String) -> String {
+    const KEPT_AT_EACH_END: usize = 750;
+    if words.len() <= 2 * KEPT_AT_EACH_END {
+        return words;
+    }
+    let start = &words[..words.floor_char_boundary(KEPT_AT_EACH_END)];
+    let end = &words[words.ceil_char_boundary(words.len() - KEPT_AT_EACH_END)..];
+    format!("{start}…{end}")
 }
 
 impl Excerpt {
@@ -321,6 +332,18 @@ mod tests {
         assert_eq!(fault.to_string(), expected.join("\n"));
         let hidden = fault.without_excerpt().to_string();
         assert!(hidden.contains("plant.toml:2") && !hidden.contains("lisetn"));
+    }
+
+    #[test]
+    fn a_name_without_end_is_cut_in_its_middle() {
+        let words = format!("the name `{}` is unknown", "é".repeat(10_000));
+        let fault = Fault::in_file(Path::new("a"), &words, &words);
+        let kept = format!(
+            "the name `{}…{}` is unknown",
+            "é".repeat(370),
+            "é".repeat(369)
+        );
+        assert_eq!((fault.message(), fault.cure()), (&*kept, &*kept));
     }
 
     #[test]
