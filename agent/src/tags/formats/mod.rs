@@ -98,8 +98,7 @@ fn records(
     faults: &mut Faults,
     mut read: impl FnMut(&Row) -> Result<Option<Record>, Flaw>,
 ) -> Vec<Record> {
-    let rows = sheet.rows.iter().filter(|row| !sheet.is_aside(row));
-    let records = rows.filter_map(|row| {
+    let records = sheet.rows.iter().filter_map(|row| {
         let record = sheet.check_width(row, numbers).and_then(|()| read(row));
         faults.take(record.map_err(|flaw| sheet.source.fault(flaw)))?
     });

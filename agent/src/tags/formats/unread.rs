@@ -30,10 +30,7 @@ pub(super) fn check(sheet: &Sheet<'_>, heading: &Cell) -> Result<(), Flaw> {
     if HARMLESS.contains(&plain(&heading.text).as_str()) {
         return Ok(());
     }
-    let rows = sheet
-        .rows
-        .iter()
-        .filter(|row| row.cells.len() > 1 && !sheet.is_aside(row));
+    let rows = sheet.rows.iter().filter(|row| row.cells.len() > 1);
     let cells = rows.filter_map(|row| row.cell(heading.spot.column));
     let (settings, prose): (Vec<_>, Vec<_>) = cells
         .filter(|cell| !is_nothing(cell))

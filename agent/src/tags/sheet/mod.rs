@@ -15,13 +15,15 @@ const HEADER_CURE: &str = "head the columns `name` (or Tag, Parameter), `address
     Register) and `type` (or Data Type)";
 /// Leaves room for titles and reserved rows.
 const MOST_ROWS: usize = 2 * MOST_TAGS;
+/// Each column that is not known takes a pass over the rows.
+const MOST_HEADINGS: usize = 256;
 
 pub(super) struct Sheet<'a> {
     pub(super) source: Source<'a>,
     /// What stands above the header, with the name of a workbook's sheet.
     pub(super) titles: Vec<Cell>,
     pub(super) header: Row,
-    /// Those below the header that are not blank.
+    /// Those below the header, but for blank ones, comments, and the header again.
     pub(super) rows: Vec<Row>,
     pub(super) delimiter: Option<char>,
 }
@@ -41,7 +43,7 @@ impl<'a> Sheet<'a> {
         medium: Medium<'a>,
         titles: Vec<Cell>,
         header: Row,
-        rows: Vec<Row>,
+        mut rows: Vec<Row>,
         delimiter: Option<char>,
     ) -> Result<Self, Fault> {
         if rows.len() > MOST_ROWS {
@@ -53,6 +55,13 @@ impl<'a> Sheet<'a> {
             medium,
             headings: header.cells.clone(),
         };
+        if let Some(surplus) = header.cells.get(MOST_HEADINGS) {
+            let message = format!("the header has more than {MOST_HEADINGS} headings");
+            return Err(
+                source.fault(surplus.flaw(message, "remove the columns that are not needed"))
+            );
+        }
+        rows.retain(|row| !row.is_aside(&header));
         Ok(Self {
             source,
             titles,
@@ -66,16 +75,6 @@ impl<'a> Sheet<'a> {
     pub(super) fn column(&self, heading: &str) -> Option<usize> {
         let mut cells = self.header.cells.iter();
         cells.find(|cell| plain(&cell.text) == heading)?.spot.column
-    }
-
-    /// Whether a row is a comment, or the header again.
-    pub(super) fn is_aside(&self, row: &Row) -> bool {
-        let is_comment = matches!(&row.cells[..], [cell] if cell.text.starts_with('#'));
-        let is_heading = |cell: &Cell| {
-            let heading = self.header.cell(cell.spot.column);
-            heading.is_some_and(|heading| heading.text.eq_ignore_ascii_case(&cell.text))
-        };
-        is_comment || (row.cells.len() > 1 && row.cells.iter().all(is_heading))
     }
 
     /// A row that is too wide has a delimiter in a cell, and its later cells in the wrong columns.
@@ -109,6 +108,16 @@ impl Row {
             .cells
             .binary_search_by_key(&column, |cell| cell.spot.column);
         self.cells.get(found.ok()?)
+    }
+
+    /// Whether it is a comment, or the header again.
+    fn is_aside(&self, header: &Self) -> bool {
+        let is_comment = matches!(&self.cells[..], [cell] if cell.text.starts_with('#'));
+        let is_heading = |cell: &Cell| {
+            let heading = header.cell(cell.spot.column);
+            heading.is_some_and(|heading| heading.text.eq_ignore_ascii_case(&cell.text))
+        };
+        is_comment || (self.cells.len() > 1 && self.cells.iter().all(is_heading))
     }
 
     /// Whether it could be a header in words that we do not know.

@@ -292,6 +292,18 @@ fn bit_one_in_the_place_of_bit_ten_is_refused() {
 }
 
 #[test]
+fn a_header_may_be_wide_but_not_without_end() {
+    let content = |others| {
+        let header = format!("name,address,type{}\n", ",misc".repeat(others));
+        header.repeat(3) + "a,40001,INT"
+    };
+    assert_eq!(tags(content(253), "").len(), 1);
+    for others in [254, 16_000] {
+        assert_one_fault(list(content(others), ""), Some(1), "more than 256 headings");
+    }
+}
+
+#[test]
 fn values_may_share_registers_but_not_straddle_each_other() {
     let rows = "a,40001,REAL\nb,40001,UDINT\nc,40002.3,BOOL\nd,40001.H,BYTE\ne,30002,REAL\n\
         f,40002,REAL,,,,,,2\ng,40011,INT[9]\nh,40013,UINT";
