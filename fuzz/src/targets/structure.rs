@@ -38,7 +38,7 @@ fn run(input: &[u8]) {
     match read {
         Ok(StructureFile::Own(description)) => {
             assert_servable(&description.structure);
-            assert_reads_back(description.structure);
+            assert_reads_back(description);
         }
         Ok(StructureFile::Project(project)) => {
             assert_helpful(project.warnings.iter(), &texts);
@@ -63,11 +63,16 @@ fn assert_servable(structure: &Structure) {
     }
 }
 
-fn assert_reads_back(structure: Structure) {
-    let build = None;
-    let description = Description { structure, build };
+fn assert_reads_back(description: Description) {
     let xml = Text::new(XML_FILE, &description.structure_xml());
-    let read = sound(StructureFile::parse(&xml, None), "our own file is refused");
+    let read = match &description.build {
+        Some(build) => {
+            let json = Text::new(MANIFEST_FILE, &build.manifest_json());
+            Description::parse(&xml, &json).map(StructureFile::Own)
+        }
+        None => StructureFile::parse(&xml, None),
+    };
+    let read = sound(read, "our own file is refused");
     assert!(
         read == StructureFile::Own(description),
         "it reads back otherwise"
