@@ -16,6 +16,8 @@ from .stamps import mark, now
 RING = 32
 HEADER = struct.Struct(">BBII")
 WRITE, READ = 0, 1
+# A scan that began so shortly before a freeze may have been the last.
+LAST_SCAN = 0.2
 
 
 def translate(binary: Path, folder: Path, url: str) -> Path:
@@ -51,13 +53,15 @@ class Controller:
         process.on_death = lambda: self.past_lives.append((process.spawned, process.ready, now()))
 
     def moment_of(self, uptime: float) -> float | None:
-        """The latest moment at which the controller's clock can have shown this."""
+        """The latest moment at which the controller's memory can have held this time."""
         process, lives = self.process, list(self.past_lives)
         if process.child:
             is_ready = process.ready > process.spawned
             lives.append((process.spawned, process.ready if is_ready else math.inf, now()))
         moments = [min(ready + uptime, end) for born, ready, end in lives if born + uptime <= end]
-        return max(moments, default=None)
+        moment, (frozen, thawed) = max(moments, default=None), process.last_freeze
+        # After a thaw it may answer before it has scanned again.
+        return thawed if moment is not None and frozen - LAST_SCAN < moment < thawed else moment
 
     async def look(self) -> Notes | None:
         life, port = self.process.lives, self.process.ports.get("direct")

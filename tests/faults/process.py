@@ -31,6 +31,8 @@ class Process:
         self.lives = 0
         self.spawned = self.ready = 0.0
         self.running_since = math.inf
+        self.frozen_at = 0.0
+        self.last_freeze = (0.0, 0.0)
         self.on_death: Callable[[], None] = lambda: None
 
     async def start(self) -> None:
@@ -70,12 +72,13 @@ class Process:
         self.on_death()
 
     def freeze(self) -> None:
-        self.running_since = math.inf
+        self.running_since, self.frozen_at = math.inf, now()
         self.signal(signal.SIGSTOP)
 
     def thaw(self) -> None:
         self.signal(signal.SIGCONT)
         self.running_since = now()
+        self.last_freeze = (self.frozen_at, self.running_since)
 
     def signal(self, number: int) -> None:
         if self.child and not self.has_crashed():
