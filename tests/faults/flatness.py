@@ -7,9 +7,11 @@ from pathlib import Path
 from statistics import mean
 
 MIB = 1 << 20
+# The rest of what is resident is the program itself, whose pages the system maps and takes at will.
+WRITABLE = "writable memory in MiB"
 FOLDER = "other state in MiB"
 # How far the last quarter's mean may lie above the second's. The first quarter is the warm-up.
-ALLOWED = {"memory in MiB": 1.0, "threads": 1, "file handles": 3, FOLDER: 0.25}
+ALLOWED = {WRITABLE: 1.0, "threads": 1, "file handles": 3, FOLDER: 0.25}
 # These two are not meant to be flat, but to stay under a cap. The first fills and empties.
 JOURNAL, AUDIT = "SQLite's log in MiB", "audit log in MiB"
 CAPS = {JOURNAL: 32, AUDIT: 100}
@@ -27,11 +29,19 @@ def sizes(state: Path) -> Counter[str]:
     return totals
 
 
+def writable_memory(process: Path) -> float:
+    lines = [line.split() for line in (process / "smaps").read_text().splitlines()]
+    resident = [int(words[1]) for words in lines if words[0] == "Rss:"]
+    flags = [words for words in lines if words[0] == "VmFlags:"]
+    return sum(size for size, its in zip(resident, flags, strict=True) if "wr" in its) / 1024
+
+
 def sample(pid: int, state: Path) -> Sample:
     process = Path(f"/proc/{pid}")
     status = dict(line.split(":", 1) for line in (process / "status").read_text().splitlines())
     return {
-        "memory in MiB": int(status["VmRSS"].split()[0]) / 1024,
+        WRITABLE: writable_memory(process),
+        "resident memory in MiB": int(status["VmRSS"].split()[0]) / 1024,
         "threads": int(status["Threads"]),
         "file handles": len(os.listdir(process / "fd")),
         **sizes(state),
@@ -49,10 +59,10 @@ def most(samples: list[Sample], what: str) -> float:
 
 
 def table(samples: list[Sample]) -> list[str]:
-    lines = [f"{'':20} means of the four quarters      most"]
+    lines = [f"{'':24} means of the four quarters      most"]
     for what in samples[0]:
         numbers = [*quarters(samples, what), most(samples, what)]
-        lines.append(f"{what:20}" + "".join(f"{number:8.2f}" for number in numbers))
+        lines.append(f"{what:24}" + "".join(f"{number:8.2f}" for number in numbers))
     return lines
 
 
