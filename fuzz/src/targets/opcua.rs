@@ -7,7 +7,6 @@ use std::sync::{Arc, LazyLock};
 
 use opcua::core::comms::security_header::AsymmetricSecurityHeader;
 use opcua::core::comms::tcp_types::HelloMessage;
-
 use opcua::types::{self as ua, BinaryEncodable, MessageInfo, StatusCode};
 use uagraft_ua::certificates::Store;
 use uagraft_ua::server::{Host, Peer, Request, Response, Service, serve};

@@ -271,7 +271,6 @@ fn shown(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-
     use super::*;
 
     #[test]
