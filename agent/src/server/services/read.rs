@@ -21,7 +21,9 @@ impl Visit<'_> {
         }
         check_count(request.count, OPERATIONS)?;
         let mut wanted = to_fetch(&self.graph, request.targets().map_while(Result::ok));
-        wanted.retain(|_| self.reader().is_ok());
+        if !wanted.is_empty() && self.reader().is_err() {
+            wanted.clear();
+        }
         let mut fetched = fetch(wanted, request.max_age).await;
 
         let (handle, diagnostics) = (request.header.request_handle, count(0));

@@ -1,5 +1,8 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
+use async_trait::async_trait;
 use opcua::types::*;
 use uagraft_ua::client::Login;
 
@@ -9,7 +12,7 @@ use super::plant::{LEVEL, START, at};
 use super::{Bench, plain, unsecured};
 use crate::security::{Password, Role, UserError, Users, UsersFile};
 use crate::server::Anonymous;
-use crate::source::Sample;
+use crate::source::{Node, Nodes, OnDemand, Sample, Source};
 
 const PASSWORD: &str = "correct horse";
 const DENIED: StatusCode = StatusCode::BadUserAccessDenied;
@@ -118,6 +121,44 @@ async fn a_removed_user_gets_nothing_more_not_even_from_namespace_0() {
         vec![feed.id.into()],
     );
     assert_eq!(resend.await.status_code, DENIED);
+}
+
+/// A source whose value is the number of times that it has been asked before.
+#[derive(Default)]
+struct Counter(AtomicU32);
+
+impl Source for Counter {
+    fn read(&self, _: u32) -> Sample {
+        Sample::bad(StatusCode::BadWaitingForInitialData)
+    }
+
+    fn on_demand(&self) -> Option<&dyn OnDemand> {
+        Some(self)
+    }
+}
+
+#[async_trait]
+impl OnDemand for Counter {
+    async fn fetch(&self, _: &[u32], _: f64) -> Vec<Sample> {
+        vec![Sample::good(self.0.fetch_add(1, Relaxed), at(0))]
+    }
+}
+
+#[tokio::test]
+async fn a_removed_user_cannot_have_a_source_asked() {
+    let (bench, anna) = &Bench::with_anna(Role::Read).await;
+    let id = NodeId::new(bench.space.namespace("urn:counter").unwrap(), "Count");
+    let (mut nodes, counter) = (Nodes::new(), Arc::new(Counter::default()));
+    let node = Node::variable(id.clone(), "Count", DataTypeId::UInt32, 0);
+    nodes.add(node.organized_by(ObjectId::ObjectsFolder));
+    let _mount = bench.space.mount(nodes, counter.clone()).unwrap();
+    assert_eq!(anna.value(&id).await, Ok(0_u32.into()));
+
+    // A command has the users read at once.
+    bench.change_users(|users| users.remove("anna"));
+    anna.write(bench.plant.id(LEVEL), "", 1.0).await;
+    assert_eq!(anna.value(&id).await, Err(DENIED));
+    assert_eq!(counter.0.load(Relaxed), 1);
 }
 
 #[tokio::test]
