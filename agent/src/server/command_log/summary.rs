@@ -65,6 +65,7 @@ mod tests {
 
     #[test]
     fn only_values_that_can_hold_no_text_are_logged() {
+        assert_eq!(summary(&Variant::Empty), "null");
         assert_eq!(summary(&7.into()), "7");
         assert_eq!(summary(&true.into()), "true");
         assert_eq!(summary(&vec![true, false].into()), "[10]");

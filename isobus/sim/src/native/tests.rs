@@ -192,6 +192,24 @@ fn a_rate_beyond_its_bins_limit_refuses_its_whole_row() {
 }
 
 #[test]
+fn one_outlet_takes_a_rate_in_a_row_as_it_does_alone() {
+    let [mut alone, mut in_a_row] = [Native::SEED_DRILL; 2].map(automatic);
+    let outlet = member(&alone, "Boom1.Bin2", "ApplicationRate", Role::SetpointValue).targets()[7];
+    let rates = [5000, i32::MIN, -1, 0, 1, 1_000_000, 1_000_001, i32::MAX];
+    for (second, rate) in (1..).zip(rates) {
+        let is_taken = alone.set(outlet, rate).is_ok();
+        let outcome = in_a_row.set_all(&[(outlet, rate)]);
+        assert_eq!(outcome.is_ok(), is_taken, "{rate}");
+        let [expected, actual] = [&mut alone, &mut in_a_row].map(|drill| {
+            drill.advance(Duration::from_secs(second));
+            actual_rates(drill, "Boom1.Bin2")
+        });
+        assert_eq!(actual, expected, "{rate}");
+    }
+    assert_eq!(actual_rates(&alone, "Boom1.Bin2")[7], 1_000_000);
+}
+
+#[test]
 fn in_manual_nothing_follows() {
     let mut drill = automatic(Native::SEED_DRILL);
     drill.set_mode(Mode::Manual);
