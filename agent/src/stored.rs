@@ -23,7 +23,8 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 fn replace_with(path: &Path, bytes: &[u8], options: &mut OpenOptions) -> io::Result<()> {
-    let (folder, new) = (path.parent().unwrap_or(path), path.with_extension("new"));
+    let folder = path.parent().unwrap_or(path);
+    let new = path.with_added_extension("new");
     fs::create_dir_all(folder)?;
     // One that a crash has left would keep its permissions.
     let _ = fs::remove_file(&new);
@@ -81,8 +82,8 @@ pub(crate) fn load<T: DeserializeOwned + Default>(
     let found: Versioned<serde_json::Value> =
         serde_json::from_str(text.as_str()).map_err(damaged)?;
     if found.version != version {
-        let message = "this file was written by a newer uagraft";
-        return Err(Fault::in_file(path, message, "upgrade this one"));
+        let message = "this file was written by a newer uagraft, or its version is damaged";
+        return Err(Fault::in_file(path, message, "upgrade, or restore it"));
     }
     serde_json::from_value(found.content).map_err(damaged)
 }

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Weak, mpsc};
 use std::thread;
@@ -13,6 +13,8 @@ use std::thread;
 use crc::{CRC_32_ISO_HDLC, Crc};
 use uagraft_isobus_protocol::Name;
 use uagraft_isobus_protocol::pool::{Library, MOST_POOLS, Pool};
+
+use crate::stored;
 
 pub(super) const CRC: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
 const MAGIC: &[u8] = b"UAGRPOOL";
@@ -152,14 +154,9 @@ fn write(folder: &Path, kept: &Kept) -> io::Result<()> {
     let mut bytes = [MAGIC, &head, &name.0.to_le_bytes(), &objects].concat();
     bytes.extend(CRC.checksum(&bytes).to_le_bytes());
 
-    fs::create_dir_all(folder)?;
-    let draft = folder.join("draft");
-    let mut file = File::create(&draft)?;
-    file.write_all(&bytes)?;
-    file.sync_all()?;
     // The label is in hex: its bytes need not be text.
     let path = folder.join(format!("{name}-{}.{EXTENSION}", device.structure_label));
-    fs::rename(draft, &path)?;
+    stored::replace(&path, &bytes)?;
 
     // Not the new one, whatever a clock that was wrong at boot has made of its time.
     let mut others = oldest_first(folder);

@@ -3,13 +3,14 @@
 //! A controller keeps its numbers while the agent restarts. If one came to name something else, a
 //! program could write to the wrong node.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
 use parking_lot::Mutex;
+
+use crate::stored::replace;
 
 const HEADER: &str = "uagraft serials 1";
 
@@ -136,27 +137,14 @@ impl Drop for Counter {
 impl Ledger {
     fn reserve(&mut self, up_to: u64) -> bool {
         self.reserved = self.reserved.max(up_to);
-        let saved = self.save();
+        let text = format!("{HEADER}\n{}\n", self.reserved);
+        let saved = replace(&self.path, text.as_bytes());
         if let Err(error) = &saved {
             tracing::warn!("cannot write {}: {error}", self.path.display());
             // What the file says may soon be used up, and a random start is safer than that.
             let _ = fs::remove_file(&self.path);
         }
         saved.is_ok()
-    }
-
-    fn save(&self) -> io::Result<()> {
-        let folder = self.path.parent().unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        let draft = self.path.with_added_extension("new");
-        let mut file = File::create(&draft)?;
-        writeln!(file, "{HEADER}\n{}", self.reserved)?;
-        file.sync_all()?;
-        fs::rename(&draft, &self.path)?;
-        if cfg!(unix) {
-            File::open(folder)?.sync_all()?;
-        }
-        Ok(())
     }
 }
 

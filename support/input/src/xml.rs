@@ -16,6 +16,11 @@ pub fn parse_xml(text: &Text, deepest: usize) -> Result<Document<'_>, Fault> {
     }
     Document::parse(text.as_str()).map_err(|error| {
         let line = match error {
+            Error::DtdDetected => {
+                let start = text.as_str().find("<!DOCTYPE").unwrap_or_default();
+                let cure = "remove it, and write out any entities that it defines";
+                return text.fault(start..usize::MAX, "a DTD is not read", cure);
+            }
             Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
                 text.line_of(text.as_str().trim_end().len())
             }
@@ -105,6 +110,7 @@ mod tests {
                 "32 namespaces",
             ),
             ("<a>\n<b>\n".to_owned(), "not well-formed"),
+            ("\n<!DOCTYPE a [<!ENTITY b 'c'>]><a/>".to_owned(), "a DTD"),
         ];
         for (xml, words) in cases {
             let (line, message) = refusal(&xml).unwrap();

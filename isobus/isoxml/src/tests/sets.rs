@@ -147,6 +147,8 @@ fn a_cut_pool_has_a_finding_and_any_other_file_is_refused() {
     }
     assert_refused(saved("").path(), "is empty");
     assert_refused(saved("<project/>").path(), "not ISOXML");
+    let entity = "<!DOCTYPE a [<!ENTITY b 'c'>]><ISO11783_TaskData/>";
+    assert_refused(saved(entity).path(), "a DTD is not read");
     assert_refused(saved(&main_file(DEVICE)[..200]).path(), "not well-formed");
     assert_refused("no such file".as_ref(), "cannot read the file");
 }

@@ -8,8 +8,7 @@ const DEEPEST: usize = 200;
 const MOST_TAGS: usize = 16_000_000;
 
 pub(crate) fn document(text: &Text) -> Result<Document<'_>, Fault> {
-    let xml = text.as_str();
-    if xml.matches('<').count() > MOST_TAGS {
+    if text.as_str().matches('<').count() > MOST_TAGS {
         let message = format!("the file has more than {MOST_TAGS} tags");
         return Err(Fault::in_file(
             text.path(),
@@ -17,11 +16,5 @@ pub(crate) fn document(text: &Text) -> Result<Document<'_>, Fault> {
             "leave out what no client needs",
         ));
     }
-    parse_xml(text, DEEPEST).map_err(|fault| match xml.find("<!DOCTYPE") {
-        Some(start) if fault.message().contains("DTD") => {
-            let cure = "remove it, and write out any entities that it defines";
-            text.fault(start..usize::MAX, "a DTD is not read", cure)
-        }
-        _ => fault,
-    })
+    parse_xml(text, DEEPEST)
 }

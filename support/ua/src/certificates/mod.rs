@@ -37,7 +37,10 @@ pub enum StoreError {
         source: io::Error,
     },
     /// The folder has a layout that this release does not know.
-    #[error("{} was written by a newer uagraft; upgrade, or use another state folder", .0.display())]
+    #[error(
+        "{} was written by a newer uagraft, or its file `version` is damaged; upgrade, or restore it",
+        .0.display()
+    )]
     Version(PathBuf),
     /// A file holds something other than one certificate.
     #[error("{} is not one X.509 certificate in DER or PEM form", .0.display())]
