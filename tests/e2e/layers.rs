@@ -1,21 +1,19 @@
 //! What each crate must never know, also by way of another.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use serde_json::Value;
-
 use crate::support::{repository, run};
 
 const STACK: &str = "async-opcua";
-const IO: &str = "tokio socket2 socketcan serialport";
+const IO: &str = "tokio mio socket2 socketcan serialport";
 const AGENT: &str = "uagraft-agent";
 const TRANSLATOR: &str = "uagraft-translator";
-const BUS: &str = "uagraft-isobus-link";
-const MACHINES: &str =
-    "uagraft-plc-contract uagraft-gateway-protocol uagraft-modbus uagraft-isobus-protocol";
+const BUS: &str = "uagraft-isobus-link socketcan";
+const MACHINES: &str = "uagraft-plc-contract uagraft-gateway-protocol uagraft-modbus \
+    uagraft-isobus-protocol tokio-modbus socketcan";
 
 /// Each crate without `uagraft-`, as in the table of `docs/architecture.md`.
 const NEVER: [(&str, &[&str]); 25] = [
@@ -49,41 +47,24 @@ const NEVER: [(&str, &[&str]); 25] = [
     ("fuzz", &["clap"]),
 ];
 
-/// What each of our crates names in its manifest, but for its tests and its build.
-fn dependencies() -> BTreeMap<String, Vec<String>> {
+/// The names of the crates that `cargo tree` shows, without those for tests and builds.
+fn tree(options: &[&str]) -> BTreeSet<String> {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["metadata", "--format-version=1", "--no-deps", "--offline"]);
-    let text = run(cargo.current_dir(repository("."))).success();
-    let metadata: Value = serde_json::from_str(&text).unwrap();
-    let name = |it: &Value| it["name"].as_str().unwrap().to_owned();
-    let of = |package: &Value| {
-        let all = package["dependencies"].as_array().unwrap().iter();
-        (
-            name(package),
-            all.filter(|it| it["kind"].is_null()).map(name).collect(),
-        )
-    };
-    metadata["packages"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(of)
-        .collect()
+    cargo.args(["tree", "--offline", "--edges=normal", "--prefix=none"]);
+    let text = run(cargo.args(options).current_dir(repository("."))).success();
+    let names = text.lines().filter_map(|line| line.split_once(' '));
+    names.map(|(name, _)| name.to_owned()).collect()
 }
 
 #[test]
 fn no_crate_knows_what_it_must_not() {
-    let all = dependencies();
-    assert_eq!(all.len(), NEVER.len() + 1, "give the new crate a row");
+    let (ours, all) = (tree(&["--workspace", "--depth=0"]), tree(&["--workspace"]));
+    assert_eq!(ours.len(), NEVER.len() + 1, "give the new crate a row");
     for (name, never) in NEVER {
-        let (mut known, mut open) = (BTreeSet::new(), all[&format!("uagraft-{name}")].clone());
-        while let Some(next) = open.pop() {
-            open.extend(all.get(&next).into_iter().flatten().cloned());
-            known.insert(next);
-        }
+        let known = tree(&["--package", &format!("uagraft-{name}")]);
         for other in never.iter().flat_map(|it| it.split(' ')) {
             let is_it = |it: &String| it.starts_with(other);
-            assert!(all.values().flatten().any(is_it), "nothing uses {other}");
+            assert!(all.iter().any(is_it), "nothing uses {other}");
             assert!(!known.iter().any(is_it), "{name} knows {other}");
         }
     }
@@ -97,11 +78,34 @@ fn mentions(path: &Path, word: &str) -> bool {
     }
 }
 
+/// The agent as a whole must have each word, or it would be the wrong one to look for.
+fn assert_absent(words: &[&str], folders: &[&str]) {
+    for word in words {
+        assert!(mentions(&repository("agent/src"), word), "{word}");
+        for folder in folders {
+            assert!(!mentions(&repository(folder), word), "{folder} has {word}");
+        }
+    }
+}
+
 #[test]
 fn a_link_knows_no_opc_ua() {
-    let has_it = |folder| mentions(&repository(folder), "opcua");
-    assert_eq!(
-        ["agent/src/link", "agent/src/server"].map(has_it),
-        [false, true]
+    assert_absent(
+        &["opcua", "uagraft_ua", "crate::source", "crate::server"],
+        &["agent/src/link", "agent/src/bus/link"],
+    );
+}
+
+#[test]
+fn protocol_logic_has_no_socket_and_no_clock() {
+    assert_absent(
+        &["std::net", "Instant::now", "SystemTime::now"],
+        &[
+            "modbus/src",
+            "isobus/protocol/src",
+            "isobus/model/src",
+            "isobus/control/src",
+            "isobus/field/src",
+        ],
     );
 }
