@@ -11,11 +11,12 @@ const TOO_MUCH: &str = "BadEncodingLimitsExceeded";
 
 /// Has `tests/peers/greedy.py` do each of these, and expects these answers.
 fn refused_while_another_is_served(attempts: &[(&str, &str)]) {
-    let site = Site::new();
-    site.write(
-        "site.toml",
-        "[server]\nlisten = '127.0.0.1:0'\nsecurity = ['none']\nanonymous = 'write'\n",
-    );
+    refused_with_sources(&Site::new(), "", attempts);
+}
+
+fn refused_with_sources(site: &Site, sources: &str, attempts: &[(&str, &str)]) {
+    let server = "[server]\nlisten = '127.0.0.1:0'\nsecurity = ['none']\nanonymous = 'write'";
+    site.write("site.toml", &format!("{server}\n{sources}"));
     let mut capped = Command::new("sh");
     capped.current_dir(site.path(".")).args([
         "-c",
@@ -63,6 +64,22 @@ fn one_connection_session_subscription_or_item_too_many_is_refused() {
             "99 BadTooManySessions, and the idler BadSessionIdInvalid",
         ),
         ("items", "250000 BadTooManyMonitoredItems"),
+        ("publish_requests", "BadTooManyPublishRequests"),
         ("subscriptions", "1000 BadTooManySubscriptions"),
     ]);
+}
+
+#[test]
+fn queues_that_nobody_empties_lose_values_and_say_so() {
+    let site = Site::new();
+    let program = "PROGRAM Main VAR scans : DINT; curve : ARRAY[1..1000] OF DINT; END_VAR
+        scans := scans + 1; curve[1] := scans; END_PROGRAM";
+    site.translate("press", program);
+    let (_controller, link) = site.simulate("press");
+    let sources = format!(
+        "[[controller]]\nname = 'press'\nlink = '{link}'\nprogram = 'press'\n\
+         cycle = '100ms'\ntimeout = '30s'"
+    );
+    let answer = "queues of 1000 with Overflow, and BadTooManyMonitoredItems";
+    refused_with_sources(&site, &sources, &[("queues", answer)]);
 }

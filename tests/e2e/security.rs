@@ -183,6 +183,15 @@ fn a_trusted_certificate_that_has_expired_is_refused_and_the_log_says_so() {
 }
 
 #[test]
+fn a_chain_of_certificates_may_be_long_but_not_without_end() {
+    let mut plant = Plant::with_anna("", "read");
+    for (issuers, status) in [(20, "Good"), (60, "BadEncodingLimitsExceeded")] {
+        plant.client.ask(&format!("chain {issuers}"));
+        assert_eq!(plant.log_in(SECURE), status, "{issuers}");
+    }
+}
+
+#[test]
 fn an_explicit_setting_opens_as_much_as_it_says_and_no_more() {
     let settings = "security = [\"none\", \"sign\"]\nanonymous = \"read\"";
     let mut plant = Plant::with_anna(settings, "write");

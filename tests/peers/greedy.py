@@ -9,7 +9,7 @@ said. What it has opened stays open until the next line, so that another client 
 import select
 import struct
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from asyncua import ua
@@ -18,6 +18,9 @@ from raw_client import CHUNK, PATIENCE, RawClient, Refused
 URL = sys.argv[1]
 STATE = ua.NodeId(ua.ObjectIds.Server_ServerStatus_State)
 LOCALES = ua.NodeId(ua.ObjectIds.Server_ServerCapabilities_LocaleIdArray)
+FIRST_SOURCE = 4
+# Good, with the bits that mark a gap in a queue.
+OVERFLOW = 0x480
 
 held: list[RawClient] = []
 
@@ -211,6 +214,58 @@ def items() -> str:
         if refused in statuses:
             return f"{made} BadTooManyMonitoredItems"
     return "never refused"
+
+
+def publish_requests() -> None:
+    client = connect().log_in()
+    subscribe(client)
+    for _ in range(101):
+        client.send(client.encode(ua.PublishRequest()))
+    client.receive()
+
+
+def watch(client: RawClient, node: ua.NodeId, count: int) -> tuple[int, list]:
+    """Asks for endless queues, in a subscription that is held back. Gives its id and the items."""
+    parameters = ua.CreateSubscriptionParameters(
+        RequestedPublishingInterval=10, RequestedLifetimeCount=2**31, PublishingEnabled=False
+    )
+    subscription = client.ask(ua.CreateSubscriptionRequest(Parameters=parameters))
+    item = ua.MonitoredItemCreateRequest(ItemToMonitor=value_of(node))
+    item.MonitoringMode = ua.MonitoringMode.Reporting
+    item.RequestedParameters = ua.MonitoringParameters(QueueSize=2**32 - 1, DiscardOldest=True)
+    request = ua.CreateMonitoredItemsRequest()
+    request.Parameters.SubscriptionId = subscription.Parameters.SubscriptionId
+    request.Parameters.ItemsToCreate = [item] * count
+    return request.Parameters.SubscriptionId, client.ask(request).Results
+
+
+def published(client: RawClient, subscription: int) -> Iterator[ua.StatusCode]:
+    """Lets a subscription publish, and gives the status of each value that comes of it."""
+    request = ua.SetPublishingModeRequest()
+    request.Parameters = ua.SetPublishingModeParameters(True, [subscription])
+    client.ask(request)
+    while True:
+        answer = client.ask(ua.PublishRequest()).Parameters
+        if answer.SubscriptionId == subscription:
+            for data in answer.NotificationMessage.NotificationData or []:
+                yield from (item.Value.StatusCode for item in data.MonitoredItems)
+
+
+def await_changes(client: RawClient, subscription: int, count: int) -> None:
+    good = (status for status in published(client, subscription) if status.is_good())
+    for _ in range(count):
+        next(good)
+
+
+def queues() -> str:
+    """Items that would hold 300 MiB with a value each, and a gigabyte after a few changes."""
+    client = connect().log_in()
+    scans, curve = (ua.NodeId(name, FIRST_SOURCE) for name in ["Main.scans", "Main.curve"])
+    await_changes(client, watch(client, scans, 1)[0], 1)
+    (first, taken), *_, (_, refused) = [watch(client, curve, 500) for _ in range(10)]
+    await_changes(client, watch(client, scans, 1)[0], 8)
+    gap = "Overflow" if next(published(client, first)).value == OVERFLOW else "no mark"
+    return f"queues of {taken[0].RevisedQueueSize} with {gap}, and {refused[-1].StatusCode.name}"
 
 
 def leave() -> None:

@@ -7,6 +7,7 @@ answers each line with one line. Once logged in it knows the commands of client.
     login MODE POLICY [USER PASSWORD] ends any Session, and gives the status of opening another
     nonce                             the length of the nonce that the login was answered with
     expire                            replaces its certificate by one that has expired
+    chain COUNT                       sends so many further certificates behind its own from now on
     survey                            reads every attribute of every node, and lists the types
                                       that asyncua could build from their definitions
 """
@@ -40,6 +41,7 @@ class SecurePeer(Peer):
         self.url = url
         self.certificate = folder / "client.der"
         self.key = folder / "client.pem"
+        self.issuers: list[Path] = []
         self.is_connected = False
         self.indexes: dict[str, int] = {}
         self.make_certificate(days_left=30)
@@ -77,6 +79,10 @@ class SecurePeer(Peer):
         self.make_certificate(days_left=-1)
         return "expired"
 
+    async def chain(self, count: str) -> str:
+        self.issuers = [self.certificate] * int(count)
+        return "chained"
+
     async def endpoints(self) -> str:
         client = Client(self.url, timeout=PATIENCE_SECONDS)
         described = []
@@ -100,7 +106,11 @@ class SecurePeer(Peer):
         try:
             if policy != "None":
                 await self.client.set_security(
-                    POLICIES[policy], self.certificate, self.key, mode=ua.MessageSecurityMode[mode]
+                    POLICIES[policy],
+                    self.certificate,
+                    self.key,
+                    mode=ua.MessageSecurityMode[mode],
+                    certificate_chain=self.issuers,
                 )
             await self.client.connect()
         except ua.UaStatusCodeError as error:

@@ -27,6 +27,10 @@ const NOT_OFFERED: Refusal = Refusal(
     StatusCode::BadSecurityPolicyRejected,
     "there is no endpoint with this security policy and mode",
 );
+const LONG_CHAIN: Refusal = Refusal(
+    StatusCode::BadEncodingLimitsExceeded,
+    "the certificate with its chain is too long",
+);
 const WEAK_KEY: Refusal = Refusal(
     StatusCode::BadCertificateInvalid,
     "the certificate must have an RSA key of 2048 to 4096 bits",
@@ -59,7 +63,10 @@ impl Opening {
         let mut rest = &self.frame[HEADER..];
         let _channel = take_word(&mut rest)?;
         let header = AsymmetricSecurityHeader::decode(&mut rest, &DecodingOptions::default());
-        let header = header.map_err(|_| Refusal::CUT_SHORT)?;
+        let header = header.map_err(|error| match error.status() {
+            StatusCode::BadEncodingLimitsExceeded => LONG_CHAIN,
+            _ => Refusal::CUT_SHORT,
+        })?;
         let policy = SecurityPolicy::from_uri(header.security_policy_uri.as_ref());
         let (certificate, pair) = secured(host, policy, &header)?.unzip();
         let content = match &pair {
