@@ -47,6 +47,8 @@ pub(super) const EVENT_ITEMS: usize = 1_000;
 pub(super) const KEPT_EVENTS: usize = 2_000;
 /// Bytes of an encoded EventFilter.
 pub(super) const EVENT_FILTER_SIZE: usize = 65_535;
+/// Bytes that a where clause may copy or compare for one event.
+pub(super) const CLAUSE_STEPS: usize = 1_000_000;
 
 /// Bytes that all subscriptions may hold in items, with a value each.
 pub(super) const ITEM_MEMORY: usize = 192 << 20;
@@ -59,6 +61,8 @@ pub(super) const ASSURED_MEMORY: usize = 32 << 10;
 
 /// Clauses of a filter for past events.
 pub(super) const PAST_FILTER_CLAUSES: usize = 1_000;
+/// Bytes that it may copy or compare for a page of them.
+pub(super) const PAST_FILTER_STEPS: usize = 30_000_000;
 /// Nodes in one request about history.
 pub(super) const HISTORY_NODES: usize = 200;
 /// How long a page of history may take.

@@ -34,6 +34,7 @@ struct Agenda {
     /// An item that is no longer [`Due::Now`] is passed over when its turn comes.
     now: VecDeque<Key>,
     later: BTreeSet<(Instant, Key)>,
+    is_turn_of_now: bool,
 }
 
 impl Items {
@@ -122,16 +123,10 @@ impl Items {
         first.or(self.agenda.later.first().map(|&(time, _)| time))
     }
 
-    /// An item that is due. Those that have waited out an interval come first.
+    /// An item that is due.
     pub(super) fn take_due(&mut self, now: Instant) -> Option<Key> {
         loop {
-            let waited = self.agenda.later.first().filter(|(time, _)| *time <= now);
-            let (due, key) = match waited {
-                Some(_) => {
-                    (self.agenda.later.pop_first()).map(|(time, key)| (Due::At(time), key))?
-                }
-                None => (Due::Now, self.agenda.now.pop_front()?),
-            };
+            let (due, key) = self.agenda.pop(now)?;
             if let Some(item) = self.all.get_mut(key).filter(|item| item.due == due) {
                 item.due = Due::Never;
                 return Some(key);
@@ -203,9 +198,39 @@ impl Agenda {
         }
     }
 
+    /// The two lists take turns. Else busy items could hide a quiet one's change for as long as
+    /// there are more of them than there is time for.
+    fn pop(&mut self, now: Instant) -> Option<(Due, Key)> {
+        self.is_turn_of_now = !self.is_turn_of_now;
+        let has_waited = self.later.first().is_some_and(|(time, _)| *time <= now);
+        if has_waited && (!self.is_turn_of_now || self.now.is_empty()) {
+            let (time, key) = self.later.pop_first()?;
+            return Some((Due::At(time), key));
+        }
+        Some((Due::Now, self.now.pop_front()?))
+    }
+
     fn cancel(&mut self, key: Key, item: &mut Item) {
         if let Due::At(time) = std::mem::replace(&mut item.due, Due::Never) {
             self.later.remove(&(time, key));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::iter;
+    use std::time::Duration;
+
+    use super::*;
+
+    #[test]
+    fn neither_rested_items_nor_those_that_have_waited_hold_up_the_others() {
+        let (mut agenda, now) = (Agenda::default(), Instant::now());
+        agenda.now.extend([(0, 1), (0, 2)]);
+        agenda.later.extend((11..15).map(|item| (now, (0, item))));
+        agenda.later.insert((now + Duration::from_secs(1), (0, 99)));
+        let due = iter::from_fn(|| agenda.pop(now)).map(|(_, (_, item))| item);
+        assert_eq!(Vec::from_iter(due), [1, 11, 2, 12, 13, 14]);
     }
 }

@@ -207,6 +207,7 @@ impl Subscriptions {
         now: Instant,
     ) -> bool {
         let (journal, mut offers_left) = (&self.inbox.journal, OFFERS_PER_TURN);
+        let mut oldest_wanted = journal.end();
         for key in items.listeners() {
             let (Some(subscription), Some(item)) = (all.get_mut(&key.0), items.get_mut(key)) else {
                 continue;
@@ -217,10 +218,15 @@ impl Subscriptions {
             };
             if !may_listen {
                 listener.skip_to_end(journal);
-            } else if listener.catch_up(&item.node, journal, graph, &mut offers_left) {
+                continue;
+            }
+            let has_news = listener.catch_up(&item.node, journal, graph, &mut offers_left);
+            oldest_wanted = oldest_wanted.min(listener.next);
+            if has_news {
                 subscription.take_note(key.1, items, now);
             }
         }
+        journal.forget_before(oldest_wanted);
         offers_left == 0
     }
 

@@ -191,12 +191,17 @@ impl Values {
 
 /// About the bytes that a sample takes in a queue.
 pub(super) fn weight(sample: &Sample) -> usize {
-    let elements = sample.value.as_array().map_or(0, Vec::len);
-    let content = match &sample.value {
+    size_of::<(Sample, DateTime)>() + size_of_value(&sample.value)
+}
+
+/// About the bytes that a value holds beyond its own.
+pub(super) fn size_of_value(value: &Variant) -> usize {
+    let elements = value.as_array().map_or(0, Vec::len);
+    let content = match value {
         number if number.is_numeric() => 0,
         other => other.byte_len(&Response::codec()),
     };
-    size_of::<(Sample, DateTime)>() + elements * size_of::<Variant>() + content
+    elements * size_of::<Variant>() + content
 }
 
 fn deadband(filter: &DataChangeFilter, span: Option<f64>) -> Result<f64, StatusCode> {

@@ -1,13 +1,16 @@
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use opcua::types::*;
+use parking_lot::Mutex;
 
-use super::Bench;
 use super::peer::{Feed, ask, sampling};
 use super::plant::{self, LEVEL, Plant, at};
+use super::{Bench, wait_until};
+use crate::server::graph::Graph;
 use crate::server::limits::{EVENT_FILTER_SIZE, KEPT_EVENTS};
-use crate::source::{Constants, Event, Mount, Node, Nodes};
+use crate::server::subscriptions::filter_past;
+use crate::source::{Constants, Event, Mount, MountId, Node, Nodes, Observer};
 
 const BASE: ObjectTypeId = ObjectTypeId::BaseEventType;
 
@@ -230,6 +233,65 @@ async fn a_client_that_falls_too_far_behind_is_told_whatever_it_asks_for() {
     (1..KEPT_EVENTS).for_each(|_| plant.say("noise"));
     plant.say("wanted");
     assert_eq!(feed.messages(2).await, ["Events have been lost", "wanted"]);
+}
+
+/// Knows the last event, without keeping it.
+#[derive(Default)]
+struct Witness(Mutex<Weak<Event>>);
+
+impl Observer for Witness {
+    fn points_changed(&self, _: MountId, _: &[u32]) {}
+
+    fn model_changed(&self) {}
+
+    fn event_raised(&self, event: &Arc<Event>) {
+        *self.0.lock() = Arc::downgrade(event);
+    }
+}
+
+#[tokio::test]
+async fn an_event_is_kept_only_until_every_item_has_had_it() {
+    let (Bench { plant, space, .. }, peer) = &Bench::open().await;
+    let witness = Arc::new(Witness::default());
+    space.observe(Arc::<Witness>::downgrade(&witness));
+    let is_kept = || witness.0.lock().strong_count() > 0;
+    plant.say("unheard");
+    assert!(is_kept());
+    wait_until(|| !is_kept()).await;
+
+    // The second item's queue takes only 100 at a time.
+    let feeds = [peer.subscribe().await, peer.subscribe().await];
+    for (feed, queue_size) in feeds.iter().zip([1_000, 100]) {
+        feed.listen(plant.root(), messages(vec![], queue_size))
+            .await;
+    }
+    (0..250).for_each(|_| plant.say("heard"));
+    assert_eq!(feeds[0].messages(500).await, ["heard"; 500]);
+    wait_until(|| !is_kept()).await;
+}
+
+#[tokio::test]
+async fn a_clause_that_is_too_much_work_lets_an_event_pass_and_refuses_a_page_of_them() {
+    let (Bench { plant, space, .. }, peer) = &Bench::open().await;
+    let texts = ["a", "%b"].map(|it| Operand::literal(&*it.repeat(16_000)));
+    let costly = messages(vec![(FilterOperator::Like, texts.into())], 10);
+    let feed = peer.subscribe().await;
+    feed.listen(plant.root(), costly.clone()).await;
+    plant.say("jam");
+    assert_eq!(feed.messages(1).await, ["jam"]);
+
+    let page = |how: &MonitoringParameters, message: String| {
+        let events = vec![Event::new(BASE, plant.root(), message); 1_000];
+        let filter = how.filter.inner_as().unwrap();
+        filter_past(events, filter, &Graph::new(space.view())).map(|it| it.len())
+    };
+    let refused = Err(StatusCode::BadQueryTooComplex);
+    assert_eq!(page(&costly, "jam".to_owned()), refused);
+    let wide = filter(vec![field("Message"); 1_000], vec![], 10);
+    assert_eq!(page(&wide, "jam".to_owned()), refused);
+    let operands = vec![field("Message").into(), Operand::literal("%jam in row _%")];
+    let usual = messages(vec![(FilterOperator::Like, operands)], 10);
+    assert_eq!(page(&usual, "a jam in row 7. ".repeat(60)), Ok(1_000));
 }
 
 #[tokio::test]

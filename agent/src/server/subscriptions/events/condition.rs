@@ -8,7 +8,9 @@ use opcua::types::{
     VariantScalarTypeId as Type, VariantTypeId,
 };
 
+use super::effort::{Effort, Exhausted};
 use super::like::is_like;
+use crate::server::subscriptions::values::size_of_value;
 
 /// What a clause is asked of.
 pub(super) trait Subject {
@@ -44,16 +46,31 @@ pub(super) fn check(elements: &[ContentFilterElement], at: usize) -> Result<(), 
 }
 
 /// Works out each element once, from the last to the first, which decides.
-pub(super) fn holds(clause: &ContentFilter, subject: &impl Subject) -> bool {
+pub(super) fn holds(
+    clause: &ContentFilter,
+    subject: &impl Subject,
+    effort: &mut Effort,
+) -> Result<bool, Exhausted> {
     let elements = clause.elements.as_deref().unwrap_or_default();
     let mut results = vec![Variant::Empty; elements.len()];
     for (at, element) in elements.iter().enumerate().rev() {
         let operands = element.filter_operands.iter().flatten();
         let operands = operands.map(|it| value(it, &results, subject).unwrap_or_default());
-        let operands: Vec<_> = operands.collect();
+        let operands = operands.map(|it| effort.keep(it));
+        let operands = operands.collect::<Result<Vec<_>, _>>()?;
+        effort.spend(comparisons(element.filter_operator, &operands))?;
         results[at] = apply(element.filter_operator, &operands, subject).unwrap_or_default();
     }
-    results.first().is_none_or(|it| truth(it) == Some(true))
+    Ok(results.first().is_none_or(|it| truth(it) == Some(true)))
+}
+
+/// The steps of those operators that go over their first operand again and again.
+fn comparisons(operator: Op, operands: &[Variant]) -> usize {
+    match (operator, operands) {
+        (Op::Like, [value, pattern]) => size_of_value(value).saturating_mul(size_of_value(pattern)),
+        (Op::InList, [value, list @ ..]) => size_of_value(value).saturating_mul(list.len()),
+        _ => 0,
+    }
 }
 
 fn value(operand: &ExtensionObject, results: &[Variant], of: &impl Subject) -> Option<Variant> {
@@ -227,6 +244,26 @@ mod tests {
         let mut elements: Vec<ContentFilterElement> = (1..50_000).map(both).collect();
         elements.push((Op::Not, vec![Operand::literal(false)]).into());
         let elements = Some(elements);
-        assert!(holds(&ContentFilter { elements }, &Nothing));
+        let effort = &mut Effort::of(50_000 * 200);
+        let outcome = holds(&ContentFilter { elements }, &Nothing, effort);
+        assert_eq!(outcome, Ok(true));
+    }
+
+    #[test]
+    fn a_small_clause_that_is_much_work_is_given_up() {
+        let long = || Operand::literal(&*"a".repeat(16_000));
+        let string = Operand::literal(NodeId::from(DataTypeId::String));
+        let shared = (Op::Cast, vec![long(), string]);
+        let numbers = vec![Operand::literal(1); 100];
+        for elements in [
+            vec![(Op::Like, vec![long(), long()])],
+            vec![(Op::InList, [vec![long()], numbers].concat())],
+            vec![(Op::InList, vec![Operand::element(1); 100]), shared],
+        ] {
+            let elements = Some(elements.into_iter().map(Into::into).collect());
+            let effort = &mut Effort::of(1_000_000);
+            let outcome = holds(&ContentFilter { elements }, &Nothing, effort);
+            assert_eq!(outcome, Err(Exhausted));
+        }
     }
 }

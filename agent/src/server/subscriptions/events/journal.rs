@@ -1,4 +1,4 @@
-//! The latest events, numbered.
+//! The latest events, numbered, for as long as an item has yet to be offered them.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -39,8 +39,16 @@ impl Journal {
         kept.records.push_back(record);
     }
 
+    /// Drops the events before this number.
+    pub(in crate::server::subscriptions) fn forget_before(&self, number: u64) {
+        let mut kept = self.kept.lock();
+        while kept.start < number && kept.records.pop_front().is_some() {
+            kept.start += 1;
+        }
+    }
+
     /// The number that the next event will get.
-    pub(super) fn end(&self) -> u64 {
+    pub(in crate::server::subscriptions) fn end(&self) -> u64 {
         let kept = self.kept.lock();
         kept.start + kept.records.len() as u64
     }

@@ -2,6 +2,7 @@
 //! among them. So what does not fit an item's queue is not lost, but waits there.
 
 mod condition;
+mod effort;
 mod journal;
 mod like;
 mod offer;
@@ -16,23 +17,26 @@ use opcua::types::{
 use uagraft_ua::limits::ITEM_QUEUE_SIZE;
 use uagraft_ua::server::Response;
 
+use self::effort::{Effort, Exhausted};
 pub(super) use self::journal::Journal;
 use self::journal::Record;
 use self::offer::Offer;
 use super::message::Draft;
 use crate::server::graph::Graph;
-use crate::server::limits::{EVENT_FILTER_SIZE, PAST_FILTER_CLAUSES};
+use crate::server::limits::{EVENT_FILTER_SIZE, PAST_FILTER_CLAUSES, PAST_FILTER_STEPS};
 use crate::source::Event;
 
 /// A client that leaves the size to us asks for 0 or 1.
 const SHORTEST_QUEUE: usize = 100;
+/// A costly offer counts for one more with each so many steps.
+const STEPS_PER_OFFER: usize = 2_000;
 
 /// One item for events.
 pub(super) struct Listener {
     filter: Box<EventFilter>,
     pub(super) queue_size: usize,
     /// The number of the first event that it has not been offered.
-    next: u64,
+    pub(super) next: u64,
     queue: VecDeque<Record>,
 }
 
@@ -87,8 +91,9 @@ impl Listener {
             if record.is_loss() {
                 self.queue.push_back(record);
             } else if record.event.is_reported_by(notifier) {
-                *offers_left -= 1;
-                if Offer::new(&record, graph).passes(&self.filter) {
+                let (passes, steps) = Offer::new(&record, graph).passes(&self.filter);
+                *offers_left = offers_left.saturating_sub(1 + steps / STEPS_PER_OFFER);
+                if passes {
                     self.queue.push_back(record);
                 }
             }
@@ -114,18 +119,31 @@ pub(crate) fn filter_past(
 ) -> Result<Vec<Vec<Variant>>, StatusCode> {
     let selected = filter.select_clauses.as_deref().unwrap_or_default();
     let elements = filter.where_clause.elements.as_deref().unwrap_or_default();
-    if !is_sound(filter) || selected.len() + elements.len() > PAST_FILTER_CLAUSES {
+    let is_too_long = selected.len() + elements.len() > PAST_FILTER_CLAUSES;
+    if !is_sound(filter) || is_too_long || is_too_large(filter) {
         return Err(StatusCode::BadEventFilterInvalid);
     }
-    let fields = |event: Event| {
-        let record = Record {
-            received: event.time,
-            event: Arc::new(event),
-        };
-        let offer = Offer::new(&record, graph);
-        offer.passes(filter).then(|| offer.fields(filter).collect())
+    let mut effort = Effort::of(PAST_FILTER_STEPS);
+    let fields = |event| past_fields(event, filter, graph, &mut effort).transpose();
+    let page: Result<_, Exhausted> = events.into_iter().filter_map(fields).collect();
+    page.map_err(|Exhausted| StatusCode::BadQueryTooComplex)
+}
+
+fn past_fields(
+    event: Event,
+    filter: &EventFilter,
+    graph: &Graph,
+    effort: &mut Effort,
+) -> Result<Option<Vec<Variant>>, Exhausted> {
+    let record = Record {
+        received: event.time,
+        event: Arc::new(event),
     };
-    Ok(events.into_iter().filter_map(fields).collect())
+    let offer = Offer::new(&record, graph);
+    let (passes, steps) = offer.passes(filter);
+    effort.spend(steps)?;
+    let fields = || offer.fields(filter).map(|it| effort.keep(it)).collect();
+    passes.then(fields).transpose()
 }
 
 /// What is wrong with each element of a filter's where clause.

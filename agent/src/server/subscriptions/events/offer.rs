@@ -6,8 +6,10 @@ use opcua::types::{
 };
 
 use super::condition::{self, Subject};
+use super::effort::Effort;
 use super::journal::Record;
 use crate::server::graph::Graph;
+use crate::server::limits::CLAUSE_STEPS;
 use crate::server::range;
 use crate::source::Sample;
 
@@ -23,8 +25,12 @@ impl<'a> Offer<'a> {
         Self { record, graph }
     }
 
-    pub(super) fn passes(self, filter: &EventFilter) -> bool {
-        condition::holds(&filter.where_clause, &self)
+    /// Whether it passes, and the steps that it took to tell. If that is too much work it does, since
+    /// an event too many is the lesser harm.
+    pub(super) fn passes(self, filter: &EventFilter) -> (bool, usize) {
+        let mut effort = Effort::of(CLAUSE_STEPS);
+        let passes = condition::holds(&filter.where_clause, &self, &mut effort);
+        (passes.unwrap_or(true), CLAUSE_STEPS - effort.left())
     }
 
     /// A field that the event lacks is null, so that the others keep their places.
