@@ -1,7 +1,7 @@
 //! One transfer at work. All its values are read and found fit before the first is written.
 
 use std::convert::Infallible;
-
+use std::sync::Arc;
 use std::time::Duration;
 
 use futures::future::try_join_all;
@@ -14,7 +14,6 @@ use uagraft_ua::printable;
 use super::convert::prepare;
 use super::trigger::{Trigger, follow};
 use super::{Place, Start, TransferSettings};
-
 use crate::server::graph::Graph;
 use crate::source::{Caller, NodeRef, Space, fetch};
 
@@ -37,11 +36,15 @@ struct Transfer {
 /// Runs the transfer with this number in the configuration, for ever.
 pub(crate) async fn run(settings: TransferSettings, number: u32, space: Space) {
     let start = settings.start.clone();
+    // Its lease and its Sessions on upstreams end when this task does, as a client's would.
+    let life = Arc::new(());
+    let sign = Arc::downgrade(&life);
+    let is_running = move || sign.strong_count() > 0;
     let mut transfer = Transfer {
         settings,
         space: space.clone(),
         // Sessions are numbered from 1 upwards.
-        caller: Caller::new(u32::MAX - number, "transfer"),
+        caller: Caller::new(u32::MAX - number, "transfer").present_while(is_running),
         logged: Default::default(),
     };
     let (sender, trigger) = watch::channel(Trigger::default());
@@ -213,4 +216,55 @@ fn type_name(node: NodeRef<'_>, graph: &Graph) -> String {
         "{array}of the type {}",
         printable(name.unwrap_or_default().as_ref())
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use async_trait::async_trait;
+    use opcua::types::{DataTypeId, DateTime, NodeId, ObjectId, StatusCode};
+    use tokio::sync::mpsc;
+
+    use super::*;
+    use crate::models::types::new_space;
+    use crate::models::uris::namespace_uri;
+    use crate::source::{Node, Nodes, Sample, Source, Write};
+
+    /// Tells who writes to it.
+    struct Device(mpsc::UnboundedSender<Caller>);
+
+    #[async_trait]
+    impl Source for Device {
+        fn read(&self, _: u32) -> Sample {
+            Sample::good(1.5, DateTime::now())
+        }
+
+        async fn write(&self, _: Vec<Write>, caller: &Caller) -> Vec<StatusCode> {
+            self.0.send(caller.clone()).unwrap();
+            vec![StatusCode::Good]
+        }
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn a_transfer_that_is_stopped_has_left_as_a_client_would() {
+        let (space, mut nodes) = (new_space(), Nodes::new());
+        let id = NodeId::new(space.namespace(&namespace_uri("press")).unwrap(), "rate");
+        let rate = Node::variable(id, "rate", DataTypeId::Double, 0).writable(true);
+        nodes.add(rate.organized_by(ObjectId::ObjectsFolder));
+        let (sender, mut callers) = mpsc::unbounded_channel();
+        let _mount = space.mount(nodes, Arc::new(Device(sender))).unwrap();
+
+        let place = Place::parse("press/rate").unwrap();
+        let settings = TransferSettings {
+            start: Start::Every(Duration::from_secs(1)),
+            copies: vec![(place.clone(), place)],
+            status: None,
+            timeout: Duration::from_secs(1),
+        };
+        let transfer = tokio::spawn(run(settings, 0, space));
+        let caller = callers.recv().await.unwrap();
+        assert!(!caller.has_left());
+        transfer.abort();
+        assert!(transfer.await.is_err());
+        assert!(caller.has_left());
+    }
 }
