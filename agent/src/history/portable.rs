@@ -11,7 +11,7 @@ use opcua::types::{
     Variant,
 };
 use uagraft_ua::client::{Numbering, Renumbering};
-use uagraft_ua::limits;
+use uagraft_ua::{decode_variant, limits};
 
 use crate::models::uris;
 use crate::server::graph::Graph;
@@ -56,7 +56,7 @@ pub(super) fn decode(
         names: indexes()?,
         is_lenient,
     };
-    let mut value = Variant::decode(&mut bytes, &codec)?;
+    let mut value = decode_variant(&mut bytes, &codec).ok_or(StatusCode::BadDecodingError)?;
     let renumbered = Renumbering::inward(graph, &indexes).apply(&mut value);
     renumbered.map_err(|_| StatusCode::BadDecodingError)?;
     Ok(value)

@@ -15,3 +15,4 @@ mod wire;
 pub use listener::listen;
 pub use scalar::parse_scalar;
 pub use text::printable;
+pub use wire::value::{decode_field, decode_variant};

@@ -1,14 +1,13 @@
 //! Values in their XML encoding. A structure is taken apart from its bytes.
 
-use std::io::Read;
 use std::mem::replace;
 
 use chrono::SecondsFormat;
 use opcua::types::{
-    BinaryDecodable, ByteString, ContextOwned, DataTypeDefinition, DateTime, ExtensionObject,
-    NodeId, StructureField, Variant, VariantScalarTypeId as Kind,
+    ByteString, ContextOwned, DataTypeDefinition, DateTime, ExtensionObject, NodeId,
+    StructureField, Variant, VariantScalarTypeId as Kind,
 };
-use uagraft_ua::limits;
+use uagraft_ua::{decode_field, limits};
 
 use super::Writer;
 use crate::DEEPEST;
@@ -281,10 +280,8 @@ impl Rest<'_> {
         Some(u32::from_le_bytes(*word))
     }
 
-    /// A built-in value is a Variant without the byte that gives its type.
     fn value(&mut self, kind: Kind) -> Option<Variant> {
-        let head = [kind as u8];
-        Variant::decode(&mut head.chain(&mut self.bytes), &self.context.context()).ok()
+        decode_field(kind, &mut self.bytes, &self.context.context())
     }
 }
 

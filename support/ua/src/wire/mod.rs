@@ -3,4 +3,5 @@
 pub(crate) mod attributes;
 pub(crate) mod decode;
 pub(crate) mod frame;
+pub(crate) mod value;
 mod watched;

@@ -50,6 +50,10 @@ impl<'a> Watched<'a> {
         }
     }
 
+    pub(super) fn bytes_left(&self) -> usize {
+        self.rest.len()
+    }
+
     /// Lets `read` have the bytes themselves. It must keep its own limits, and counts as so many fields.
     pub(super) fn unwatched<T>(
         &mut self,

@@ -1,11 +1,9 @@
 //! Taking a structure apart.
 
-use std::io::Read;
-
-use opcua::types::{Array, BinaryDecodable, ExtensionObject, Variant, XmlBody};
+use opcua::types::{Array, ExtensionObject, Variant, XmlBody};
 
 use super::{Definition, Field, Structures, object};
-use crate::limits;
+use crate::{decode_field, limits};
 
 /// A definition may contain itself, and fields that take no bytes.
 const MOST_DEPTH: usize = 32;
@@ -93,10 +91,8 @@ impl Reader<'_> {
             let bytes = &start[..start.len() - self.rest.len()];
             return Some(object(bytes.to_vec(), data_type.clone()).into());
         }
-        // A built-in value is a Variant without the byte that gives its type.
-        let head = [field.carrier() as u8];
-        let mut variant = head.as_slice().chain(&mut self.rest);
-        match Variant::decode(&mut variant, &self.structures.context.context()).ok()? {
+        let context = self.structures.context.context();
+        match decode_field(field.carrier(), &mut self.rest, &context)? {
             Variant::Variant(inner) => Some(*inner),
             value => Some(value),
         }

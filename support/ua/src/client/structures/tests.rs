@@ -111,3 +111,21 @@ fn a_structure_that_contains_itself_is_given_up() {
     let (structures, _) = knowing(StructureType::Structure, vec![own]);
     assert_eq!(structures.decode(&object(Vec::new(), id())), None);
 }
+
+#[test]
+fn a_field_is_held_to_the_limits_of_a_message() {
+    let decode = |kind, body: &[&[u8]]| {
+        let fields = vec![field("a", Encoding::BuiltIn(kind), -1), byte("b")];
+        let (structures, _) = knowing(StructureType::Structure, fields);
+        let decoded = structures.decode(&object([body.concat(), vec![7]].concat(), id()));
+        decoded.map(|fields| fields[1].1.clone())
+    };
+    let diagnostics = |depth| decode(V::DiagnosticInfo, &[&vec![0x40; depth], &[0]]);
+    assert_eq!(diagnostics(2), Some(Variant::Byte(7)));
+    assert_eq!(diagnostics(200_000), None);
+    let values = |depth| decode(V::DataValue, &[&b"\x01\x17".repeat(depth), &[0]]);
+    assert_eq!(values(2), Some(Variant::Byte(7)));
+    assert_eq!(values(200_000), None);
+    let endless_xml = [&[0, 1, 2][..], &i32::MAX.to_le_bytes()];
+    assert_eq!(decode(V::ExtensionObject, &endless_xml), None);
+}
