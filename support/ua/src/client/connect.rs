@@ -22,7 +22,7 @@ use opcua::types::{
 use tempfile::TempDir;
 
 use super::socket::Socket;
-use super::transport::{TOKEN_LIFETIME, Unread};
+use super::transport::{Notes, TOKEN_LIFETIME};
 use super::{Error, Options, Session, Trust, endpoint};
 use crate::certificates::{Certificate, Identity, Store};
 use crate::limits;
@@ -31,21 +31,22 @@ use crate::limits;
 pub(super) struct Connection {
     pub(super) session: Session,
     pub(super) events: Events,
+    /// How long the server keeps the session when nothing is heard of it.
+    pub(super) session_timeout: Duration,
 }
 
 /// The stack's event loop, which owns the socket.
 pub(super) struct Events(
     BoxStream<'static, Result<SessionPollResult, StatusCode>>,
-    Unread,
+    Arc<Notes>,
 );
 
 impl Events {
     /// Moves requests and answers until the connection ends. Cancel-safe.
     pub(super) async fn drive(&mut self) -> Error {
         while let Ok(Some(Ok(_))) = AssertUnwindSafe(self.0.next()).catch_unwind().await {}
-        self.1
-            .get()
-            .map_or(Error::Lost, |&status| Error::Unreadable(status))
+        let unread = self.1.unread.get();
+        unread.map_or(Error::Lost, |&status| Error::Unreadable(status))
     }
 
     async fn session_is_active(&mut self) -> Result<(), StatusCode> {
@@ -141,14 +142,14 @@ async fn activate(
 
     let socket = Socket::open(options).await?;
     socket.discard_unsent_on_close()?;
-    let unread = Arc::clone(&socket.unread);
+    let notes = Arc::clone(&socket.notes);
     let (stack, event_loop) = SessionBuilder::new(&config(options, identity))
         .with_connector(socket)
         .connect_to_endpoint_directly(endpoint)?
         .user_identity_token(token)
         .build(Arc::new(RwLock::new(certificates)))?;
     stack.disable_reconnects();
-    let mut events = Events(event_loop.enter().boxed(), unread);
+    let mut events = Events(event_loop.enter().boxed(), Arc::clone(&notes));
     let activated = events.session_is_active().await;
     activated.map_err(|status| explain_refusal(status, options, identity))?;
 
@@ -157,7 +158,12 @@ async fn activate(
         error = events.drive() => return Err(error),
         read = try_join(session.refresh_namespaces(), session.learn_limits()) => read?,
     };
-    Ok(Connection { session, events })
+    let granted = notes.session_timeout.get().filter(|it| !it.is_zero());
+    Ok(Connection {
+        session,
+        events,
+        session_timeout: *granted.unwrap_or(&options.session_timeout),
+    })
 }
 
 /// Opens a channel for one request.

@@ -70,7 +70,7 @@ pub enum Error {
 }
 
 impl Error {
-    /// The nearest status code. `BadTimeout` always means that the outcome is unknown.
+    /// The nearest status code, which is never Good. `BadTimeout` always means that the outcome is unknown.
     pub fn status(&self) -> StatusCode {
         match self {
             Self::HostNotFound(_) | Self::Unreachable(_) | Self::Offline(_) => {
@@ -84,6 +84,9 @@ impl Error {
             Self::ClearPassword => StatusCode::BadSecurityModeInsufficient,
             Self::Store(_) => StatusCode::BadConfigurationError,
             Self::Timeout | Self::Lost | Self::Unreadable(_) => StatusCode::BadTimeout,
+            Self::NoChannel(status) | Self::Status(status) if status.is_good() => {
+                StatusCode::BadUnknownResponse
+            }
             Self::NoChannel(status)
             | Self::CertificateRefused { status, .. }
             | Self::LoginRefused(status)
@@ -100,6 +103,8 @@ impl From<StatusCode> for Error {
     fn from(status: StatusCode) -> Self {
         match status {
             StatusCode::BadTimeout => Self::Timeout,
+            // A server can fail a request with any status.
+            status if !status.is_bad() => Self::Status(StatusCode::BadUnknownResponse),
             status => Self::Status(status),
         }
     }
@@ -138,6 +143,14 @@ pub fn describe(status: StatusCode) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_failure_passes_for_a_success() {
+        let (good, uncertain) = (StatusCode::Good, StatusCode::Uncertain);
+        for error in [good.into(), uncertain.into(), Error::Status(good)] {
+            assert_eq!(error.status(), StatusCode::BadUnknownResponse);
+        }
+    }
 
     #[test]
     fn a_status_is_told_in_words_even_if_it_is_unknown() {

@@ -127,10 +127,7 @@ impl Session {
                 Ok(results) => statuses.extend(results),
                 Err(error) if statuses.is_empty() => return Err(error),
                 Err(error) => {
-                    // A server can fail a request with the status Good.
-                    let status = Some(error.status()).filter(StatusCode::is_bad);
-                    let status = status.unwrap_or(StatusCode::BadUnknownResponse);
-                    statuses.resize(statuses.len() + count, status);
+                    statuses.resize(statuses.len() + count, error.status());
                     break;
                 }
             }

@@ -12,7 +12,7 @@ use parking_lot::Mutex;
 use socket2::SockRef;
 use tokio::net::{TcpStream, lookup_host};
 
-use super::transport::{Unread, Wire};
+use super::transport::{Notes, Wire};
 use super::{Error, Options, Url};
 
 /// A connected socket that the stack can take once, so that it cannot reconnect behind our back.
@@ -20,7 +20,7 @@ use super::{Error, Options, Url};
 pub(super) struct Socket {
     stream: Arc<Mutex<Option<TcpStream>>>,
     url: String,
-    pub(super) unread: Unread,
+    pub(super) notes: Arc<Notes>,
 }
 
 impl Socket {
@@ -63,7 +63,7 @@ impl Socket {
         Self {
             stream: Arc::new(Mutex::new(Some(stream))),
             url: url.to_string(),
-            unread: Unread::default(),
+            notes: Arc::default(),
         }
     }
 
@@ -101,7 +101,7 @@ impl Connector for Socket {
         let stream = self.stream.lock().take();
         let stream = stream.ok_or_else(|| failure(StatusCode::BadNotConnected))?;
         let socket = (stream, self.url.clone());
-        let opened = Wire::open(socket, channel, waiting, Arc::clone(&self.unread));
+        let opened = Wire::open(socket, channel, waiting, Arc::clone(&self.notes));
         opened.await.map_err(failure)
     }
 

@@ -17,6 +17,19 @@ const UNREADABLE_PAUSE: Duration = Duration::from_secs(10);
 /// How long a server has to show that it is alive, after a command went unanswered.
 const DOUBT_LIMIT: Duration = Duration::from_secs(1);
 const CLOSE_LIMIT: Duration = Duration::from_secs(1);
+/// However short a time-out the server grants.
+const SHORTEST_KEEP_ALIVE: Duration = Duration::from_millis(100);
+/// A connection that is dropped for a doubt leaves its session on the server until that times out.
+/// Small servers have room for few, so about this many are left there at most.
+const MOST_LEFT_BEHIND: u32 = 4;
+/// But for a server that grants minutes.
+const LONGEST_RESTRAINT: Duration = Duration::from_secs(15);
+
+/// Why a connection has ended.
+struct Ending {
+    reason: Error,
+    is_for_doubt: bool,
+}
 
 pub(super) async fn run(
     mut options: Options,
@@ -29,16 +42,23 @@ pub(super) async fn run(
     let at_least = |mode: &MessageSecurityMode| *mode as i32 >= first_mode as i32;
     options.modes.retain(at_least);
 
+    let mut was_for_doubt = false;
     loop {
-        let since = Instant::now();
-        let Some(reason) = serve(connection, &options, &stop).await else {
+        let (since, session_timeout) = (Instant::now(), connection.session_timeout);
+        let Some(ending) = serve(connection, &options, &stop).await else {
             state.send_modify(|state| *state = Err(Error::Lost));
             return;
         };
+        let (reason, is_repeated) = (ending.reason, was_for_doubt && ending.is_for_doubt);
+        was_for_doubt = ending.is_for_doubt;
         warn!("{}: {}: {reason}; reconnecting", options.name, options.url);
         // A server that drops each session at once, or will say the same again, must not be flooded.
         let pause = match reason {
             Error::Unreadable(_) => UNREADABLE_PAUSE,
+            _ if is_repeated => {
+                let spacing = LONGEST_RESTRAINT.min(session_timeout / MOST_LEFT_BEHIND);
+                spacing.saturating_sub(since.elapsed())
+            }
             _ if since.elapsed() < FIRST_PAUSE => LONGEST_PAUSE / 4,
             _ => Duration::ZERO,
         };
@@ -52,26 +72,33 @@ pub(super) async fn run(
     }
 }
 
-/// Gives the reason why the connection ended, or none if we were told to stop.
+/// Gives none if we were told to stop.
 async fn serve(
     connection: Connection,
     options: &Options,
     stop: &CancellationToken,
-) -> Option<Error> {
+) -> Option<Ending> {
     let Connection {
         session,
         mut events,
+        session_timeout,
     } = connection;
-    let reason = tokio::select! {
+    let longest = options.session_timeout.min(session_timeout) / 3;
+    let pause = options.keep_alive.min(longest.max(SHORTEST_KEEP_ALIVE));
+    let ending = |reason, is_for_doubt| Ending {
+        reason,
+        is_for_doubt,
+    };
+    let ending = tokio::select! {
         biased;
         () = stop.cancelled() => None,
-        error = events.drive() => Some(error),
-        error = keep_alive(&session, options) => Some(error),
-        error = settle_doubts(&session) => Some(error),
+        error = events.drive() => Some(ending(error, false)),
+        error = keep_alive(&session, pause, options.timeout) => Some(ending(error, false)),
+        error = settle_doubts(&session) => Some(ending(error, true)),
         never = subscription::publish(&session) => match never {},
     };
     session.end();
-    if reason.is_none() {
+    if ending.is_none() {
         // If the server does not confirm, it forgets the session after its time-out.
         let farewell = timeout(CLOSE_LIMIT, session.stack().disconnect());
         tokio::select! {
@@ -79,15 +106,14 @@ async fn serve(
             _ = events.drive() => {}
         }
     }
-    reason
+    ending
 }
 
-async fn keep_alive(session: &Session, options: &Options) -> Error {
-    let pause = options.keep_alive.min(options.session_timeout / 3);
+async fn keep_alive(session: &Session, pause: Duration, limit: Duration) -> Error {
     let mut due = Instant::now() + pause;
     loop {
         sleep_until(due).await;
-        let (sent, deadline) = (Instant::now(), due + options.timeout);
+        let (sent, deadline) = (Instant::now(), due + limit);
         // This process has stood still. What it holds is older than it would ever let it become.
         if sent > deadline {
             return Error::Timeout;

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use opcua::client::transport::{
     OutgoingMessage, RequestRecv, SecureChannelState, Transport, TransportPollResult as Progress,
@@ -19,8 +19,8 @@ use opcua::core::comms::tcp_types::{AcknowledgeMessage, ErrorMessage, HelloMessa
 use opcua::core::{RequestMessage, ResponseMessage};
 use opcua::crypto::SecurityPolicy;
 use opcua::types::{
-    self, ChannelSecurityToken, DateTime, DecodingOptions, OpenSecureChannelResponse, ServiceFault,
-    SimpleBinaryDecodable, SimpleBinaryEncodable, StatusCode,
+    self, ByteString, ChannelSecurityToken, DateTime, DecodingOptions, OpenSecureChannelResponse,
+    ServiceFault, SimpleBinaryDecodable, SimpleBinaryEncodable, StatusCode,
 };
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
@@ -34,8 +34,14 @@ use crate::wire::frame::{self, HEADER, SMALLEST_CHUNK, Sequence};
 /// How long we ask a security token to last, in milliseconds.
 pub(super) const TOKEN_LIFETIME: u32 = 3_600_000;
 
-/// Why an answer that ended the connection could not be read.
-pub(super) type Unread = Arc<OnceLock<StatusCode>>;
+/// What only the wire gets to know, as the stack does not pass it on.
+#[derive(Debug, Default)]
+pub(super) struct Notes {
+    /// Why an answer that ended the connection could not be read.
+    pub(super) unread: OnceLock<StatusCode>,
+    /// The session's time-out, as the server has revised it.
+    pub(super) session_timeout: OnceLock<Duration>,
+}
 
 pub(super) struct Wire {
     stream: TcpStream,
@@ -47,7 +53,9 @@ pub(super) struct Wire {
     /// By their ids.
     open: HashMap<u32, Open>,
     channel: Arc<SecureChannelState>,
-    unread: Unread,
+    notes: Arc<Notes>,
+    /// The one that was last sent for a token. The stack's is that of the last that was wished for.
+    nonce: ByteString,
     is_leaving: bool,
     ended: Option<StatusCode>,
 }
@@ -75,7 +83,7 @@ impl Wire {
         (mut stream, url): (TcpStream, String),
         channel: Arc<SecureChannelState>,
         waiting: RequestRecv,
-        unread: Unread,
+        notes: Arc<Notes>,
     ) -> Result<Self, StatusCode> {
         let hello = HelloMessage::new(&url, CHUNK_SIZE, CHUNK_SIZE, MESSAGE_SIZE, CHUNK_COUNT);
         let sent = stream.write_all(&hello.encode_to_vec()).await;
@@ -89,7 +97,8 @@ impl Wire {
             waiting,
             open: HashMap::new(),
             channel,
-            unread,
+            notes,
+            nonce: ByteString::null(),
             is_leaving: false,
             ended: None,
         };
@@ -153,10 +162,21 @@ impl Wire {
         };
         self.is_leaving |= matches!(message.request, RequestMessage::CloseSecureChannel(_));
         let (callback, deadline) = (message.callback, message.deadline);
+        // The stack asks for a token again if the request that first needed one is given up.
+        if kind == Kind::Opening
+            && let Some(under_way) = self.open.values_mut().find(|it| it.kind == kind)
+            && let Some(callback) = callback
+        {
+            under_way.callback = callback;
+            return;
+        }
         let is_late = |it: &oneshot::Sender<_>| it.is_closed() || deadline <= Instant::now();
         let queued = if callback.as_ref().is_some_and(is_late) {
             Err(failure(StatusCode::BadTimeout))
         } else {
+            if let RequestMessage::OpenSecureChannel(request) = &message.request {
+                self.nonce = request.client_nonce.clone();
+            }
             let (id, channel) = (self.output.next_request_id(), self.channel.secure_channel());
             self.output.write(id, message.request, &channel.read())
         };
@@ -235,13 +255,20 @@ impl Wire {
         };
         let answer = match (answer, open.kind) {
             (Ok(ResponseMessage::OpenSecureChannel(opened)), Kind::Opening) => {
+                channel.set_local_nonce(self.nonce.as_ref());
                 adopt_token(&mut channel, &opened)?;
                 ResponseMessage::OpenSecureChannel(opened)
+            }
+            (Ok(ResponseMessage::CreateSession(created)), _) => {
+                let seconds = created.revised_session_timeout / 1_000.0;
+                let granted = Duration::try_from_secs_f64(seconds).unwrap_or_default();
+                self.notes.session_timeout.get_or_init(|| granted);
+                ResponseMessage::CreateSession(created)
             }
             (Ok(answer), _) => answer,
             (Err(status), Kind::Question) => ServiceFault::new(0, status).into(),
             // The outcome of a command, or a change of a value, would go unnoticed.
-            (Err(status), _) => return Err(*self.unread.get_or_init(|| status)),
+            (Err(status), _) => return Err(*self.notes.unread.get_or_init(|| status)),
         };
         // Nobody may be listening.
         let _ = open.callback.send(Ok(answer));

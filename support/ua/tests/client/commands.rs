@@ -1,13 +1,13 @@
 //! A write is sent once or never.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use futures::FutureExt;
 use opcua::types::{StatusCode, WriteValue};
 use uagraft_ua::client::{Client, Error, Session};
 
 use crate::plant::{BOILER, Plant, until};
-use crate::{boiler, connect, read};
+use crate::{boiler, connect, options, read};
 
 async fn pulse(session: &Session) -> Result<Vec<StatusCode>, Error> {
     session
@@ -72,4 +72,25 @@ async fn a_write_that_times_out_takes_a_silent_connection_with_it() {
     assert!(matches!(pulse(&hasty).await, Err(Error::Timeout)));
     // The keep-alive alone would outlast the test's patience.
     until(|| client.session().is_err()).await;
+}
+
+#[tokio::test]
+async fn sessions_that_are_left_for_doubts_come_no_faster_than_four_to_a_time_out() {
+    let plant = Plant::start().await;
+    let mut options = options(&plant, "unused".as_ref());
+    options.session_timeout = Duration::from_secs(12);
+    let client = Client::connect(options).await.unwrap();
+    let doubt = async || {
+        let hasty = client.connected().await.within(Duration::from_millis(20));
+        plant.freeze();
+        assert!(pulse(&hasty).await.is_err());
+        hasty.ended().await;
+    };
+    doubt().await;
+    let before_second = Instant::now();
+    plant.resume();
+    doubt().await;
+    plant.resume();
+    client.connected().await;
+    assert!(before_second.elapsed() >= Duration::from_secs(3));
 }

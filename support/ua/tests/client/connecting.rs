@@ -180,7 +180,16 @@ async fn a_secured_session_outlives_its_security_tokens() {
         loop {
             let (session, opened) = (client.connected().await, Instant::now());
             let level = || vec![ReadValueId::new_value(boiler("Level"))];
-            while session.read(level()).await.is_ok() {
+            // Each renewal begins in a request that is given up as soon as it has left.
+            let read_after_another = async || {
+                tokio::select! {
+                    biased;
+                    _ = session.read(level()) => {}
+                    () = tokio::task::yield_now() => {}
+                }
+                session.read(level()).await
+            };
+            while read_after_another().await.is_ok() {
                 if opened.elapsed() > three_tokens {
                     return;
                 }
@@ -189,4 +198,18 @@ async fn a_secured_session_outlives_its_security_tokens() {
         }
     };
     tokio::time::timeout(PATIENCE, outlive).await.unwrap();
+}
+
+#[tokio::test]
+async fn keep_alives_follow_the_time_out_that_the_server_grants() {
+    let mut plant = Plant::start().await;
+    plant.session_timeout_ms = 3_000;
+    plant.restart(&[BOILER]).await;
+    let mut options = options(&plant, "unused".as_ref());
+    (options.keep_alive, options.session_timeout) = (10 * PATIENCE, 30 * PATIENCE);
+    options.timeout = Duration::from_secs(3);
+    let client = Client::connect(options).await.unwrap();
+    // Only a keep-alive can find this out.
+    plant.freeze();
+    until(|| client.session().is_err()).await;
 }

@@ -45,6 +45,8 @@ pub(crate) struct Plant {
     secured: bool,
     /// How long a security token lasts, from the next restart on.
     pub(crate) token_lifetime_ms: u32,
+    /// The same for the longest time-out of a session.
+    pub(crate) session_timeout_ms: u64,
     pulses: Arc<AtomicUsize>,
     connections: Arc<()>,
     link: watch::Sender<Link>,
@@ -120,6 +122,7 @@ impl Plant {
             state: TempDir::new().unwrap(),
             secured,
             token_lifetime_ms: 3_600_000,
+            session_timeout_ms: 60_000,
             pulses: Arc::default(),
             connections: Arc::default(),
             link: watch::Sender::new(Link::Passing),
@@ -144,6 +147,7 @@ impl Plant {
             .host("127.0.0.1")
             .pki_dir(self.store().folder())
             .max_secure_channel_token_lifetime_ms(self.token_lifetime_ms)
+            .max_session_timeout_ms(self.session_timeout_ms)
             .max_array_length(limits::ARRAY_LENGTH)
             .max_string_length(limits::STRING_LENGTH)
             .max_byte_string_length(limits::STRING_LENGTH)
