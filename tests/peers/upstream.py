@@ -6,6 +6,7 @@ structure inside), and Loop, which organizes Boiler again and has the method Sum
     raise MESSAGE      a HeatEventType of Boiler, with a Temperature of 99.5
     items              how many monitored items there are for values
     omit NAME          a later start leaves that variable out
+    flags NAME NAME    a later start has two Booleans, whose NodeIds go by their order. Busy is true
     sicken circle      Browse of Machine repeats its continuation point
     sicken flood       Machine has ever more children
     sicken history     HistoryRead repeats its continuation point
@@ -32,8 +33,13 @@ FILE_CONTENT = b"<task/>"
 
 
 class Upstream(Peer):
+    flags: tuple[str, ...] = ()
+
     async def build(self) -> None:
         await super().build()
+        for number, name in enumerate(self.flags):
+            node, browse_name = self.names(f"Flag{number}")[0], self.names(name)[1]
+            await self.server.nodes.objects.add_variable(node, browse_name, name == "Busy")
         boiler = await self.server.nodes.objects.add_object(*self.names("Boiler"))
         pressure = await boiler.add_variable(*self.names("Pressure"), 1.0)
         await pressure.set_writable()
@@ -173,6 +179,8 @@ class Upstream(Peer):
                 return self.count_items() - 1
             case ["omit", name]:
                 self.variables = [one for one in self.variables if one[0] != name]
+            case ["flags", *names]:
+                self.flags = tuple(names)
             case ["sicken", "history"]:
                 self.sicken_history()
             case ["sicken", how]:

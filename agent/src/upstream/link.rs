@@ -8,8 +8,7 @@ use std::time::Duration;
 
 use chrono::{TimeDelta, Utc};
 use opcua::types::{ReadValueId, VariableId, Variant};
-use parking_lot::Mutex;
-use tokio::sync::{Notify, watch};
+use tokio::sync::{Mutex, Notify, watch};
 use tokio::task::{JoinSet, spawn_blocking};
 use tokio::time::{Instant, sleep, timeout};
 use tokio_util::sync::{CancellationToken, DropGuard};
@@ -68,7 +67,8 @@ struct Link {
     terms: Arc<Terms>,
     surroundings: Arc<Surroundings>,
     mirror: Arc<Mirror>,
-    mapper: Arc<Mutex<Mapper>>,
+    /// None at the end.
+    mapper: Arc<Mutex<Option<Mapper>>>,
     status: Status,
     /// Rung when the server says that its model has changed.
     changed: Arc<Notify>,
@@ -89,7 +89,7 @@ impl Upstream {
             terms,
             surroundings: Arc::clone(surroundings),
             mirror: Arc::clone(&mapper.mirror),
-            mapper: Arc::new(Mutex::new(mapper)),
+            mapper: Arc::new(Mutex::new(Some(mapper))),
             changed: Arc::default(),
             plans: watch::Sender::new(None),
         };
@@ -160,6 +160,8 @@ impl Link {
             }
             self.status.set_online(false);
         }
+        // Work that was given up goes on, and its nodes would be in the way of a successor's.
+        self.mapper.lock().await.take();
     }
 
     async fn reach(&self, way: &Way) -> Client {
@@ -272,6 +274,7 @@ impl Link {
         let serial = session.serial();
         self.map(move |mapper| mapper.update(&model, serial))
             .await?;
+        self.mirror.release_changes();
         self.plans
             .send_replace(Some(Arc::clone(&self.mirror.index().events)));
         match shortfall.is_empty() {
@@ -284,8 +287,8 @@ impl Link {
         &self,
         work: impl FnOnce(&mut Mapper) -> Result<Option<Mapped>, String> + Send + 'static,
     ) -> Result<(), String> {
-        let mapper = Arc::clone(&self.mapper);
-        let outcome = spawn_blocking(move || work(&mut mapper.lock())).await;
+        let mut mapper = Arc::clone(&self.mapper).lock_owned().await;
+        let outcome = spawn_blocking(move || mapper.as_mut().map_or(Ok(None), work)).await;
         let outcome = outcome.unwrap_or_else(|panic| Err(panic.to_string()));
         let mapped = outcome.map_err(|why| format!("its nodes cannot be served: {why}"))?;
         if let Some(Mapped { server, nodes }) = mapped {

@@ -70,6 +70,33 @@ fn a_periodic_transfer_follows_its_source() {
 }
 
 #[test]
+fn a_trigger_is_not_raised_by_the_variable_that_gets_its_node_id_in_a_restart() {
+    let (site, mut plant) = (Site::new(), plant());
+    let mut restart = |flags| {
+        for command in ["stop", flags, "start"] {
+            plant.ask(command);
+        }
+        plant.url.clone()
+    };
+    let (_plc, press) = press(&site);
+    let transfer = "[[transfer]]\ntrigger = 'plant/Request'\n\
+        copy = [{ from = 'press/Main.note', to = 'press/Main.level' }]";
+    let upstream = upstream("plant", &restart("flags Request Busy"), "");
+    let (_agent, url) = site.serve(&format!("{press}{upstream}{transfer}"));
+    let mut client = visitor(&url);
+    client.ask_until(&format!("write {MAIN}/note Double 4.5"), "Good");
+    client.ask_until("watch plant/Request", "watching");
+    client.ask_for("seen plant/Request", r#"["Good", false]"#);
+
+    restart("flags Busy Request");
+    client.ask_for("id plant/Request", "Flag1");
+    client.ask_until("read plant/Request", "Good false");
+    client.expect(&format!("write {MAIN}/count Int16 1"), "Good");
+    client.ask_until(&format!("read {MAIN}/count"), "Good 1");
+    client.expect(&format!("read {MAIN}/level"), "Good 0.0");
+}
+
+#[test]
 fn check_names_what_a_transfer_could_never_do() {
     let site = Site::new();
     let (_plc, press) = press(&site);

@@ -28,6 +28,8 @@ struct Cell {
     watchers: u32,
     /// The upstream has its item, or is being asked for it.
     has_item: bool,
+    /// The last that its item has said while its NodeId may have been another node's.
+    held: Option<Box<Sample>>,
 }
 
 impl Cells {
@@ -96,7 +98,10 @@ impl Cells {
             cell.is_current &= is_wanted;
             match (std::mem::replace(&mut cell.has_item, is_wanted), is_wanted) {
                 (false, true) => to_make.push(point),
-                (true, false) => to_remove.push(point),
+                (true, false) => {
+                    cell.held = None;
+                    to_remove.push(point);
+                }
                 _ => {}
             }
         }
@@ -106,9 +111,26 @@ impl Cells {
 
     /// Takes a notification. False if it is for an item that has been given up.
     pub(super) fn notified(&mut self, point: u32, sample: &Sample) -> bool {
-        let cell = self.all.get_mut(&point).filter(|cell| cell.has_item);
-        cell.map(|cell| (cell.last, cell.is_current) = (Some(sample.clone()), true))
-            .is_some()
+        let Some(cell) = self.all.get_mut(&point).filter(|cell| cell.has_item) else {
+            return false;
+        };
+        (cell.last, cell.held, cell.is_current) = (Some(sample.clone()), None, true);
+        true
+    }
+
+    /// Keeps a notification back until it is known whose it is.
+    pub(super) fn hold(&mut self, point: u32, sample: Sample) {
+        if let Some(cell) = self.all.get_mut(&point).filter(|cell| cell.has_item) {
+            cell.held = Some(Box::new(sample));
+        }
+    }
+
+    /// Takes and gives the notifications that were kept back.
+    pub(super) fn release(&mut self) -> Vec<(u32, Sample)> {
+        let take = |(point, cell): (&u32, &mut Cell)| Some((*point, *cell.held.take()?));
+        let mut held = Vec::from_iter(self.all.iter_mut().filter_map(take));
+        held.retain(|(point, sample)| self.notified(*point, sample));
+        held
     }
 
     /// An item could not be made, and is to be wished for again. With a status, the upstream has
@@ -129,7 +151,7 @@ impl Cells {
     /// Nothing is current any more. Gives what watchers now see.
     pub(super) fn interrupt(&mut self) -> Vec<(u32, Sample)> {
         for cell in self.all.values_mut() {
-            (cell.is_current, cell.read_at) = (false, None);
+            (cell.is_current, cell.read_at, cell.held) = (false, None, None);
         }
         let watched = self.watched().into_iter();
         watched
@@ -202,6 +224,25 @@ mod tests {
 
         cells.watch(1, false);
         assert_eq!(cells.take_wishes(), (vec![], vec![1]));
+        assert_eq!(cells.sample(1, true).status, STALE);
+    }
+
+    #[test]
+    fn what_is_kept_back_counts_once_it_is_released_and_never_after_a_later_value_or_a_break() {
+        let mut cells = Cells::default();
+        cells.watch(1, true);
+        cells.take_wishes();
+        cells.hold(1, good(1));
+        assert!(cells.sample(1, true).status.is_bad());
+        assert_eq!(cells.release(), [(1, good(1))]);
+        assert_eq!(cells.sample(1, true), good(1));
+
+        cells.hold(1, good(2));
+        cells.notified(1, &good(3));
+        assert_eq!(cells.release(), []);
+        cells.hold(1, good(4));
+        cells.interrupt();
+        assert_eq!(cells.release(), []);
         assert_eq!(cells.sample(1, true).status, STALE);
     }
 

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use opcua::types::NodeId;
-use parking_lot::Mutex;
 
 use super::EventPlan;
 use crate::upstream::model::{ROOT, Side, Tree};
@@ -22,8 +21,8 @@ pub(in crate::upstream) struct Index {
     pub(in crate::upstream) events: Arc<EventPlan>,
     nodes: HashMap<u32, Known>,
     next_point: u32,
-    /// What the paths in the configuration lead to.
-    found: Mutex<HashMap<String, Vec<NodeId>>>,
+    /// The points below the root, in the order of their parents and then of their names.
+    by_place: Vec<u32>,
 }
 
 #[derive(Debug)]
@@ -51,7 +50,7 @@ impl Index {
             naming: Arc::new(naming),
             keeps_journal: false,
             has_lasting_ids: false,
-            found: Mutex::default(),
+            by_place: Vec::new(),
             events: Arc::default(),
             nodes: HashMap::from([(Self::ROOT, known)]),
             next_point: Self::ROOT + 1,
@@ -74,7 +73,7 @@ impl Index {
             naming,
             keeps_journal: tree.model.keeps_journal,
             has_lasting_ids: tree.model.is_agent(),
-            found: Mutex::default(),
+            by_place: Vec::new(),
             events: Arc::new(events),
             nodes: HashMap::with_capacity(tree.order.len()),
             next_point: self.next_point,
@@ -95,6 +94,7 @@ impl Index {
             };
             index.nodes.insert(points[at], known);
         }
+        index.sort_by_place();
         (index, points)
     }
 
@@ -108,26 +108,66 @@ impl Index {
         names.join("/")
     }
 
+    /// A name may have a `/` in it, and siblings may share one.
     pub(super) fn find(&self, path: &str) -> Vec<NodeId> {
-        let mut found = self.found.lock();
+        let (mut found, mut open) = (Vec::new(), vec![(Self::ROOT, path)]);
+        while let Some((parent, rest)) = open.pop() {
+            let last = self.children(parent, rest);
+            found.extend(last.filter_map(|point| self.id(point).cloned()));
+            for (at, _) in rest.match_indices('/') {
+                let next = self.children(parent, &rest[..at]);
+                open.extend(next.map(|point| (point, &rest[at + 1..])));
+            }
+        }
         found
-            .entry_ref(path)
-            .or_insert_with(|| self.search(path))
-            .clone()
     }
 
-    fn search(&self, path: &str) -> Vec<NodeId> {
-        let near = self
-            .nodes
-            .iter()
-            .filter(|(_, it)| path.ends_with(&*it.name));
-        let found = near.filter(|(point, _)| self.path(**point) == path);
-        found.filter_map(|(_, known)| known.id.clone()).collect()
+    fn children(&self, parent: u32, name: &str) -> impl Iterator<Item = u32> {
+        let place = move |point: &u32| self.nodes[point].place().cmp(&(parent, name));
+        let first = self.by_place.partition_point(|it| place(it).is_lt());
+        let rest = self.by_place[first..].iter();
+        rest.take_while(move |it| place(it).is_eq()).copied()
+    }
+
+    fn sort_by_place(&mut self) {
+        let below_root = self.nodes.iter().filter(|(point, _)| **point != Self::ROOT);
+        let mut all = Vec::from_iter(below_root.map(|(point, it)| (it.place(), *point)));
+        all.sort_unstable();
+        self.by_place = all.iter().map(|(_, point)| *point).collect();
     }
 
     fn names_upwards(&self, point: u32) -> impl Iterator<Item = &str> {
         let below_root = |point: u32| self.nodes.get(&point).filter(|_| point != Self::ROOT);
         let chain = iter::successors(below_root(point), move |it| below_root(it.parent));
         chain.map(|known| &*known.name)
+    }
+}
+
+impl Known {
+    fn place(&self) -> (u32, &str) {
+        (self.parent, &self.name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_leads_to_every_node_that_has_it() {
+        let id = |point: u32| NodeId::new(2, point);
+        let mut index = Index::empty(&id(Index::ROOT));
+        let places = [(1, "a"), (2, "b"), (1, "a/b"), (2, "b"), (4, "c"), (1, "b")];
+        for (point, (parent, name)) in (2..).zip(places) {
+            let (id, name) = (Some(id(point)), name.into());
+            index.nodes.insert(point, Known { id, parent, name });
+        }
+        index.sort_by_place();
+        assert_eq!(index.find("a/b"), [4, 3, 5].map(id));
+        assert_eq!(index.find("a/b/c"), [id(6)]);
+        assert_eq!(index.find("b"), [id(7)]);
+        for absent in ["c", "a/", "/a", "a/c"] {
+            assert!(index.find(absent).is_empty(), "{absent}");
+        }
     }
 }

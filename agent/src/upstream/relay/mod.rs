@@ -122,14 +122,23 @@ impl Mirror {
         *self.skew.lock() = skew;
     }
 
-    /// The session that all clients share, if it is open. A server that has restarted may have given
-    /// its NodeIds to other nodes, so it must have been browsed in that session.
+    /// Passes on the changes that came before the survey in this session. To be called on the
+    /// server's thread, so that whoever follows a path hears of the new model before them.
+    pub(super) fn release_changes(&self) {
+        let samples = self.cells.lock().release();
+        self.report(&samples);
+    }
+
+    /// A server that has restarted may have given its NodeIds to other nodes, so it must have been
+    /// browsed in this session.
+    fn knows(&self, session: &Session) -> bool {
+        self.index().has_lasting_ids || *self.surveyed.lock() == Some(session.serial())
+    }
+
+    /// The session that all clients share, if it is open and known.
     fn line(&self) -> Result<Line, StatusCode> {
-        let is_known = |session: &Session| {
-            self.index().has_lasting_ids || *self.surveyed.lock() == Some(session.serial())
-        };
         let session = self.session.read().clone();
-        let session = session.filter(|it| it.is_open() && is_known(it));
+        let session = session.filter(|it| it.is_open() && self.knows(it));
         Ok(self.line_of(&session.ok_or(StatusCode::BadNoCommunication)?))
     }
 

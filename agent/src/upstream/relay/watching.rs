@@ -127,7 +127,13 @@ impl Sink for Changes {
                     Update::Event(_) | Update::Restored => None,
                 };
                 let mut samples: Vec<_> = updates.into_iter().filter_map(sample).collect();
-                let mut cells = mirror.cells.lock();
+                let (is_known, mut cells) = (mirror.knows(session), mirror.cells.lock());
+                if !is_known {
+                    for (point, sample) in samples {
+                        cells.hold(point, sample);
+                    }
+                    return;
+                }
                 samples.retain(|(point, sample)| cells.notified(*point, sample));
                 samples
             }
