@@ -8,6 +8,7 @@ use async_trait::async_trait;
 use opcua::types::{
     ByteString, DataTypeId, DateTime, NodeId, ObjectId, ObjectTypeId, StatusCode, Variant,
 };
+use parking_lot::Mutex;
 use tokio::task::spawn_blocking;
 
 use super::LONGEST_READ;
@@ -54,54 +55,89 @@ struct Files {
     handles: Arc<Handles>,
 }
 
+/// The nodes of a folder. Listing and mounting it take long, and run off the server's thread.
+struct Served {
+    folder: PathBuf,
+    namespace: u16,
+    handles: Arc<Handles>,
+    listing: Mutex<Option<Listing>>,
+    /// None at the end.
+    mount: Mutex<Option<Mount>>,
+}
+
+/// Removes the nodes when it is dropped. A look that is under way would keep them for longer, in
+/// the way of a successor's.
+struct Serving(Arc<Served>);
+
 /// Gives the work that serves the folder, from when it can first be listed.
 pub(crate) fn serve(
     folder: PathBuf,
     space: &Space,
 ) -> Result<impl Future<Output = ()> + use<>, SpaceError> {
-    let (namespace, handles) = (space.namespace(uris::FLEET)?, Arc::<Handles>::default());
-    let describe = move |listing: &Listing, folder: &PathBuf, handles: &Arc<Handles>| {
-        let files = listing
-            .iter()
-            .filter_map(|(path, stamp)| Some((folder.join(path), (*stamp)?)));
-        let source = Files {
-            files: files.collect(),
-            handles: Arc::clone(handles),
-        };
-        (nodes(namespace, listing), Arc::new(source))
+    let served = Served {
+        folder,
+        namespace: space.namespace(uris::FLEET)?,
+        handles: Arc::default(),
+        listing: Mutex::default(),
+        mount: Mutex::new(Some(space.mount(Nodes::new(), Arc::new(Constants))?)),
     };
-    let (mut served, mut logged) = (None, None);
-    let mut mount: Mount = space.mount(Nodes::new(), Arc::new(Constants))?;
-    Ok(async move {
+    Ok(Serving(Arc::new(served)).run())
+}
+
+impl Serving {
+    async fn run(self) {
+        let mut logged = None;
         loop {
-            let (began, path) = (Instant::now(), folder.clone());
-            let listed = spawn_blocking(move || list(&path)).await;
-            let outcome = match listed.unwrap_or_else(|panic| Err(panic.into())) {
-                Ok((listing, _)) if served.as_ref() == Some(&listing) => Ok(()),
-                Ok((listing, _)) => {
-                    let (nodes, source) = describe(&listing, &folder, &handles);
-                    served = Some(listing);
-                    mount
-                        .replace(nodes, source)
-                        .map_err(|error| error.to_string())
-                }
-                // To serve it as empty would have every machine delete its tasks.
-                Err(error) => Err(error.to_string()),
-            };
-            if let Some(why) = outcome
-                .as_ref()
-                .err()
-                .filter(|why| logged.as_ref() != Some(*why))
-            {
-                tracing::warn!("the files of {} stay as they were: {why}", folder.display());
+            let (began, served) = (Instant::now(), Arc::clone(&self.0));
+            let outcome = spawn_blocking(move || served.look()).await;
+            let problem = outcome.unwrap_or_else(|panic| Err(panic.to_string())).err();
+            if let Some(why) = problem.as_ref().filter(|_| problem != logged) {
+                let folder = self.0.folder.display();
+                tracing::warn!("the files of {folder} stay as they were: {why}");
             }
-            logged = outcome.err();
-            handles.sweep();
-            let count = served.iter().flat_map(Listing::values).flatten().count();
-            mount.changed((0..count).map(|file| point(file, Part::OpenCount)));
+            logged = problem;
+            self.0.sweep();
             tokio::time::sleep(LOOK.max(20 * began.elapsed())).await;
         }
-    })
+    }
+}
+
+impl Drop for Serving {
+    fn drop(&mut self) {
+        self.0.mount.lock().take();
+    }
+}
+
+impl Served {
+    fn look(&self) -> Result<(), String> {
+        // To serve it as empty would have every machine delete its tasks.
+        let (listing, _) = list(&self.folder).map_err(|error| error.to_string())?;
+        if self.listing.lock().as_ref() == Some(&listing) {
+            return Ok(());
+        }
+        let files = listing.iter();
+        let files = files.filter_map(|(path, stamp)| Some((self.folder.join(path), (*stamp)?)));
+        let source = Files {
+            files: files.collect(),
+            handles: Arc::clone(&self.handles),
+        };
+        let nodes = nodes(self.namespace, &listing);
+        *self.listing.lock() = Some(listing);
+        match self.mount.lock().as_mut() {
+            Some(mount) => (mount.replace(nodes, Arc::new(source))).map_err(|it| it.to_string()),
+            None => Ok(()),
+        }
+    }
+
+    /// Closes the handles that have been left, and has the counts of the open ones read again.
+    fn sweep(&self) {
+        self.handles.sweep();
+        let listing = self.listing.lock();
+        let count = listing.iter().flat_map(Listing::values).flatten().count();
+        if let Some(mount) = self.mount.lock().as_ref() {
+            mount.changed((0..count).map(|file| point(file, Part::OpenCount)));
+        }
+    }
 }
 
 fn point(file: usize, part: Part) -> u32 {
