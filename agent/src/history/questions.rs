@@ -13,7 +13,7 @@ use uagraft_history::reading::{Aggregate, AtTime, Judging, Processed, Raw, Shape
 use uagraft_history::{Error, Sample, Selection, Time};
 
 use super::{History, events, naming, values};
-use crate::server::filter_past;
+use crate::server::PastFilter;
 use crate::server::graph::{Graph, Served};
 use crate::source::{Event, Page, Pages};
 
@@ -134,11 +134,6 @@ impl History {
         };
         (Selection::One(series), Some(notifier))
     }
-}
-
-/// An unsound filter is refused later.
-fn passes(event: &Event, filter: &EventFilter, graph: &Graph) -> bool {
-    !filter_past(vec![event.clone()], filter, graph).is_ok_and(|left| left.is_empty())
 }
 
 /// Also gives the size of a page, and how many entries are wanted in all.
@@ -275,10 +270,11 @@ impl Pages for Answer {
             };
             let found = samples.iter().map(|it| events::from_row(it, &graph));
             let is_loss = |event: &Event| event.kind == ObjectTypeId::EventQueueOverflowEventType;
-            let found: Vec<_> = found
-                .filter(|it| it.is_reported_by(notifier) || is_loss(it))
-                .filter(|it| this.filter.iter().all(|filter| passes(it, filter, &graph)))
-                .collect();
+            let found = found.filter(|it| it.is_reported_by(notifier) || is_loss(it));
+            let found = match &this.filter {
+                Some(filter) => PastFilter::new(filter, &graph)?.sift(found.collect())?,
+                None => found.collect(),
+            };
             searched += samples.len();
             match next {
                 Some(next) if found.is_empty() && searched < EVENT_SEARCH => rest = next,

@@ -25,4 +25,4 @@ pub(crate) use self::backing::Backing;
 pub use self::running::{Server, ServerError};
 pub(crate) use self::services::history;
 pub use self::settings::{Anonymous, SecurityMode, Settings};
-pub(crate) use self::subscriptions::filter_past;
+pub(crate) use self::subscriptions::PastFilter;

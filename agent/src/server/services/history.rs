@@ -19,7 +19,7 @@ use crate::server::command_log::Action;
 use crate::server::graph::{Graph, Served};
 use crate::server::limits::{HISTORY_NODES, HISTORY_TIME};
 use crate::server::range;
-use crate::server::subscriptions::filter_past;
+use crate::server::subscriptions::PastFilter;
 use crate::source::{Page, Pages, Sample};
 
 /// Once an answer has so many bytes, its further nodes get only a continuation point. One more
@@ -263,7 +263,7 @@ fn data(
             Ok((length, ExtensionObject::new(HistoryData { data_values })))
         }
         (Page::Events(events), Question::ReadEventDetails(details)) => {
-            let events = filter_past(events, &details.filter, graph)?;
+            let events = PastFilter::new(&details.filter, graph)?.fields(events)?;
             let length = events.len();
             let list = |fields| HistoryEventFieldList {
                 event_fields: Some(fields),

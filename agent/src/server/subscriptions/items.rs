@@ -24,6 +24,8 @@ pub(super) struct Items {
     all: Paged<u32, Box<Item>>,
     /// Those for events.
     listeners: BTreeSet<Key>,
+    /// The last of those that has had its turn at events.
+    pub(super) last_offered: Key,
     watchers: Watchers,
     agenda: Agenda,
 }
@@ -43,6 +45,7 @@ impl Items {
             inbox,
             all: Paged::default(),
             listeners: BTreeSet::new(),
+            last_offered: Key::default(),
             watchers: Watchers::default(),
             agenda: Agenda::default(),
         }
@@ -56,8 +59,12 @@ impl Items {
         self.all.len()
     }
 
+    /// They take turns at being first, so that costly ones cannot hold up the others for good.
     pub(super) fn listeners(&self) -> Vec<Key> {
-        self.listeners.iter().copied().collect()
+        let mut keys = Vec::from_iter(self.listeners.iter().copied());
+        let served = keys.partition_point(|key| *key <= self.last_offered);
+        keys.rotate_left(served);
+        keys
     }
 
     pub(super) fn check_room(&self, item: &Item) -> Result<(), StatusCode> {

@@ -26,7 +26,7 @@ use parking_lot::Mutex;
 use tokio::time::{Instant, sleep_until};
 
 use self::desk::Desk;
-pub(crate) use self::events::filter_past;
+pub(crate) use self::events::PastFilter;
 use self::inbox::Inbox;
 use self::item::Feed;
 use self::items::{Items, Key};
@@ -209,6 +209,9 @@ impl Subscriptions {
         let (journal, mut offers_left) = (&self.inbox.journal, OFFERS_PER_TURN);
         let mut oldest_wanted = journal.end();
         for key in items.listeners() {
+            if offers_left > 0 {
+                items.last_offered = key;
+            }
             let (Some(subscription), Some(item)) = (all.get_mut(&key.0), items.get_mut(key)) else {
                 continue;
             };

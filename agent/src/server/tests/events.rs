@@ -9,7 +9,7 @@ use super::plant::{self, LEVEL, Plant, at};
 use super::{Bench, wait_until};
 use crate::server::graph::Graph;
 use crate::server::limits::{EVENT_FILTER_SIZE, KEPT_EVENTS};
-use crate::server::subscriptions::filter_past;
+use crate::server::subscriptions::PastFilter;
 use crate::source::{Constants, Event, Mount, MountId, Node, Nodes, Observer};
 
 const BASE: ObjectTypeId = ObjectTypeId::BaseEventType;
@@ -282,8 +282,8 @@ async fn a_clause_that_is_too_much_work_lets_an_event_pass_and_refuses_a_page_of
 
     let page = |how: &MonitoringParameters, message: String| {
         let events = vec![Event::new(BASE, plant.root(), message); 1_000];
-        let filter = how.filter.inner_as().unwrap();
-        filter_past(events, filter, &Graph::new(space.view())).map(|it| it.len())
+        let (filter, graph) = (how.filter.inner_as().unwrap(), Graph::new(space.view()));
+        Ok(PastFilter::new(filter, &graph)?.fields(events)?.len())
     };
     let refused = Err(StatusCode::BadQueryTooComplex);
     assert_eq!(page(&costly, "jam".to_owned()), refused);
@@ -292,6 +292,28 @@ async fn a_clause_that_is_too_much_work_lets_an_event_pass_and_refuses_a_page_of
     let operands = vec![field("Message").into(), Operand::literal("%jam in row _%")];
     let usual = messages(vec![(FilterOperator::Like, operands)], 10);
     assert_eq!(page(&usual, "a jam in row 7. ".repeat(60)), Ok(1_000));
+}
+
+#[tokio::test]
+async fn an_item_with_a_costly_clause_does_not_hold_up_the_next() {
+    let (Bench { plant, .. }, peer) = &Bench::open().await;
+    // Nearly all the work that is allowed, and then only the last event passes.
+    let texts = ["a", "b"].map(|it| Operand::literal(&*it.repeat(985)));
+    let is_last = vec![field("Message").into(), Operand::literal("last")];
+    let either = vec![Operand::element(1), Operand::element(2)];
+    let costly = vec![
+        (FilterOperator::Or, either),
+        (FilterOperator::Like, texts.into()),
+        (FilterOperator::Equals, is_last),
+    ];
+    let feed = peer.subscribe().await;
+    let severity = filter(vec![field("Severity")], costly, 10);
+    feed.listen(plant.root(), severity).await;
+    feed.listen(plant.root(), messages(vec![], 1_000)).await;
+    (0..500).for_each(|_| plant.say("noise"));
+    plant.say("last");
+    let events = feed.events(502).await;
+    assert!(matches!(events[501][..], [Variant::UInt16(_)]));
 }
 
 #[tokio::test]

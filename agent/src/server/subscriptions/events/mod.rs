@@ -6,25 +6,24 @@ mod effort;
 mod journal;
 mod like;
 mod offer;
+mod past;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use opcua::types::{
     BinaryEncodable, ContentFilterElementResult, ContentFilterResult, EventFilter,
-    EventFilterResult, MonitoringParameters, NodeId, StatusCode, Variant,
+    EventFilterResult, MonitoringParameters, NodeId, StatusCode,
 };
 use uagraft_ua::limits::ITEM_QUEUE_SIZE;
 use uagraft_ua::server::Response;
 
-use self::effort::{Effort, Exhausted};
 pub(super) use self::journal::Journal;
 use self::journal::Record;
 use self::offer::Offer;
+pub(crate) use self::past::PastFilter;
 use super::message::Draft;
 use crate::server::graph::Graph;
-use crate::server::limits::{EVENT_FILTER_SIZE, PAST_FILTER_CLAUSES, PAST_FILTER_STEPS};
-use crate::source::Event;
+use crate::server::limits::EVENT_FILTER_SIZE;
 
 /// A client that leaves the size to us asks for 0 or 1.
 const SHORTEST_QUEUE: usize = 100;
@@ -109,41 +108,6 @@ impl Listener {
             self.queue.pop_front();
         }
     }
-}
-
-/// What a filter makes of past events, with the fields of each that it lets through.
-pub(crate) fn filter_past(
-    events: Vec<Event>,
-    filter: &EventFilter,
-    graph: &Graph,
-) -> Result<Vec<Vec<Variant>>, StatusCode> {
-    let selected = filter.select_clauses.as_deref().unwrap_or_default();
-    let elements = filter.where_clause.elements.as_deref().unwrap_or_default();
-    let is_too_long = selected.len() + elements.len() > PAST_FILTER_CLAUSES;
-    if !is_sound(filter) || is_too_long || is_too_large(filter) {
-        return Err(StatusCode::BadEventFilterInvalid);
-    }
-    let mut effort = Effort::of(PAST_FILTER_STEPS);
-    let fields = |event| past_fields(event, filter, graph, &mut effort).transpose();
-    let page: Result<_, Exhausted> = events.into_iter().filter_map(fields).collect();
-    page.map_err(|Exhausted| StatusCode::BadQueryTooComplex)
-}
-
-fn past_fields(
-    event: Event,
-    filter: &EventFilter,
-    graph: &Graph,
-    effort: &mut Effort,
-) -> Result<Option<Vec<Variant>>, Exhausted> {
-    let record = Record {
-        received: event.time,
-        event: Arc::new(event),
-    };
-    let offer = Offer::new(&record, graph);
-    let (passes, steps) = offer.passes(filter);
-    effort.spend(steps)?;
-    let fields = || offer.fields(filter).map(|it| effort.keep(it)).collect();
-    passes.then(fields).transpose()
 }
 
 /// What is wrong with each element of a filter's where clause.
