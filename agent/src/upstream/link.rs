@@ -251,11 +251,16 @@ impl Link {
             let (took, is_agent) = (began.elapsed(), outcome == Ok(true));
             self.status.note(Duty::Mapping, outcome.err());
 
+            // Nothing of it is served until a look has succeeded.
+            let rest = match self.mirror.knows(&session) {
+                true => took * BROWSING_SHARE,
+                false => took,
+            };
             // An agent tells of each change once we listen, so it needs only one more look.
             let due = async {
                 match is_agent && rescan > FIRST_RESCAN {
                     true => pending().await,
-                    false => sleep(rescan.min(self.terms.rescan).max(took * BROWSING_SHARE)).await,
+                    false => sleep(rescan.min(self.terms.rescan).max(rest)).await,
                 }
             };
             tokio::select! {
@@ -274,7 +279,7 @@ impl Link {
         let serial = session.serial();
         self.map(move |mapper| mapper.update(&model, serial))
             .await?;
-        self.mirror.release_changes();
+        self.mirror.release_changes(session);
         self.plans
             .send_replace(Some(Arc::clone(&self.mirror.index().events)));
         match shortfall.is_empty() {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use hashbrown::{HashMap, HashSet};
-use opcua::types::StatusCode;
+use opcua::types::{DataValue, StatusCode};
 use tokio::time::Instant;
 
 use crate::source::Sample;
@@ -29,7 +29,7 @@ struct Cell {
     /// The upstream has its item, or is being asked for it.
     has_item: bool,
     /// The last that its item has said while its NodeId may have been another node's.
-    held: Option<Box<Sample>>,
+    held: Option<Box<DataValue>>,
 }
 
 impl Cells {
@@ -118,19 +118,16 @@ impl Cells {
         true
     }
 
-    /// Keeps a notification back until it is known whose it is.
-    pub(super) fn hold(&mut self, point: u32, sample: Sample) {
+    /// Keeps a notification back until it is known whose it is, and what its types mean.
+    pub(super) fn hold(&mut self, point: u32, value: DataValue) {
         if let Some(cell) = self.all.get_mut(&point).filter(|cell| cell.has_item) {
-            cell.held = Some(Box::new(sample));
+            cell.held = Some(Box::new(value));
         }
     }
 
-    /// Takes and gives the notifications that were kept back.
-    pub(super) fn release(&mut self) -> Vec<(u32, Sample)> {
+    pub(super) fn take_held(&mut self) -> Vec<(u32, DataValue)> {
         let take = |(point, cell): (&u32, &mut Cell)| Some((*point, *cell.held.take()?));
-        let mut held = Vec::from_iter(self.all.iter_mut().filter_map(take));
-        held.retain(|(point, sample)| self.notified(*point, sample));
-        held
+        self.all.iter_mut().filter_map(take).collect()
     }
 
     /// An item could not be made, and is to be wished for again. With a status, the upstream has
@@ -228,22 +225,20 @@ mod tests {
     }
 
     #[test]
-    fn what_is_kept_back_counts_once_it_is_released_and_never_after_a_later_value_or_a_break() {
-        let mut cells = Cells::default();
+    fn what_is_kept_back_is_not_served_and_is_dropped_for_a_later_value_or_a_break() {
+        let (mut cells, value) = (Cells::default(), || DataValue::value_only(1));
         cells.watch(1, true);
         cells.take_wishes();
-        cells.hold(1, good(1));
+        cells.hold(1, value());
         assert!(cells.sample(1, true).status.is_bad());
-        assert_eq!(cells.release(), [(1, good(1))]);
-        assert_eq!(cells.sample(1, true), good(1));
+        assert_eq!(cells.take_held(), [(1, value())]);
 
-        cells.hold(1, good(2));
+        cells.hold(1, value());
         cells.notified(1, &good(3));
-        assert_eq!(cells.release(), []);
-        cells.hold(1, good(4));
+        assert_eq!(cells.take_held(), []);
+        cells.hold(1, value());
         cells.interrupt();
-        assert_eq!(cells.release(), []);
-        assert_eq!(cells.sample(1, true).status, STALE);
+        assert_eq!(cells.take_held(), []);
     }
 
     #[test]

@@ -122,16 +122,9 @@ impl Mirror {
         *self.skew.lock() = skew;
     }
 
-    /// Passes on the changes that came before the survey in this session. To be called on the
-    /// server's thread, so that whoever follows a path hears of the new model before them.
-    pub(super) fn release_changes(&self) {
-        let samples = self.cells.lock().release();
-        self.report(&samples);
-    }
-
     /// A server that has restarted may have given its NodeIds to other nodes, so it must have been
     /// browsed in this session.
-    fn knows(&self, session: &Session) -> bool {
+    pub(super) fn knows(&self, session: &Session) -> bool {
         self.index().has_lasting_ids || *self.surveyed.lock() == Some(session.serial())
     }
 

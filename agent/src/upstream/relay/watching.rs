@@ -5,15 +5,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_trait::async_trait;
-use opcua::types::{AttributeId, NumericRange, StatusCode};
+use opcua::types::{AttributeId, DataValue, NumericRange, StatusCode};
 use tokio::time::{Instant, timeout_at};
 use uagraft_ua::client::{
-    Client, Deadband, Error, Granted, Item, Notice, Publishing, Sampling, Sink, Subscription,
-    Target, Update,
+    Client, Deadband, Error, Granted, Item, Notice, Publishing, Sampling, Session, Sink,
+    Subscription, Target, Update,
 };
 
 use super::Mirror;
-use crate::source::Sample;
 
 /// How often an item that could not be made is asked for again.
 const RETRY: Duration = Duration::from_secs(2);
@@ -118,28 +117,53 @@ struct Changes(Arc<Mirror>);
 impl Sink for Changes {
     async fn take(&self, notice: Notice<'_>) {
         let mirror = &self.0;
-        let samples = match notice {
+        match notice {
             Notice::Updates(session, updates) => {
-                let line = mirror.line_of(session);
-                let sample = |(point, update)| match update {
-                    Update::Value(value) => Some((point, line.sample(value))),
-                    Update::Refused(status) => Some((point, Sample::bad(status))),
+                let value = |(point, update)| match update {
+                    Update::Value(value) => Some((point, value)),
+                    Update::Refused(status) => Some((point, refusal(status))),
                     Update::Event(_) | Update::Restored => None,
                 };
-                let mut samples: Vec<_> = updates.into_iter().filter_map(sample).collect();
-                let (is_known, mut cells) = (mirror.knows(session), mirror.cells.lock());
-                if !is_known {
-                    for (point, sample) in samples {
-                        cells.hold(point, sample);
-                    }
-                    return;
-                }
-                samples.retain(|(point, sample)| cells.notified(*point, sample));
-                samples
+                mirror.take_changes(session, updates.into_iter().filter_map(value).collect());
             }
-            Notice::Interrupted(_) => mirror.cells.lock().interrupt(),
-            Notice::Restored => return,
-        };
-        mirror.report(&samples);
+            Notice::Interrupted(_) => {
+                let samples = mirror.cells.lock().interrupt();
+                mirror.report(&samples);
+            }
+            Notice::Restored => {}
+        }
+    }
+}
+
+fn refusal(status: StatusCode) -> DataValue {
+    DataValue {
+        status: Some(status),
+        ..DataValue::null()
+    }
+}
+
+impl Mirror {
+    /// Passes on the changes that came before the survey in this session. To be called on the
+    /// server's thread, so that whoever follows a path hears of the new model before them.
+    pub(in crate::upstream) fn release_changes(&self, session: &Session) {
+        let held = self.cells.lock().take_held();
+        self.take_changes(session, held);
+    }
+
+    fn take_changes(&self, session: &Session, values: Vec<(u32, DataValue)>) {
+        if !self.knows(session) {
+            let mut cells = self.cells.lock();
+            for (point, value) in values {
+                cells.hold(point, value);
+            }
+            return;
+        }
+        let line = self.line_of(session);
+        let sample = |(point, value)| (point, line.sample(value));
+        let mut samples = Vec::from_iter(values.into_iter().map(sample));
+        let mut cells = self.cells.lock();
+        samples.retain(|(point, sample)| cells.notified(*point, sample));
+        drop(cells);
+        self.report(&samples);
     }
 }
