@@ -200,9 +200,12 @@ impl Variable {
             _ => 16.0 * f64::EPSILON,
         };
         let range = self.traits.as_ref().and_then(|it| it.range.as_ref());
+        // Each end has its own, or a huge `max` would take away a `min` of 0.
+        let offset = self.scaling().map_or(0.0, |it| it.offset.abs());
+        let slack = |end: f64| precision * (end.abs() + offset);
         range.is_none_or(|range| {
-            let slack = precision * range.start().abs().max(range.end().abs());
-            (range.start() - slack..=range.end() + slack).contains(&value)
+            let (min, max) = (*range.start(), *range.end());
+            (min - slack(min)..=max + slack(max)).contains(&value)
         })
     }
 

@@ -254,6 +254,8 @@ fn what_is_assumed_or_not_read_gets_a_warning_with_the_cure() {
     assert!(warnings("a %MW1 INT", "").contains("`plain` is assumed for %MW"));
     assert_eq!(warnings("a %MW1 INT", "address_map = 'plain'"), "");
     assert!(warnings("a %IW0.1 INT", "").contains("in `locations`: `a AT %IW0.1`"));
+    let on_a_bit = warnings("a - INT, b %MW1 INT", "locations = { a = '40001.3' }");
+    assert!(on_a_bit.contains("does not suit its place"), "{on_a_bit}");
     assert!(warnings("a - INT", "").contains("no variable of the project is read"));
 }
 

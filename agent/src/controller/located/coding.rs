@@ -24,6 +24,7 @@ pub(super) fn storage(
         Spot::Entry(address) if kind == Elementary::Bool => (address, Coding::Bit),
         Spot::Entry(_) => return Err(Unplaced::Size),
         Spot::Part { .. } if is_array => return Err(Unplaced::Packed),
+        Spot::Part { bits: 1, .. } if kind != Elementary::Bool => return Err(Unplaced::Size),
         Spot::Part { bits, .. } if kind.bits() > 16 || kind.bits().max(8) < bits.into() => {
             return Err(Unplaced::Size);
         }

@@ -149,6 +149,15 @@ async fn a_fault_marker_cannot_be_written() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn one_end_of_a_range_holds_however_far_the_other_is() {
+    let rig = rig("up,40001,REAL,rw,,,0,3.4e38\ndown,40003,REAL,rw,,,-1e9,1");
+    for (tag, beyond, within) in [("up", -0.01_f32, 0.0_f32), ("down", 1.01, 1.0)] {
+        assert_eq!(rig.write(tag, beyond).await, StatusCode::BadOutOfRange);
+        assert_eq!(rig.write(tag, within).await, StatusCode::Good);
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_range_is_published_and_holds_both_ways() {
     let rig = rig("level,40001,INT,rw,,0.07,0,0.21,,m\nshare,40002,REAL,rw,,,0,0.1");
     let property = |path| match rig.read(path).0 {
