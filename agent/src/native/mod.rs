@@ -5,6 +5,8 @@
 
 mod cab;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -24,6 +24,8 @@ const PATIENCE: Duration = Duration::from_secs(2);
 pub(super) struct NativeSource {
     pub(super) layout: Layout,
     cab: Mutex<Cab>,
+    /// Those that wait for it get it in the order of their coming.
+    turn: tokio::sync::Mutex<()>,
     mounted: Instant,
 }
 
@@ -42,6 +44,7 @@ impl NativeSource {
         Self {
             layout,
             cab: Mutex::new(Cab::new(machine, term)),
+            turn: tokio::sync::Mutex::default(),
             mounted: Instant::now(),
         }
     }
@@ -58,12 +61,15 @@ impl NativeSource {
         work(&mut cab)
     }
 
-    /// A client that follows another is not refused because the valves are still closing.
-    async fn wait_for_turn(&self) {
+    /// A client that follows another is not refused because the valves are still closing. Commands
+    /// keep their order meanwhile, if each is given before its turn is dropped.
+    async fn wait_for_turn(&self) -> tokio::sync::MutexGuard<'_, ()> {
         let since = Instant::now();
+        let turn = self.turn.lock().await;
         while self.with_cab(|cab| cab.is_closing()) && since.elapsed() < PATIENCE {
             sleep(TICK).await;
         }
+        turn
     }
 
     fn write_all(&self, cab: &mut Cab, writes: &[Write], caller: &Caller) -> Vec<StatusCode> {
@@ -107,12 +113,10 @@ impl Source for NativeSource {
     }
 
     async fn write(&self, writes: Vec<Write>, caller: &Caller) -> Vec<StatusCode> {
-        if writes
-            .iter()
-            .any(|write| write.point != self.ground_speed())
-        {
-            self.wait_for_turn().await;
-        }
+        let _turn = match writes.iter().any(|it| it.point != self.ground_speed()) {
+            true => Some(self.wait_for_turn().await),
+            false => None,
+        };
         self.with_cab(|cab| self.write_all(cab, &writes, caller))
     }
 
@@ -122,7 +126,7 @@ impl Source for NativeSource {
         inputs: Vec<Variant>,
         caller: &Caller,
     ) -> Result<Vec<Variant>, StatusCode> {
-        self.wait_for_turn().await;
+        let _turn = self.wait_for_turn().await;
         self.with_cab(|cab| {
             let action = orders::of_call(&self.moment(cab, DateTime::now()), number, &inputs)?;
             let outcome = cab.order(&action, caller);
