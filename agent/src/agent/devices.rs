@@ -9,7 +9,7 @@ use tokio::task::yield_now;
 use tokio::time::{Instant, timeout_at};
 
 use super::{AgentError, Plan};
-use crate::bus::Bus;
+use crate::bus::{Bars, Bus};
 use crate::config::{Config, Part};
 use crate::controller::{Controller, LineLoad, Newcomer};
 use crate::link::{Carrier, Lines};
@@ -23,6 +23,8 @@ const HANDOVER: Duration = Duration::from_secs(5);
 pub(super) struct Devices {
     controllers: BTreeMap<String, Controller>,
     buses: BTreeMap<String, Bus>,
+    /// By the name of their bus, which may be gone for a while.
+    bars: BTreeMap<String, Bars>,
     lines: Lines,
 }
 
@@ -67,7 +69,8 @@ impl Devices {
             if !plan.has(&Part::Bus(name.clone())) {
                 continue;
             }
-            let bus = Bus::start(settings, space, &config.state_dir);
+            let bars = self.bars.entry(name.clone()).or_default().clone();
+            let bus = Bus::start(settings, space, &config.state_dir, bars);
             if let Some(bus) = plan.take(
                 Part::Bus(name.clone()),
                 bus.map_err(AgentError::unserved(&name)),

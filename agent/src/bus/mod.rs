@@ -34,6 +34,7 @@ pub(crate) use commander::status;
 pub(crate) use derived::{Derived, Item, Method};
 pub(crate) use layout::{Layout, Point, Supplements, count, meaning};
 pub(crate) use link::address::BusLink;
+pub(crate) use live::Bars;
 pub(crate) use orders::is_writable;
 pub(crate) use running::Bus;
 pub use settings::BusSettings;

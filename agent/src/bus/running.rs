@@ -14,7 +14,7 @@ use super::BusSettings;
 use super::follower::Follower;
 use super::link::playback::Playback;
 use super::link::replay::Replay;
-use super::live::{Desk, Exchange, Live, Report};
+use super::live::{Bars, Desk, Exchange, Live, Report};
 use super::mirror::Site;
 use super::pool_cache::PoolCache;
 use super::port::Port;
@@ -64,6 +64,7 @@ impl Bus {
         settings: BusSettings,
         space: &Space,
         state_dir: &Path,
+        bars: Bars,
     ) -> Result<Self, StartError> {
         let name = settings.name().to_owned();
         let mut site = Site {
@@ -113,7 +114,7 @@ impl Bus {
                 let desk = settings.lease.map(|term| {
                     let (switch, tether) = Switch::new();
                     control = Some(switch);
-                    Desk::open(&name, term, &mut site, tether)
+                    Desk::open(&name, term, &mut site, tether, bars)
                 });
                 let (own_port, exchange) = Exchange::new();
                 port = seat.map(|_| own_port);

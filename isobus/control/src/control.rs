@@ -72,6 +72,15 @@ impl Control {
         }
     }
 
+    /// A new one that bars whom this one does.
+    pub(crate) fn successor(self, term: Duration) -> Self {
+        Self {
+            gate: self.gate,
+            overridden: self.overridden,
+            ..Self::new(term)
+        }
+    }
+
     pub(crate) fn holder(&self) -> Option<Session> {
         match &self.state {
             State::Held(lease) => Some(lease.session),
@@ -87,7 +96,8 @@ impl Control {
     /// Whether it holds nothing worth keeping.
     pub(crate) fn is_void(&self) -> bool {
         let is_free = matches!(self.state, State::Free);
-        is_free && self.machine.is_none() && !self.gate.bars_anyone() && self.outputs.is_empty()
+        let bars_anyone = self.gate.bars_anyone() || !self.overridden.is_empty();
+        is_free && self.machine.is_none() && !bars_anyone && self.outputs.is_empty()
     }
 
     pub(crate) fn handle_order(&mut self, now: Duration, order: Order) {

@@ -55,6 +55,18 @@ impl Controls {
         }
     }
 
+    /// Those for a bus that starts anew while its clients stay. Whoever had to take control before
+    /// a command still has to.
+    #[must_use]
+    pub fn successor(self, term: Duration) -> Self {
+        let all = self.all.into_iter();
+        Self {
+            all: all.map(|(name, it)| (name, it.successor(term))).collect(),
+            was_stopped: self.was_stopped,
+            ..Self::new(term)
+        }
+    }
+
     /// Takes a command whose numbers have their meaning from `pool`.
     pub fn handle_order(&mut self, now: Duration, name: Name, pool: &Pool, order: Order) {
         let is_closed = now < self.closed_until || self.stop_buttons.is_pressed(now);

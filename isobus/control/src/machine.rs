@@ -63,6 +63,10 @@ impl Machine {
         Some(self.reports.get(&variable)?.value & 0b11)
     }
 
+    pub(crate) fn reported_at(&self, variable: Variable) -> Option<Duration> {
+        Some(self.reports.get(&variable)?.time)
+    }
+
     /// Whether a change of this control state to manual is our own doing.
     pub(crate) fn was_released(&self, mode: Variable) -> bool {
         self.told.get(&mode) == Some(&MANUAL)

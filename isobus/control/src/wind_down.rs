@@ -14,6 +14,9 @@ use crate::{Ending, Reason, Sections, Session};
 const ROUND: Duration = Duration::from_millis(500);
 /// The rounds that valves get to close. The order is repeated in every second one.
 const CLOSING_ROUNDS: u32 = 6;
+/// So many more are given for rounds in which the implement is not heard, and so may not hear us.
+/// By then it is either back, or counts as lost.
+const MOST_UNHEARD_ROUNDS: u32 = 12;
 const RELEASING_ROUNDS: u32 = 2;
 
 #[derive(Debug)]
@@ -27,6 +30,7 @@ pub(crate) struct WindDown {
     /// When this stage's first settings had left. Only a later report confirms them.
     sent: Option<Duration>,
     rounds: u32,
+    unheard_rounds: u32,
     next_round: Duration,
 }
 
@@ -55,6 +59,7 @@ impl WindDown {
             unsent: BTreeSet::new(),
             sent: None,
             rounds: 0,
+            unheard_rounds: 0,
             next_round: Duration::ZERO,
         };
         machine.cancel();
@@ -84,8 +89,11 @@ impl WindDown {
                 self.modes.iter().copied().filter(is_automatic).collect()
             }
         };
+        if is_due && self.has_fallen_silent(&unconfirmed, machine) {
+            self.unheard_rounds = MOST_UNHEARD_ROUNDS.min(self.unheard_rounds + 1);
+        }
         let most_rounds = match self.stage {
-            Stage::Closing => CLOSING_ROUNDS,
+            Stage::Closing => CLOSING_ROUNDS + self.unheard_rounds,
             Stage::Releasing => RELEASING_ROUNDS,
         };
         if unconfirmed.is_empty() || is_due && self.rounds == most_rounds {
@@ -111,6 +119,12 @@ impl WindDown {
 
     pub(crate) fn poll_timeout(&self) -> Option<Duration> {
         self.unsent.is_empty().then_some(self.next_round)
+    }
+
+    /// Whether it has reported some of these before, but none in the round that is over.
+    fn has_fallen_silent(&self, asked: &BTreeSet<Variable>, machine: &Machine) -> bool {
+        let last_heard = asked.iter().filter_map(|it| machine.reported_at(*it)).max();
+        last_heard.is_some_and(|time| time + ROUND < self.next_round)
     }
 
     fn switch_off(&mut self, machine: &mut Machine, is_wanted: impl Fn(&Boom, &Machine) -> bool) {

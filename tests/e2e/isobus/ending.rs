@@ -138,6 +138,32 @@ fn the_agent_stops(agent: Agent, sprayer: &mut Sprayer) {
     assert_eq!(sprayer.settings_of(SECTION_CONTROL).last(), Some(&0));
 }
 
+#[cfg(unix)]
+#[test]
+fn a_reload_of_the_bus_does_not_lift_a_stop() {
+    let bus = Bus::start();
+    let mut agent = bus.agent(LONG_LEASE);
+    let mut sprayer = bus.sprayer(1, "");
+    agent.wait_for_sections(&mut sprayer, OFF);
+    agent.listen();
+    agent.switch("first", &mut sprayer, "110000");
+    sprayer.order("press");
+    sprayer.order("release");
+    agent.expect_end("StopButton", true);
+
+    let config = std::fs::read_to_string(bus.site.path("site.toml")).unwrap();
+    bus.site.write("site.toml", &config.replace("60s", "59s"));
+    agent.process.signal("HUP");
+    agent.process.wait_for_text("is reloaded");
+    agent.wait_for_sections(&mut sprayer, OFF);
+    agent.take_control("second", &sprayer);
+    agent.expect("second", &sprayer.call("ReleaseControl"), "Good");
+    for session in ["first", "third"] {
+        agent.expect(session, &sprayer.set_sections("111111"), REFUSED);
+    }
+    sprayer.expect("valves", OFF);
+}
+
 #[test]
 fn a_lease_lasts_while_it_is_kept_and_then_runs_out() {
     let bus = Bus::start();

@@ -1,8 +1,11 @@
 //! Between the server's clients and the controls of a bus: commands, answers, and who has control.
 
 use std::collections::BTreeMap;
+use std::mem::{replace, take};
+use std::sync::Arc;
 use std::time::Duration;
 
+use parking_lot::Mutex;
 use tokio::sync::{mpsc, oneshot};
 use uagraft_isobus_control::{Controls, Ending, Event, Order, OrderId, Refusal, Sections, Session};
 use uagraft_isobus_protocol::Name;
@@ -41,7 +44,15 @@ pub(in crate::bus) struct Desk {
     /// `None` once the desk is closed.
     tether: Option<Tether>,
     closes_at: Option<Duration>,
+    bars: Bars,
 }
+
+/// Where a desk leaves word of who is barred, for the next of its bus. Sessions outlast a reload,
+/// and a client that repeats its commands must not start the machine again by that.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Bars(Arc<Mutex<Option<Left>>>);
+
+type Left = (Controls, BTreeMap<Session, Caller>);
 
 /// What is shown of the control of one implement.
 #[derive(Default)]
@@ -56,21 +67,32 @@ struct Panel {
 
 impl Desk {
     /// Makes the implements of `site` take commands.
-    pub(in crate::bus) fn open(bus: &str, term: Duration, site: &mut Site, tether: Tether) -> Self {
+    pub(in crate::bus) fn open(
+        bus: &str,
+        term: Duration,
+        site: &mut Site,
+        tether: Tether,
+        bars: Bars,
+    ) -> Self {
+        let (controls, callers) = match bars.0.lock().take() {
+            Some((controls, callers)) => (controls.successor(term), callers),
+            None => (Controls::new(term), BTreeMap::new()),
+        };
         let (commander, commands) = Commander::new();
         site.commander = Some(commander);
         Self {
             bus: bus.to_owned(),
             space: site.space.clone(),
             namespaces: site.namespaces,
-            controls: Controls::new(term),
+            controls,
             commands,
             last_order: 0,
             unanswered: BTreeMap::new(),
-            callers: BTreeMap::new(),
+            callers,
             panels: BTreeMap::new(),
             tether: Some(tether),
             closes_at: None,
+            bars,
         }
     }
 
@@ -136,11 +158,11 @@ impl Desk {
                 let (nodes, values) = control::nodes(self.namespaces, name);
                 panel.board = Board::mount(&self.space, nodes, values).ok();
             }
-            for ending in std::mem::take(&mut panel.untold) {
+            for ending in take(&mut panel.untold) {
                 panel.tell(&self.bus, self.namespaces, name, ending);
             }
             let holder = self.controls.holder(name);
-            if std::mem::replace(&mut panel.holder, holder) != holder {
+            if replace(&mut panel.holder, holder) != holder {
                 panel.show_holder(&self.bus, name, holder.and_then(|it| self.callers.get(&it)));
             }
         }
@@ -204,6 +226,13 @@ impl Desk {
             self.commands.close();
             self.tether = None;
         }
+    }
+}
+
+impl Drop for Desk {
+    fn drop(&mut self) {
+        let controls = replace(&mut self.controls, Controls::new(Duration::ZERO));
+        *self.bars.0.lock() = Some((controls, take(&mut self.callers)));
     }
 }
 

@@ -12,6 +12,7 @@ use std::time::{Duration, Instant, SystemTime};
 use uagraft_isobus_link::{CanLink, Event, State};
 use uagraft_isobus_protocol::{Frame, earliest, participant};
 
+pub(crate) use self::desk::Bars;
 pub(super) use self::desk::Desk;
 pub(super) use self::exchange::Exchange;
 pub(super) use self::report::Report;

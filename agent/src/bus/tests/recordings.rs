@@ -90,7 +90,8 @@ async fn a_bus_replays_its_file_and_takes_its_nodes_along_when_it_stops() {
 
     // The second start finds the types of the first.
     for _ in 0..2 {
-        let bus = Bus::start(settings(folder.path(), &recording), &space, folder.path()).unwrap();
+        let settings = settings(folder.path(), &recording);
+        let bus = Bus::start(settings, &space, folder.path(), Default::default()).unwrap();
         let end = async {
             while read("#Bus#State").value == "replaying".into() {
                 tokio::time::sleep(Duration::from_millis(1)).await;

@@ -183,6 +183,54 @@ fn sections_that_stay_on_are_told_again_and_the_ending_says_so() {
 }
 
 #[test]
+fn an_implement_that_is_cut_off_as_the_lease_ends_is_switched_off_when_it_is_back() {
+    for gap in [1000, 2400, 3500, 9000] {
+        let mut rig = spraying();
+        (rig.is_silent, rig.ignored) = (true, vec![290, 160, 158]);
+        rig.controls.handle_session_end(ANNA);
+        rig.pass(gap);
+        (rig.is_silent, rig.ignored) = (false, vec![]);
+        if gap > 6000 {
+            rig.connect(&pool(b"LABEL01", &[160, 161, 290], &[]));
+        }
+        rig.pass(3000);
+        assert_eq!(rig.values[&(BOOM, 161)], ALL_OFF, "{gap}");
+        assert_eq!(rig.endings().pop().unwrap().1, Sections::Off, "{gap}");
+    }
+}
+
+#[test]
+fn a_takeover_outlasts_the_implements_connection() {
+    let mut rig = spraying();
+    rig.report(BOOM, 160, 0);
+    rig.pass(1500);
+    rig.controls.handle_session_end(ANNA);
+    rig.is_silent = true;
+    rig.pass(10_000);
+    rig.connect(&pool(b"LABEL01", &[160, 161, 290], &[]));
+    assert_eq!(rig.order(BEN, switch("111")), Err(NotInControl));
+}
+
+#[test]
+fn a_bus_that_starts_anew_bars_whom_the_old_one_did() {
+    let barred_after = |cause: fn(&mut Rig)| {
+        [ANNA, BEN].map(|session| {
+            let mut old = spraying();
+            cause(&mut old);
+            old.pass(1500);
+            let term = std::time::Duration::from_millis(TERM);
+            let mut rig = Rig::after(old.controls.successor(term));
+            let is_barred = rig.order(session, switch("111")) == Err(NotInControl);
+            assert_eq!(rig.order(session, TakeControl), Ok(()));
+            is_barred
+        })
+    };
+    assert_eq!(barred_after(|rig| rig.controls.shut_down()), [true, false]);
+    assert_eq!(barred_after(|rig| rig.report(BOOM, 160, 0)), [true; 2]);
+    assert_eq!(barred_after(|rig| _ = rig.bus.frame(PRESSED)), [true; 2]);
+}
+
+#[test]
 fn a_new_pool_ends_the_lease_and_is_switched_off_by_its_own_numbers() {
     let mut rig = spraying();
     rig.connect(&pool(b"LABEL02", &[160], &[141]));

@@ -48,14 +48,23 @@ impl Rig {
         Self::with(&pool(b"LABEL01", &[160, 161, 290], &[]))
     }
 
+    /// The usual one, with controls that an earlier one has left.
+    pub(super) fn after(controls: Controls) -> Self {
+        Self::of(controls, &pool(b"LABEL01", &[160, 161, 290], &[]))
+    }
+
     pub(super) fn with(pool: &[u8]) -> Self {
+        Self::of(Controls::new(Duration::from_millis(TERM)), pool)
+    }
+
+    fn of(controls: Controls, pool: &[u8]) -> Self {
         let seat = Seat {
             role: Role::TaskController,
             name: Name::task_controller(5),
             address: Address(PAIR.server),
         };
         let mut rig = Self {
-            controls: Controls::new(Duration::from_millis(TERM)),
+            controls,
             participant: Participant::new(Some(seat), Library::default(), Duration::ZERO),
             bus: Recording::default(),
             pool: Pool::parse(pool),
