@@ -68,6 +68,7 @@ pub(super) struct Interval {
     /// The ticks for which there is a curve, and those for which it is sound.
     covered: u64,
     sound: u64,
+    has_gap: bool,
 }
 
 impl Interval {
@@ -89,6 +90,7 @@ impl Interval {
             area: 0.0,
             covered: 0,
             sound: 0,
+            has_gap: false,
         }
     }
 
@@ -137,6 +139,7 @@ impl Interval {
             Some((first, last)) => self.area += first.midpoint(last) * ticks as f64,
             None => self.has_other_than_numbers = true,
         }
+        self.has_gap |= segment.broken_at.is_some_and(|time| time < end);
         self.covered += ticks;
         self.sound += if segment.is_sound_until(end) {
             ticks
@@ -163,7 +166,12 @@ impl Interval {
         let is_good = has_share(self.good, judging.percent_good);
         match aggregate {
             Aggregate::Interpolative => self.at_stamp.unwrap_or(mark(Status::NO_DATA)),
-            Aggregate::Count => calculated(is_good, Value::of_kind(Value::INT32, self.good as f64)),
+            Aggregate::Count => {
+                // Nothing stored in a gap does not mean that nothing has happened.
+                let is_known = self.all > 0 || !self.has_gap;
+                let count = Value::of_kind(Value::INT32, self.good as f64);
+                calculated(is_good && is_known, count)
+            }
             _ if self.has_other_than_numbers => mark(Status::INVALID_INPUTS),
             Aggregate::TimeAverage if self.covered == 0 => mark(Status::NO_DATA),
             Aggregate::TimeAverage => {

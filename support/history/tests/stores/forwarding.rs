@@ -74,7 +74,7 @@ async fn a_store_that_was_restored_or_replaced_loses_and_repeats_nothing() {
 
 #[tokio::test]
 async fn what_a_full_store_drops_unfetched_is_marked_whether_or_not_the_last_parcel_came() {
-    for has_come in [false, true] {
+    for (has_come, overflows) in [(false, 1), (true, 1), (false, 4), (true, 4)] {
         let folder = TempDir::new().unwrap();
         let [path, central] = ["a", "b"].map(|name| folder.path().join(name));
         let (local, central) = (Sqlite::new(&path), Sqlite::new(&central));
@@ -90,6 +90,12 @@ async fn what_a_full_store_drops_unfetched_is_marked_whether_or_not_the_last_par
 
         let size = Some(1 << 20);
         local.tidy(Retention { age: None, size }).await.unwrap();
+        let mut end = 50_000;
+        for _ in 1..overflows {
+            add(&local, end..end + 25_000).await;
+            end += 25_000;
+            local.tidy(Retention { age: None, size }).await.unwrap();
+        }
         fetch(&local, &central).await;
         let samples = all(&central, "v").await;
         assert_eq!(samples[fetched].status, Status::DATA_LOST);
@@ -97,7 +103,7 @@ async fn what_a_full_store_drops_unfetched_is_marked_whether_or_not_the_last_par
         let kept = numbers(&samples[fetched..]);
         assert!((5_000..25_000).contains(&kept.len()), "{}", kept.len());
         assert!(kept.windows(2).all(|pair| pair[1] == pair[0] + 1.0));
-        assert_eq!(kept.last(), Some(&49_999.0));
+        assert_eq!(kept.last(), Some(&(end as f64 - 1.0)));
     }
 }
 

@@ -86,17 +86,21 @@ impl File {
     }
 
     /// In each series, the first row that goes unfetched turns into a mark, and is fetched last.
-    /// The last parcel may or may not have arrived, so there is a mark for either case.
+    /// The last parcel may or may not have arrived, so there is a mark for either case. When
+    /// the store has filled again, those two are still the earliest, and must stay.
     fn mark_loss(&mut self, after: i64, last: i64) -> Result<(), Failure> {
         let end = self.begin_run()?;
         self.run(
             "UPDATE samples
              SET position = position - ?1 + ?3, status = ?4,
                  type = 0, number = NULL, text = NULL, data = NULL
-             WHERE position IN (
-                 SELECT min(position) FROM samples WHERE position > ?1 AND position <= ?2
-                 GROUP BY series, position > (SELECT sent FROM state))",
-            params![after, last, end, Status::DATA_LOST.0],
+             WHERE position IN (SELECT position FROM (
+                 SELECT position, status, row_number() OVER (
+                     PARTITION BY series, position > (SELECT sent FROM state)
+                     ORDER BY clock = ?5, time, position) AS place
+                 FROM samples WHERE position > ?1 AND position <= ?2
+             ) WHERE place = 1 OR (place = 2 AND status = ?4))",
+            params![after, last, end, Status::DATA_LOST.0, Clock::Wrong as u8],
         )?;
         let sql = "UPDATE state SET last_position = max(?, (SELECT max(position) FROM samples))";
         self.run(sql, [end]).map(drop)
