@@ -23,6 +23,8 @@ pub(crate) struct Access {
 struct Loaded {
     stamp: Option<Stamp>,
     users: Users,
+    /// That of a file which could not be read. It is tried again, but told of only once.
+    failed: Option<Option<Stamp>>,
 }
 
 /// What a login gives. It names the password too, and so ends with it.
@@ -61,7 +63,11 @@ impl Access {
         Ok(Self {
             file,
             anonymous: Mutex::new(anonymous),
-            loaded: Mutex::new(Loaded { stamp, users }),
+            loaded: Mutex::new(Loaded {
+                stamp,
+                users,
+                failed: None,
+            }),
         })
     }
 
@@ -86,14 +92,15 @@ impl Access {
         if stamp == loaded.stamp {
             return;
         }
-        loaded.stamp = stamp;
         match self.file.load() {
             Ok(users) => {
                 tracing::info!("the users have changed; there are {}", users.by_name.len());
-                loaded.users = users;
+                (loaded.stamp, loaded.users, loaded.failed) = (stamp, users, None);
             }
+            Err(_) if loaded.failed.as_ref() == Some(&stamp) => {}
             Err(faults) => {
-                tracing::error!("the users stay as they were, because of this\n{faults}")
+                tracing::error!("the users stay as they were, because of this\n{faults}");
+                loaded.failed = Some(stamp);
             }
         }
     }
