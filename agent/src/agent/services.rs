@@ -16,7 +16,7 @@ use crate::config::{Config, Part, Prints};
 use crate::fleet::{self, Admission, FleetSettings, MachineSettings, Taken};
 use crate::namespaces::Namespaces;
 use crate::server::{Backing, Server, ServerError};
-use crate::upstream::{Commons, Surroundings, Upstream};
+use crate::upstream::{Bars, Commons, Surroundings, Upstream};
 use crate::{files, transfer};
 
 #[derive(Debug)]
@@ -43,6 +43,7 @@ impl Services {
             history: backing.history.clone(),
             lobby: Lobby::default(),
             commons: Commons::default(),
+            bars: Bars::default(),
         };
         Self {
             surroundings: Arc::new(surroundings),

@@ -19,7 +19,7 @@ use super::collector::collect;
 use super::commons::Commons;
 use super::mapper::{Mapped, Mapper};
 use super::model::survey;
-use super::relay::{EventPlan, Mirror, relay_changes, relay_events};
+use super::relay::{Bars, EventPlan, Mirror, relay_changes, relay_events};
 use super::status::{Duty, Status};
 use super::{Terms, UpstreamSettings, Way};
 use crate::history::Archive;
@@ -51,6 +51,7 @@ pub(crate) struct Surroundings {
     pub(crate) history: Archive,
     pub(crate) lobby: Lobby,
     pub(crate) commons: Commons,
+    pub(crate) bars: Bars,
 }
 
 /// A running upstream. Dropping it removes its nodes.

@@ -8,7 +8,7 @@ use super::commons::Folders;
 use super::model::{Cache, Model, Tree};
 use super::naming::{self, Naming, Numbers};
 use super::nodes::{self, Describer};
-use super::relay::{EventPlan, Index, Mirror};
+use super::relay::{EventPlan, Index, Mirror, Sessions};
 use super::rules::{Shape, Whereabouts};
 use super::{Surroundings, Terms};
 use crate::server::graph::Graph;
@@ -47,7 +47,8 @@ impl Mapper {
     ) -> Result<Self, SpaceError> {
         let space = &surroundings.space;
         let root = naming::root(name, space)?;
-        let mirror = Arc::new(Mirror::new(space, terms, Index::empty(&root)));
+        let sessions = Sessions::new(name, &surroundings.bars);
+        let mirror = Arc::new(Mirror::new(space, terms, Index::empty(&root), sessions));
         let mut nodes = Nodes::new();
         nodes.add(nodes::root(&root, name, Index::ROOT));
         Ok(Self {

@@ -20,5 +20,6 @@ pub(crate) use self::commons::Commons;
 pub use self::dry_run::{DryRun, dry_run};
 pub(crate) use self::link::{Surroundings, Upstream, connect};
 pub(crate) use self::naming::ROOT_OBJECT;
+pub(crate) use self::relay::Bars;
 pub use self::settings::UpstreamSettings;
 pub(crate) use self::settings::{Terms, Way};

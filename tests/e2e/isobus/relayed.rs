@@ -41,4 +41,14 @@ fn a_lease_stays_one_clients_and_nothing_starts_again_after_a_broken_link() {
     server.wait_for_value(&state, "Good");
     server.expect("bert", &other, "BadInvalidState");
     sprayer.expect("valves", "000000");
+
+    #[cfg(unix)]
+    {
+        let config = std::fs::read_to_string(farm.path("site.toml")).unwrap();
+        farm.write("site.toml", &format!("{config}\nrescan = '2min'"));
+        server.process.signal("HUP");
+        server.process.wait_for_text("is reloaded");
+        server.wait_for_value(&state, "Good");
+        server.expect("bert", &other, "BadInvalidState");
+    }
 }

@@ -27,7 +27,7 @@ pub(super) async fn write(
 
     let prepare = |((mut write, id), implement): ((Write, Option<&NodeId>), Option<String>)| {
         if let Some((own, implement)) = own.as_ref().zip(implement) {
-            own.admit(implement)?;
+            own.bar.admit(implement)?;
         }
         line.outward(&mut write.value)?;
         Ok(WriteValue {
@@ -64,7 +64,7 @@ pub(super) async fn call(
     let (line, own) = line_for(mirror, caller, true).await?;
     let control = own.zip(implement(mirror, &call.method));
     if let Some((own, implement)) = control.as_ref().filter(|_| call.name != TAKE_CONTROL) {
-        own.admit(implement.clone())?;
+        own.bar.admit(implement.clone())?;
     }
     call.inputs
         .iter_mut()
@@ -82,7 +82,7 @@ pub(super) async fn call(
         .await
         .map_err(|error| error.status())?;
     if let Some((own, implement)) = control.filter(|_| result.status_code.is_good()) {
-        own.pardon(implement);
+        own.bar.pardon(implement);
     }
     for output in result.output_arguments.iter_mut().flatten() {
         // The method has run, so it must not be reported as failed.

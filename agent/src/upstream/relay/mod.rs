@@ -1,5 +1,6 @@
 //! An upstream as a source: what clients ask of its nodes goes to it, and its answers come back.
 
+mod bars;
 mod cells;
 mod commands;
 mod event_plan;
@@ -19,11 +20,12 @@ use parking_lot::{Mutex, RwLock};
 use tokio::sync::Notify;
 use uagraft_ua::client::{Numbering, Renumbering, Session};
 
+pub(crate) use self::bars::Bars;
 use self::cells::Cells;
 pub(super) use self::event_plan::EventPlan;
 pub(super) use self::events::relay_events;
 pub(super) use self::index::Index;
-use self::sessions::Sessions;
+pub(super) use self::sessions::Sessions;
 pub(super) use self::watching::relay_changes;
 use super::Terms;
 use super::naming::{Inward, Numbers, Outward};
@@ -61,7 +63,7 @@ struct Line {
 }
 
 impl Mirror {
-    pub(super) fn new(space: &Space, terms: &Arc<Terms>, index: Index) -> Self {
+    pub(super) fn new(space: &Space, terms: &Arc<Terms>, index: Index, sessions: Sessions) -> Self {
         Self {
             space: space.clone(),
             terms: Arc::clone(terms),
@@ -73,7 +75,7 @@ impl Mirror {
             cells: Mutex::default(),
             wishes: Notify::new(),
             skew: Mutex::default(),
-            sessions: Sessions::default(),
+            sessions,
         }
     }
 

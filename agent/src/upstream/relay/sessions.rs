@@ -7,11 +7,12 @@ use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use futures::future::join_all;
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 use opcua::types::StatusCode;
 use parking_lot::Mutex;
 use uagraft_ua::client::{Client, Options, Session};
 
+use super::bars::{Bar, Bars};
 use crate::source::Caller;
 
 const MOST_SESSIONS: usize = 32;
@@ -20,8 +21,10 @@ const LOOK: Duration = Duration::from_millis(100);
 
 type All = Mutex<HashMap<u32, Arc<Own>>>;
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(in crate::upstream) struct Sessions {
+    upstream: String,
+    bars: Bars,
     /// How the shared session was opened.
     options: Arc<Mutex<Option<Options>>>,
     /// By the number of the client's Session.
@@ -32,24 +35,21 @@ pub(in crate::upstream) struct Sessions {
 #[derive(Debug)]
 pub(super) struct Own {
     options: Arc<Mutex<Option<Options>>>,
-    user: String,
     /// Commands wait here in their order while it connects.
     client: tokio::sync::Mutex<Option<Client>>,
-    control: Mutex<Control>,
-}
-
-/// The upstream bars a session whose lease has ended from just carrying on. A new session is not
-/// barred, and our client does not know that it has one, so the bar is kept here.
-#[derive(Debug, Default)]
-struct Control {
-    serial: u32,
-    /// The implements that have been commanded in that session.
-    commanded: HashSet<String>,
-    /// Those commanded in an earlier one, and not taken again since.
-    barred: HashSet<String>,
+    pub(super) bar: Arc<Bar>,
 }
 
 impl Sessions {
+    pub(in crate::upstream) fn new(upstream: &str, bars: &Bars) -> Self {
+        Self {
+            upstream: upstream.to_owned(),
+            bars: bars.clone(),
+            options: Arc::default(),
+            all: Arc::default(),
+        }
+    }
+
     pub(in crate::upstream) fn set_options(&self, options: &Options) {
         *self.options.lock() = Some(options.clone());
     }
@@ -75,9 +75,8 @@ impl Sessions {
         }
         let own = Arc::new(Own {
             options: Arc::clone(&self.options),
-            user: caller.user.to_string(),
             client: tokio::sync::Mutex::default(),
-            control: Mutex::default(),
+            bar: self.bars.of(&self.upstream, caller),
         });
         all.insert(caller.session, Arc::clone(&own));
         tokio::spawn(end_with(caller.clone(), Arc::downgrade(&self.all)));
@@ -106,7 +105,7 @@ impl Own {
             *client = None;
             let options = self.options.lock().clone();
             let mut options = options.ok_or(StatusCode::BadNoCommunication)?;
-            options.name = format!("{}, for {}", options.name, self.user);
+            options.name = format!("{}, for {}", options.name, self.bar.caller.user);
             let connected = Client::connect(options).await;
             let connected = connected.map_err(|error| match error.status() {
                 StatusCode::BadTimeout => StatusCode::BadNoCommunication,
@@ -115,32 +114,8 @@ impl Own {
             session = client.insert(connected?).session().ok();
         }
         let session = session.ok_or(StatusCode::BadNoCommunication)?;
-        let Control {
-            serial,
-            commanded,
-            barred,
-        } = &mut *self.control.lock();
-        if std::mem::replace(serial, session.serial()) != session.serial() {
-            barred.extend(commanded.drain());
-        }
+        self.bar.note_session(session.serial());
         Ok(session)
-    }
-
-    /// Whether a command may go to an implement.
-    pub(super) fn admit(&self, implement: String) -> Result<(), StatusCode> {
-        let mut control = self.control.lock();
-        if control.barred.contains(&implement) {
-            return Err(StatusCode::BadInvalidState);
-        }
-        control.commanded.insert(implement);
-        Ok(())
-    }
-
-    /// The implement has taken a call, which while it is barred can only be TakeControl.
-    pub(super) fn pardon(&self, implement: String) {
-        let mut control = self.control.lock();
-        control.barred.remove(&implement);
-        control.commanded.insert(implement);
     }
 
     async fn close(&self) {
