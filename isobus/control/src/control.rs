@@ -72,12 +72,26 @@ impl Control {
         }
     }
 
-    /// A new one that bars whom this one does.
-    pub(crate) fn successor(self, term: Duration) -> Self {
+    /// A new one, whose clock starts at 0, that bars whom this one does and owes what it owes.
+    pub(crate) fn successor(mut self, term: Duration) -> Self {
+        if self.machine.is_some() {
+            self.disconnect(Duration::ZERO);
+        }
+        if let State::Owing { until, .. } = &mut self.state {
+            *until = DEBT_TIME;
+        }
         Self {
             gate: self.gate,
+            state: self.state,
             overridden: self.overridden,
             ..Self::new(term)
+        }
+    }
+
+    /// Has a wind-down end in its usual time, also if the implement is not heard.
+    pub(crate) fn hurry(&mut self) {
+        if let State::Ending(wind_down) = &mut self.state {
+            wind_down.is_hurried = true;
         }
     }
 

@@ -148,7 +148,11 @@ impl Controls {
     /// Does what is due, and hands its settings to the participant. Says whether there were any.
     pub fn advance(&mut self, now: Duration, participant: &mut Participant) -> bool {
         let mut has_acted = false;
+        let is_leaving = self.is_handing_over || self.closed_until == Duration::MAX;
         for (&name, control) in &mut self.all {
+            if is_leaving {
+                control.hurry();
+            }
             control.advance(now);
             let tasks = control.machine.iter_mut().flat_map(|it| it.tasks.drain(..));
             for task in tasks {

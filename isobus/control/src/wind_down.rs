@@ -31,6 +31,8 @@ pub(crate) struct WindDown {
     sent: Option<Duration>,
     rounds: u32,
     unheard_rounds: u32,
+    /// We are about to leave the bus, so there is no time for those.
+    pub(crate) is_hurried: bool,
     next_round: Duration,
 }
 
@@ -60,6 +62,7 @@ impl WindDown {
             sent: None,
             rounds: 0,
             unheard_rounds: 0,
+            is_hurried: false,
             next_round: Duration::ZERO,
         };
         machine.cancel();
@@ -93,10 +96,11 @@ impl WindDown {
             self.unheard_rounds = MOST_UNHEARD_ROUNDS.min(self.unheard_rounds + 1);
         }
         let most_rounds = match self.stage {
+            Stage::Closing if self.is_hurried => CLOSING_ROUNDS,
             Stage::Closing => CLOSING_ROUNDS + self.unheard_rounds,
             Stage::Releasing => RELEASING_ROUNDS,
         };
-        if unconfirmed.is_empty() || is_due && self.rounds == most_rounds {
+        if unconfirmed.is_empty() || is_due && self.rounds >= most_rounds {
             if self.stage == Stage::Releasing {
                 return true;
             }

@@ -200,6 +200,29 @@ fn an_implement_that_is_cut_off_as_the_lease_ends_is_switched_off_when_it_is_bac
 }
 
 #[test]
+fn a_stop_of_the_agent_does_not_wait_for_an_implement_that_is_not_heard() {
+    let mut rig = spraying();
+    rig.is_silent = true;
+    rig.controls.shut_down();
+    rig.pass(4500);
+    assert!(rig.settings().ends_with(&OFF_AND_MANUAL[1..]));
+    let ending = (Reason::AgentStopped, Sections::Unconfirmed);
+    assert_eq!(rig.endings(), [ending]);
+}
+
+#[test]
+fn a_bus_that_starts_anew_switches_off_what_the_old_one_had_lost() {
+    let mut old = spraying();
+    old.is_silent = true;
+    old.pass(10_000);
+    let term = std::time::Duration::from_millis(TERM);
+    let mut rig = Rig::after(old.controls.successor(term));
+    rig.pass(1500);
+    assert_eq!(rig.settings(), OFF_AND_MANUAL);
+    assert_eq!(rig.endings(), [(Reason::Reconnected, Sections::Off)]);
+}
+
+#[test]
 fn a_takeover_outlasts_the_implements_connection() {
     let mut rig = spraying();
     rig.report(BOOM, 160, 0);

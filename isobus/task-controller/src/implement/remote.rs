@@ -20,8 +20,9 @@ use super::request::Sender;
 use super::{Implement, Loss, Released, subscribe, tree};
 use crate::fit::Plan;
 
-/// The server gives valves 3 s to close, and the implement 1 s to go to manual.
-const WIND_DOWN: Duration = Duration::from_secs(6);
+/// The server gives valves 3 s to close, 6 s more if it does not hear them, and the implement 1 s to
+/// go to manual.
+const WIND_DOWN: Duration = Duration::from_secs(12);
 const WATCHING: &str = "the request for its reports";
 
 /// An implement under our control, until that is lost or released. Dropping it releases.
