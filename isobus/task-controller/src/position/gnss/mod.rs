@@ -23,6 +23,8 @@ const POLL: Duration = Duration::from_millis(40);
 const RETRY: Duration = Duration::from_millis(500);
 /// A receiver's device appears with its first message, which may be a moment after we ask.
 const QUIET_SEARCH: Duration = Duration::from_secs(2);
+/// How often a receiver on the implement's own bus is looked for, while another is used.
+const SEARCH_AGAIN: Duration = Duration::from_secs(2);
 
 #[derive(Debug, thiserror::Error)]
 enum Problem {
@@ -52,12 +54,36 @@ async fn poll(
     implement: Name,
     outlet: &mut Outlet,
 ) -> Result<Infallible, Problem> {
-    let variables = find(session, implement).await?;
+    let (mut variables, is_beside) = find(session, implement).await?;
+    if !is_beside {
+        variables = tokio::select! {
+            Err(problem) = read(session, &variables, outlet) => return Err(problem),
+            own = await_own(session, implement) => own,
+        };
+    }
+    read(session, &variables, outlet).await
+}
+
+/// The implement's own receiver may only be later than another machine's.
+async fn await_own(session: &Session, implement: Name) -> Vec<ReadValueId> {
+    loop {
+        sleep(SEARCH_AGAIN).await;
+        if let Ok((variables, true)) = find(session, implement).await {
+            return variables;
+        }
+    }
+}
+
+async fn read(
+    session: &Session,
+    variables: &[ReadValueId],
+    outlet: &mut Outlet,
+) -> Result<Infallible, Problem> {
     let mut last_heard = None;
     loop {
         // Of all moments at which the server may have answered, this makes a fix the oldest.
         let asked_at = outlet.now();
-        let values = session.read(variables.clone()).await?;
+        let values = session.read(variables.to_vec()).await?;
         let Ok(values) = <[DataValue; VARIABLES.len()]>::try_from(values) else {
             return Err(Error::Status(StatusCode::BadUnknownResponse).into());
         };
@@ -83,8 +109,8 @@ async fn poll(
     }
 }
 
-/// The [`VARIABLES`] of the only receiver, or of the one beside the implement.
-async fn find(session: &Session, implement: Name) -> Result<Vec<ReadValueId>, Problem> {
+/// The [`VARIABLES`] of the only receiver, or of the one beside the implement, and whether it is that.
+async fn find(session: &Session, implement: Name) -> Result<(Vec<ReadValueId>, bool), Problem> {
     let objects = children(session, &ObjectId::ObjectsFolder.into()).await?;
     let device_set = named(&objects, "DeviceSet").next();
     let devices = children(session, device_set.ok_or(Problem::NoReceiver)?).await?;
@@ -104,7 +130,8 @@ async fn find(session: &Session, implement: Name) -> Result<Vec<ReadValueId>, Pr
     let parameters = children(session, parameters.ok_or(Problem::NoReceiver)?).await?;
     // A variable that is not there reads as Bad, like one that is never sent.
     let variable = |name| named(&parameters, name).next().cloned().unwrap_or_default();
-    Ok(VARIABLES.map(variable).map(ReadValueId::new_value).into())
+    let variables = VARIABLES.map(variable).map(ReadValueId::new_value);
+    Ok((variables.into(), is_beside(&&receiver)))
 }
 
 async fn children(session: &Session, node: &NodeId) -> Result<Vec<ReferenceDescription>, Error> {
