@@ -179,7 +179,10 @@ async fn a_secured_session_outlives_its_security_tokens() {
     let outlive = async {
         loop {
             let (session, opened) = (client.connected().await, Instant::now());
-            let level = || vec![ReadValueId::new_value(boiler("Level"))];
+            let (level, before) = (
+                || vec![ReadValueId::new_value(boiler("Level"))],
+                plant.openings(),
+            );
             // Each renewal begins in a request that is given up as soon as it has left.
             let read_after_another = async || {
                 tokio::select! {
@@ -191,13 +194,16 @@ async fn a_secured_session_outlives_its_security_tokens() {
             };
             while read_after_another().await.is_ok() {
                 if opened.elapsed() > three_tokens {
-                    return;
+                    return (plant.openings() - before, opened.elapsed());
                 }
                 tokio::time::sleep(Duration::from_millis(10)).await;
             }
         }
     };
-    tokio::time::timeout(PATIENCE, outlive).await.unwrap();
+    let (renewals, time) = tokio::time::timeout(PATIENCE, outlive).await.unwrap();
+    // A token is renewed after three quarters of its life, and once.
+    let due = time.div_duration_f64(three_tokens / 4).ceil();
+    assert!(renewals as f64 <= due, "{renewals} in {time:?}");
 }
 
 #[tokio::test]

@@ -49,6 +49,7 @@ pub(crate) struct Plant {
     pub(crate) session_timeout_ms: u64,
     pulses: Arc<AtomicUsize>,
     connections: Arc<()>,
+    openings: Arc<AtomicUsize>,
     link: watch::Sender<Link>,
     backend: watch::Sender<Option<SocketAddr>>,
     server: Option<ServerHandle>,
@@ -79,6 +80,11 @@ impl Plant {
     /// How many TCP connections are open.
     pub(crate) fn connections(&self) -> usize {
         Arc::strong_count(&self.connections) - 2
+    }
+
+    /// How often a security token has been asked for.
+    pub(crate) fn openings(&self) -> usize {
+        self.openings.load(Ordering::Relaxed)
     }
 
     pub(crate) fn freeze(&self) {
@@ -125,6 +131,7 @@ impl Plant {
             session_timeout_ms: 60_000,
             pulses: Arc::default(),
             connections: Arc::default(),
+            openings: Arc::default(),
             link: watch::Sender::new(Link::Passing),
             backend: watch::Sender::new(None),
             server: None,
@@ -136,6 +143,7 @@ impl Plant {
             backend,
             link,
             Arc::clone(&plant.connections),
+            Arc::clone(&plant.openings),
         ));
         plant.restart(&[BOILER, MIXER]).await;
         plant
@@ -221,23 +229,44 @@ async fn relay(
     backend: watch::Receiver<Option<SocketAddr>>,
     link: watch::Receiver<Link>,
     connections: Arc<()>,
+    openings: Arc<AtomicUsize>,
 ) {
     let mut tasks = JoinSet::new();
     while let Ok((client, _)) = listener.accept().await {
         let (mut backend, link, counted) =
             (backend.clone(), link.clone(), Arc::clone(&connections));
+        let openings = Arc::clone(&openings);
+        let count_openings = move |bytes: &[u8]| {
+            let count = bytes.windows(4).filter(|it| it == b"OPNF").count();
+            openings.fetch_add(count, Ordering::Relaxed);
+        };
         tasks.spawn(async move {
             let address = (*backend.borrow_and_update())?;
             let server = TcpStream::connect(address).await.ok()?;
             server.set_nodelay(true).ok()?;
             let (from_client, to_client) = client.into_split();
             let (from_server, to_server) = server.into_split();
+            let is_open = |link: &Link| *link != Link::Frozen;
+            let requests = pass(
+                from_client,
+                to_server,
+                link.clone(),
+                is_open,
+                count_openings,
+            );
+            let answers = pass(
+                from_server,
+                to_client,
+                link,
+                |it| *it == Link::Passing,
+                |_| (),
+            );
             tokio::select! {
                 // What was held back must not slip through in a restart.
                 biased;
                 _ = backend.changed() => {}
-                _ = pass(from_client, to_server, link.clone(), |link| *link != Link::Frozen) => {}
-                _ = pass(from_server, to_client, link, |link| *link == Link::Passing) => {}
+                _ = requests => {}
+                _ = answers => {}
             }
             drop(counted);
             Some(())
@@ -250,6 +279,7 @@ async fn pass(
     mut to: impl AsyncWrite + Unpin,
     mut link: watch::Receiver<Link>,
     is_open: fn(&Link) -> bool,
+    see: impl Fn(&[u8]),
 ) -> Option<()> {
     let mut buffer = vec![0; limits::CHUNK_SIZE];
     loop {
@@ -258,6 +288,7 @@ async fn pass(
             .await
             .ok()
             .filter(|count| *count > 0)?;
+        see(&buffer[..count]);
         link.wait_for(is_open).await.ok()?;
         to.write_all(&buffer[..count]).await.ok()?;
     }
