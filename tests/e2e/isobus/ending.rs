@@ -151,10 +151,9 @@ fn a_reload_of_the_bus_does_not_lift_a_stop() {
     sprayer.order("release");
     agent.expect_end("StopButton", true);
 
-    let config = std::fs::read_to_string(bus.site.path("site.toml")).unwrap();
-    bus.site.write("site.toml", &config.replace("60s", "59s"));
-    agent.process.signal("HUP");
-    agent.process.wait_for_text("is reloaded");
+    let shorter_lease = |old: String| old.replace("60s", "59s");
+    let outcome = bus.site.reload(&mut agent.process, shorter_lease);
+    assert!(outcome.starts_with("is reloaded"), "{outcome}");
     agent.wait_for_sections(&mut sprayer, OFF);
     agent.take_control("second", &sprayer);
     agent.expect("second", &sprayer.call("ReleaseControl"), "Good");

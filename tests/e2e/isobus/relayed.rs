@@ -44,10 +44,8 @@ fn a_lease_stays_one_clients_and_nothing_starts_again_after_a_broken_link() {
 
     #[cfg(unix)]
     {
-        let config = std::fs::read_to_string(farm.path("site.toml")).unwrap();
-        farm.write("site.toml", &format!("{config}\nrescan = '2min'"));
-        server.process.signal("HUP");
-        server.process.wait_for_text("is reloaded");
+        let outcome = farm.reload(&mut server.process, |old| old + "\nrescan = '2min'");
+        assert!(outcome.starts_with("is reloaded"), "{outcome}");
         server.wait_for_value(&state, "Good");
         server.expect("bert", &other, "BadInvalidState");
     }

@@ -4,30 +4,9 @@ use std::fs;
 use std::net::TcpListener;
 
 use crate::fleet::{upstream, visitor};
-use crate::support::{
-    ModbusDevice, ModbusWire, PeerServer, Running, Site, asyncua_client, request, run, wait_for,
-};
+use crate::support::{ModbusDevice, ModbusWire, PeerServer, Site, asyncua_client, request, run};
 
 const TAGS: &str = "name,address,type,access\nFlow,40008,INT,rw\n";
-
-/// Changes the configuration, and waits for what the log says to that.
-fn reload(site: &Site, agent: &mut Running, change: impl FnOnce(String) -> String) -> String {
-    site.write(
-        "site.toml",
-        &change(fs::read_to_string(site.path("site.toml")).unwrap()),
-    );
-    let outcomes = |agent: &Running| {
-        Vec::from_iter(
-            agent
-                .output()
-                .split(" the configuration ")
-                .map(str::to_owned),
-        )
-    };
-    let before = outcomes(agent).len();
-    agent.signal("HUP");
-    wait_for("the reload", || outcomes(agent).get(before).cloned())
-}
 
 fn controller(name: &str, device: &ModbusDevice, unit: u8) -> String {
     let link = device.link(unit);
@@ -53,7 +32,7 @@ fn a_new_tag_comes_without_a_gap_for_the_others_or_their_history() {
         "a.csv",
         "name,address,type,access\nLevel,40009,INT,r\nFlow,40008,INT,rw\n",
     );
-    let said = reload(&site, &mut agent, |text| text.replace("'a/Flow'", "'a/*'"));
+    let said = site.reload(&mut agent, |text| text.replace("'a/Flow'", "'a/*'"));
     assert!(
         said.starts_with("is reloaded; changed: a, what is recorded\n"),
         "{said}"
@@ -78,11 +57,12 @@ fn a_new_tag_comes_without_a_gap_for_the_others_or_their_history() {
 
     // One goes, and another takes its place on the line.
     site.write("c.csv", TAGS);
-    reload(&site, &mut agent, |text| text.replace("'b", "'c"));
+    site.reload(&mut agent, |text| text.replace("'b", "'c"));
     client.ask_for("seen b/Flow", r#"["BadNodeIdUnknown", null]]"#);
     client.ask_until("read c/Flow", "Good Int16 1");
     assert!(
-        reload(&site, &mut agent, |text| text + "# a remark\n").contains("no source has changed")
+        site.reload(&mut agent, |text| text + "# a remark\n")
+            .contains("no source has changed")
     );
 }
 
@@ -116,7 +96,7 @@ fn a_bad_file_or_a_taken_port_changes_nothing() {
             "only with a restart",
         ),
     ] {
-        let said = reload(&site, &mut agent, |_| text);
+        let said = site.reload(&mut agent, |_| text);
         assert!(
             said.starts_with("stays as it was") && said.contains(words),
             "{said}"
@@ -129,9 +109,7 @@ fn a_bad_file_or_a_taken_port_changes_nothing() {
             .contains("only with a restart")
     );
 
-    reload(&site, &mut agent, |_| {
-        sound.replace("\"write\"", "\"read\"")
-    });
+    site.reload(&mut agent, |_| sound.replace("\"write\"", "\"read\""));
     assert_eq!(client.ask("write a/Flow Int16 1"), "BadUserAccessDenied");
     assert!(
         request(&format!("{page}/metrics"), &[])
@@ -164,14 +142,14 @@ fn each_kind_of_part_comes_and_goes_beside_an_upstream_that_stays() {
             6.0,
         ),
     ] {
-        reload(&site, &mut agent, |_| bare.clone() + &text);
+        site.reload(&mut agent, |_| bare.clone() + &text);
         client.expect("read Server/Machine/Name", &format!(r#"Good "{name}""#));
         client.expect("read Twice", &format!("Good {factor:?}"));
         client.ask_for("past Twice 10", &format!(r#"["Good", {factor:?}]]"#));
         client.ask_until("file Files/one.txt", "first");
         client.ask_until("read can/Frames", "Good 1");
     }
-    reload(&site, &mut agent, |_| bare.clone());
+    site.reload(&mut agent, |_| bare.clone());
     client.expect(
         "children ''",
         r#"["Server", "Aliases", "Locations", "DeviceSet", "plant"]"#,
@@ -179,10 +157,10 @@ fn each_kind_of_part_comes_and_goes_beside_an_upstream_that_stays() {
 
     let transfer =
         "[[transfer]]\nevery = '1h'\ncopy = [{ from = 'plant/Copy', to = 'plant/Level' }]\n";
-    reload(&site, &mut agent, |text| text + transfer);
+    site.reload(&mut agent, |text| text + transfer);
     plant.wait_until("writes Level", "1");
     // It would write again if it started again.
-    reload(&site, &mut agent, |text| text + parts);
+    site.reload(&mut agent, |text| text + parts);
     client.ask_until("file Files/one.txt", "first");
     assert_eq!(plant.ask("writes Level"), "1");
     assert_eq!(
@@ -197,7 +175,7 @@ fn new_endpoints_keep_the_port_and_the_sources() {
     site.write("a.csv", TAGS);
     let (mut agent, url) = site.serve(&controller("a", &device, 1));
     agent.wait_for_text("is online");
-    let said = reload(&site, &mut agent, |text| {
+    let said = site.reload(&mut agent, |text| {
         text.replace("[\"none\"", "[\"sign\", \"none\"")
     });
     assert!(said.contains("changed: the server\n"), "{said}");

@@ -91,6 +91,24 @@ impl Site {
         self.start_agent(&format!("{OPEN_SERVER}\n{sources}"))
     }
 
+    /// Changes the configuration of a running agent, and waits for what its log says to that.
+    #[cfg(unix)]
+    pub(crate) fn reload(
+        &self,
+        agent: &mut Running,
+        change: impl FnOnce(String) -> String,
+    ) -> String {
+        let old = fs::read_to_string(self.path("site.toml")).unwrap();
+        self.write("site.toml", &change(old));
+        let outcomes = || {
+            let log = agent.output();
+            Vec::from_iter(log.split(" the configuration ").map(str::to_owned))
+        };
+        let before = outcomes().len();
+        agent.signal("HUP");
+        wait_for("the reload", || outcomes().get(before).cloned())
+    }
+
     /// Runs an agent with this whole configuration from `site.toml`, and gives its URL.
     pub(crate) fn start_agent(&self, config: &str) -> (Running, String) {
         self.write("site.toml", config);
